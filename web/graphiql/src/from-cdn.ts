@@ -1,0 +1,4 @@
+import "@graphiql/react/setup-workers/esm.sh";
+import { mount } from "./app.tsx";
+
+mount();
