@@ -1,0 +1,80 @@
+// Package pgconfig reads a database URL the same way for every command.
+package pgconfig
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgconn/ctxwatch"
+	"github.com/jackc/pgx/v5/pgxpool"
+)
+
+const (
+	defaultConnectTimeout = 5 * time.Second
+	// cancelGrace is how long Postgres has to honour a cancel request before the connection is dropped.
+	cancelGrace = time.Second
+)
+
+// Parse reads the URL of a primary. Of several hosts it takes the one that accepts writes.
+func Parse(databaseURL string) (*pgxpool.Config, error) {
+	config, err := ParseAny(databaseURL)
+	if err == nil && config.ConnConfig.ValidateConnect == nil && hasSeveralHosts(config.ConnConfig) {
+		config.ConnConfig.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
+	}
+	return config, err
+}
+
+// ParseAny reads the URL of a server in any role.
+func ParseAny(databaseURL string) (*pgxpool.Config, error) {
+	config, err := pgxpool.ParseConfig(databaseURL)
+	if err != nil {
+		// The driver's message quotes the URL, and cannot always find the password in it.
+		return nil, errors.New("the database URL is malformed: use postgres://user:password@host:5432/database")
+	}
+	conn := config.ConnConfig
+	if conn.ConnectTimeout == 0 {
+		conn.ConnectTimeout = defaultConnectTimeout
+	}
+	if conn.RuntimeParams["application_name"] == "" {
+		conn.RuntimeParams["application_name"] = "rowgate"
+	}
+	conn.RuntimeParams["client_encoding"] = "UTF8"
+	conn.BuildContextWatcherHandler = func(pgConn *pgconn.PgConn) ctxwatch.Handler {
+		return &pgconn.CancelRequestContextWatcherHandler{Conn: pgConn, DeadlineDelay: cancelGrace}
+	}
+	return config, nil
+}
+
+func hasSeveralHosts(config *pgx.ConnConfig) bool {
+	for _, fallback := range config.Fallbacks {
+		if fallback.Host != config.Host || fallback.Port != config.Port {
+			return true
+		}
+	}
+	return false
+}
+
+// Connect opens one connection to the primary, for an operator's command.
+func Connect(ctx context.Context, databaseURL string) (*pgx.Conn, error) {
+	config, err := Parse(databaseURL)
+	if err != nil {
+		return nil, err
+	}
+	conn, err := pgx.ConnectConfig(ctx, config.ConnConfig)
+	if err != nil {
+		return nil, Unreachable(err)
+	}
+	return conn, nil
+}
+
+// Unreachable turns a failure to connect, which has a line for each attempt, into one line.
+func Unreachable(err error) error {
+	lines := strings.Split(strings.TrimSpace(err.Error()), "\n")
+	return fmt.Errorf("cannot connect to Postgres (%s): check --database-url and that the server is running",
+		strings.TrimSpace(lines[len(lines)-1]))
+}

@@ -1,0 +1,170 @@
+-- Whoever an item can be shared with, and who is in which group.
+
+-- +goose Up
+-- +goose StatementBegin
+create table rowgate.principals (
+  id uuid primary key default gen_random_uuid(),
+  kind rowgate.principal_kind not null default 'group',
+  -- An invitation's name is its address.
+  name text,
+  subject text check ((subject is not null) = (kind = 'user')),
+  email text check (email is null or kind = 'user'),
+  -- A group named by tokens' roles: it has no admins and no stored members.
+  issuer_managed boolean not null default false check (not issuer_managed or kind = 'group'),
+  created_by uuid default rowgate.caller_id() references rowgate.principals on delete set null,
+  created_at timestamptz not null default now(),
+  check ((kind = 'public') = (id = rowgate.public_id()))
+);
+create index principals_by_creator on rowgate.principals (created_by) where created_by is not null;
+insert into rowgate.principals (id, kind, name, created_by) values (rowgate.public_id(), 'public', 'Public', null);
+
+create table rowgate.memberships (
+  group_id uuid not null references rowgate.principals on delete cascade,
+  member_id uuid not null references rowgate.principals on delete cascade,
+  -- Copied from the member by a trigger.
+  member_kind rowgate.principal_kind not null,
+  admin boolean not null default false,
+  primary key (group_id, member_id)
+);
+create index memberships_by_member on rowgate.memberships (member_id, group_id) include (admin);
+create index memberships_of_groups on rowgate.memberships (member_id, group_id) where member_kind = 'group';
+
+-- The user, the groups named in the claims, the groups those have joined, and
+-- the public. Call it as (select ...) so that it runs once per statement.
+-- Definer: the policies of the tables it reads depend on it.
+create function rowgate.caller_principals() returns uuid[]
+language plpgsql stable security definer
+set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
+declare
+  claimed uuid[] := rowgate.claimed_ids();
+  groups uuid[];
+begin
+  if claimed[1] is null then
+    return array[rowgate.public_id()];
+  end if;
+
+  groups := array(select group_id from rowgate.memberships where member_id = claimed[1]);
+  if cardinality(claimed) > 1 then
+    groups := groups || array(select id from rowgate.principals where id = any (claimed[2:]) and kind = 'group');
+  end if;
+
+  if cardinality(groups) > 0 then
+    if exists (select from rowgate.memberships where member_kind = 'group' and member_id = any (groups)) then
+      groups := array(
+        with recursive reached (id) as (
+          select unnest(groups)
+          union
+          select link.group_id from reached, lateral (
+            select group_id from rowgate.memberships where member_kind = 'group' and member_id = reached.id offset 0
+          ) link
+        )
+        select id from reached);
+    end if;
+  end if;
+  return array[claimed[1], rowgate.public_id()] || groups;
+end
+$$;
+
+-- Definer: no policy can say "by exact id, but not listable".
+create function rowgate_private.describe_principal(principal uuid)
+returns table (kind rowgate.principal_kind, name text)
+language plpgsql stable security definer rows 1 set search_path = pg_catalog, pg_temp as $$
+begin
+  return query select p.kind, p.name from rowgate.principals p where p.id = principal;
+end
+$$;
+
+-- A user or a group, by exact id, for a signed-in caller.
+create function rowgate.find_principal(principal uuid)
+returns table (id uuid, kind rowgate.principal_kind, name text)
+language sql stable
+begin atomic
+  select principal, found.kind, found.name from rowgate_private.describe_principal(principal) found
+  where found.kind in ('user', 'group') and (select rowgate.caller_id()) is not null;
+end;
+
+create view rowgate_private.administered_groups as
+  select group_id from rowgate.memberships where member_id = (select rowgate.caller_id()) and admin;
+
+create view rowgate_private.stored_principals as select id, kind from rowgate.principals;
+
+create function rowgate_private.caller_is_user() returns boolean
+language plpgsql stable security definer set search_path = pg_catalog, pg_temp as $$
+begin
+  return exists (select from rowgate.principals where id = rowgate.caller_id() and kind = 'user');
+end
+$$;
+
+alter table rowgate.principals enable row level security;
+
+create policy select_member on rowgate.principals for select to rowgate_app
+  using (id = any ((select rowgate.caller_principals())::uuid[]));
+
+-- Lets INSERT ... RETURNING show a new group, whose first membership is yet to
+-- be written. No stored row passes.
+create policy select_inserter on rowgate.principals for select to rowgate_app
+  using (created_by = (select rowgate.caller_id())
+    and (select stored.id from rowgate_private.stored_principals stored where stored.id = principals.id) is null);
+
+create policy insert_user on rowgate.principals for insert to rowgate_app
+  with check (kind = 'group' and created_by = (select rowgate.caller_id()) and (select rowgate_private.caller_is_user()));
+
+create policy update_admin on rowgate.principals for update to rowgate_app
+  using      (id in (select group_id from rowgate_private.administered_groups))
+  with check (id in (select group_id from rowgate_private.administered_groups));
+
+create policy delete_admin on rowgate.principals for delete to rowgate_app
+  using (id in (select group_id from rowgate_private.administered_groups));
+
+grant select (id, kind, name, email, issuer_managed), insert (name), update (name), delete
+  on rowgate.principals to rowgate_app;
+
+-- The caller's groups. Insert here to create one.
+create view rowgate.groups with (security_invoker) as
+  select id, name, issuer_managed from rowgate.principals where kind = 'group';
+grant select, insert (name), update (name), delete on rowgate.groups to rowgate_app;
+
+alter table rowgate.memberships enable row level security;
+
+-- An invitation is an address, which only admins may read.
+create policy select_member on rowgate.memberships for select to rowgate_app
+  using (group_id = any ((select rowgate.caller_principals())::uuid[])
+    and (member_kind <> 'invitation' or group_id in (select group_id from rowgate_private.administered_groups)));
+
+create policy insert_admin on rowgate.memberships for insert to rowgate_app
+  with check (group_id in (select group_id from rowgate_private.administered_groups)
+    and (member_kind is distinct from 'group' or member_id in (select group_id from rowgate_private.administered_groups)));
+
+create policy update_admin on rowgate.memberships for update to rowgate_app
+  using      (group_id in (select group_id from rowgate_private.administered_groups))
+  with check (group_id in (select group_id from rowgate_private.administered_groups));
+
+-- A group leaves another through one of its own admins.
+create policy delete_admin_or_leaver on rowgate.memberships for delete to rowgate_app
+  using (member_id = (select rowgate.caller_id())
+    or group_id in (select group_id from rowgate_private.administered_groups)
+    or member_id in (select group_id from rowgate_private.administered_groups));
+
+grant select, insert (group_id, member_id, admin), update (admin), delete on rowgate.memberships to rowgate_app;
+
+-- Memberships with the members' names.
+create view rowgate.members with (security_invoker) as
+  select m.group_id, m.member_id, m.member_kind, m.admin,
+    (select name from rowgate_private.describe_principal(m.member_id)) as member_name
+  from rowgate.memberships m;
+
+create function rowgate.administers(group_id uuid) returns boolean
+language plpgsql stable as $$
+begin
+  return exists (
+    select from rowgate.memberships m
+    where m.group_id = administers.group_id and m.member_id = rowgate.caller_id() and m.admin);
+end
+$$;
+
+grant select on rowgate.members, rowgate_private.administered_groups, rowgate_private.stored_principals to rowgate_app;
+revoke all on function rowgate.caller_principals, rowgate.find_principal, rowgate.administers,
+  rowgate_private.describe_principal, rowgate_private.caller_is_user from public;
+grant execute on function rowgate.caller_principals, rowgate.find_principal, rowgate.administers,
+  rowgate_private.describe_principal, rowgate_private.caller_is_user to rowgate_app;
+-- +goose StatementEnd

@@ -1,0 +1,57 @@
+-- Finding a rare word without reading every visible item. Under row security
+-- LIKE cannot use an index, because it is not leakproof. So a definer function
+-- proposes ids from the index, and the rows are then read through the policy.
+
+-- +goose Up
+-- +goose StatementBegin
+do $$
+begin
+  -- Every search reads the whole pending list, so it is kept short.
+  execute format(
+    'create index items_by_text on rowgate.items using gin (rowgate.fold_case(value) %s.gin_trgm_ops) with (gin_pending_list_limit = 256)',
+    (select extnamespace::regnamespace from pg_extension where extname = 'pg_trgm'));
+end
+$$;
+
+-- Every item that contains the text, whoever may see it; or null when reading
+-- the caller's own items is the cheaper way.
+create function rowgate_private.rare_matches(search text) returns uuid[]
+language plpgsql stable security definer
+set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan
+set enable_seqscan = off set enable_bitmapscan = on as $$
+declare
+  few_items constant int := 500;
+  many_matches constant int := 2000;
+  pattern text := '%' || regexp_replace(rowgate.fold_case(search), '[\\%_]', '\\\&', 'g') || '%';
+  matches uuid[];
+begin
+  -- With no trigram to look for, the index would be read whole.
+  if pattern !~ '[[:alnum:]]{3}' then
+    return null;
+  end if;
+  perform from rowgate_private.caller_grants offset few_items limit 1;
+  if not found then
+    return null;
+  end if;
+
+  matches := array(select id from rowgate_private.all_items where rowgate.fold_case(value) like pattern limit many_matches);
+  return case when cardinality(matches) < many_matches then matches end;
+end
+$$;
+
+-- Exactly the rows of rowgate.items whose value contains the text, in any letter case.
+create function rowgate.items_containing(search text)
+returns table (id uuid, created_at timestamptz, updated_at timestamptz, created_by uuid, version integer, value text, kind text, data jsonb)
+language sql stable
+begin atomic
+  with proposed as materialized (select rowgate_private.rare_matches(search) as ids)
+  select item.* from proposed, unnest(proposed.ids) candidate,
+    lateral (select * from rowgate_private.visible_items i where i.id = candidate offset 0) item
+  union all
+  select * from rowgate_private.visible_items i
+  where (select ids is null from proposed) and rowgate.contains_text(i.value, search);
+end;
+
+revoke all on function rowgate.items_containing, rowgate_private.rare_matches from public;
+grant execute on function rowgate.items_containing, rowgate_private.rare_matches to rowgate_app;
+-- +goose StatementEnd
