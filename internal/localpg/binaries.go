@@ -34,7 +34,7 @@ func (b Binaries) Path(program string) string {
 }
 
 // Find returns Postgres binaries of the given major version, or of any
-// supported one for 0. It downloads them if none are installed.
+// supported one for 0. It downloads them if none are installed. The log may be nil.
 func Find(ctx context.Context, major int, log *slog.Logger) (Binaries, error) {
 	finder := finder{chosen: os.Getenv(BinVariable), folders: usualFolders(), download: newDownloader(log).fetch}
 	return finder.find(ctx, major)

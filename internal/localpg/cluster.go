@@ -3,7 +3,6 @@
 package localpg
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -76,7 +75,7 @@ func (c *Cluster) prepare(ctx context.Context, options Options, primary *Cluster
 	if major == 0 && exists(c.DataDir()) {
 		return fmt.Errorf("%s has no readable PG_VERSION: restore it, or choose another data directory", c.DataDir())
 	}
-	if c.binaries, err = Find(ctx, major, cmp.Or(options.Log, slog.New(slog.DiscardHandler))); err != nil {
+	if c.binaries, err = Find(ctx, major, options.Log); err != nil {
 		return err
 	}
 	if c.account, err = accountFor(c.DataDir()); err != nil {

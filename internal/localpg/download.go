@@ -2,6 +2,7 @@ package localpg
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha512"
 	"encoding/base64"
@@ -52,7 +53,7 @@ func newDownloader(log *slog.Logger) downloader {
 		release:  releases[runtime.GOOS+"/"+runtime.GOARCH],
 		registry: configuredRegistry,
 		cacheDir: os.UserCacheDir,
-		log:      log,
+		log:      cmp.Or(log, slog.New(slog.DiscardHandler)),
 	}
 }
 

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// A mistyped command line may put a secret anywhere, so these messages repeat
+// only what looks like the name of a command or a flag.
+var plainWord = regexp.MustCompile(`^[a-z-]{1,24}$`)
+
+// urlPassword matches from a URL's user to its last @, since a password may hold anything.
+var urlPassword = regexp.MustCompile(`(://[^:/@\s]*:)\S*@`)
+
+// failureLine renders an error as one line that holds no secret.
+func failureLine(command *cobra.Command, err error) string {
+	line := err.Error()
+	command.Flags().VisitAll(func(flag *pflag.Flag) {
+		if _, secret := flag.Annotations[secretAnnotation]; !secret {
+			return
+		}
+		for _, value := range valuesOf(flag) {
+			// A very short value would match ordinary words.
+			if len(value) >= 8 {
+				line = strings.ReplaceAll(line, value, "(--"+flag.Name+")")
+			}
+		}
+	})
+	line = urlPassword.ReplaceAllString(line, "${1}xxxxx@")
+	line = strings.NewReplacer(":\n", ": ", "\n", "; ").Replace(strings.TrimSpace(line))
+	return strings.Join(strings.Fields(line), " ")
+}
+
+func valuesOf(flag *pflag.Flag) []string {
+	if list, ok := flag.Value.(pflag.SliceValue); ok {
+		return list.GetSlice()
+	}
+	return []string{flag.Value.String()}
+}
+
+func usageError(command *cobra.Command, format string, args ...any) error {
+	return fmt.Errorf("%s: see `%s --help`", fmt.Sprintf(format, args...), command.CommandPath())
+}
+
+// noArguments is cobra.NoArgs without the echo of what was typed.
+func noArguments(command *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return usageError(command, "%s takes only flags", command.Name())
+	}
+	return nil
+}
+
+func knownCommand(root *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return nil
+	}
+	if !plainWord.MatchString(args[0]) {
+		return usageError(root, "unknown command")
+	}
+	if similar := root.SuggestionsFor(args[0]); len(similar) > 0 {
+		return fmt.Errorf("unknown command %q: try `gateway %s`", args[0], similar[0])
+	}
+	return usageError(root, "unknown command %q", args[0])
+}
+
+func explainFlagError(command *cobra.Command, err error) error {
+	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
+		return fmt.Errorf("--%s must be %s", invalid.GetFlag().Name, expectedValue(invalid.GetFlag()))
+	}
+	if missing, ok := errors.AsType[*pflag.ValueRequiredError](err); ok {
+		return usageError(command, "--%s needs a value", missing.GetFlag().Name)
+	}
+	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
+		if unknown.GetSpecifiedShortnames() != "" {
+			return usageError(command, "flags start with two dashes")
+		}
+		if plainWord.MatchString(unknown.GetSpecifiedName()) {
+			return usageError(command, "unknown flag --%s", unknown.GetSpecifiedName())
+		}
+	}
+	return usageError(command, "unknown flag")
+}

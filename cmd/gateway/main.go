@@ -1,0 +1,59 @@
+// Gateway is Rowgate's one binary: it serves the GraphQL API and manages its database.
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+func main() {
+	ctx, restoreSignals := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// The first signal asks for an orderly end; a second one ends the process at once.
+	context.AfterFunc(ctx, restoreSignals)
+
+	if command, err := newRootCommand().ExecuteContextC(ctx); err != nil {
+		fmt.Fprintln(os.Stderr, "gateway:", failureLine(command, err))
+		os.Exit(1)
+	}
+}
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "gateway",
+		Short: "Rowgate: a GraphQL gateway over a Postgres that enforces access itself",
+		Long: `Rowgate: a GraphQL gateway over a Postgres that enforces access itself.
+
+Every flag is also an environment variable: --jwt-secret is GATEWAY_JWT_SECRET.`,
+		Example: `  gateway dev
+  gateway serve --help`,
+		Args:                       knownCommand,
+		RunE:                       func(command *cobra.Command, _ []string) error { return command.Help() },
+		PersistentPreRunE:          func(command *cobra.Command, _ []string) error { return applyEnvironment(command.Flags()) },
+		SilenceErrors:              true,
+		SilenceUsage:               true,
+		SuggestionsMinimumDistance: 2,
+	}
+	root.AddCommand(
+		newTokenCommand(),
+		newVersionCommand(),
+	)
+	root.SetFlagErrorFunc(explainFlagError)
+	addCompletion(root)
+	return root
+}
+
+func addCompletion(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	for _, command := range root.Commands() {
+		command.Flags().SortFlags = false
+		if command.Name() == "completion" {
+			command.Example = `  source <(gateway completion bash)
+  gateway completion zsh > "${fpath[1]}/_gateway"`
+		}
+	}
+}
