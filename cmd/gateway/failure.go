@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"regexp"
@@ -19,6 +20,9 @@ var urlPassword = regexp.MustCompile(`(://[^:/@\s]*:)\S*@`)
 
 // failureLine renders an error as one line that holds no secret.
 func failureLine(command *cobra.Command, err error) string {
+	if errors.Is(err, context.Canceled) {
+		return "interrupted"
+	}
 	line := err.Error()
 	command.Flags().VisitAll(func(flag *pflag.Flag) {
 		if _, secret := flag.Annotations[secretAnnotation]; !secret {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"rowgate/internal/migrate"
 	"rowgate/internal/pgtest"
 )
 
@@ -23,5 +24,14 @@ func TestDatabasesShareNothing(t *testing.T) {
 	for range 2 {
 		_, err := pgtest.Empty(t).Connect(t).Exec(t.Context(), "create table only_here ()")
 		require.NoError(t, err)
+	}
+}
+
+func TestMigratedDatabaseHasTheStrategyAskedFor(t *testing.T) {
+	for _, strategy := range migrate.Strategies {
+		result, err := migrate.Up(t.Context(), pgtest.Migrated(t, strategy).URL, "")
+		require.NoError(t, err)
+		require.Zero(t, result.Applied)
+		require.Equal(t, strategy, result.Strategy)
 	}
 }

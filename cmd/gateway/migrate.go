@@ -1,0 +1,41 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"rowgate/internal/migrate"
+)
+
+func newMigrateCommand() *cobra.Command {
+	var databaseURL string
+	var strategy migrate.Strategy
+	command := &cobra.Command{
+		Use:   "migrate",
+		Short: "Bring the database's schema up to date",
+		Long: `Bring the database's schema up to date.
+
+The login must own the database and be able to create roles; it need not be a
+superuser. Connect directly, not through a pooler in transaction mode.`,
+		Example: `  gateway migrate --database-url postgres://owner:password@localhost/app
+  gateway migrate --strategy table`,
+		Args: noArguments,
+		RunE: func(command *cobra.Command, _ []string) error {
+			result, err := migrate.Up(command.Context(), databaseURL, strategy)
+			if err != nil {
+				return err
+			}
+			_, err = fmt.Fprintf(command.OutOrStdout(), "The schema is at version %d, with the %s strategy. Migrations applied: %d.\n",
+				result.Version, result.Strategy, result.Applied)
+			return err
+		},
+	}
+	databaseURLFlag(command, &databaseURL)
+	strategyFlag(command, &strategy)
+	return command
+}
+
+func strategyFlag(command *cobra.Command, strategy *migrate.Strategy) {
+	choiceFlag(command, strategy, "strategy", migrate.Strategies, "switch to this access strategy; left out, it stays as it is")
+}
