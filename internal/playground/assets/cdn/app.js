@@ -18,7 +18,9 @@ import"@graphiql/react/setup-workers/esm.sh";import{DEFAULT_PLUGINS as Se,Graphi
     permission
   }
 }`}var I={name:"CreateItem",title:"Create an item",subject:"alice",text:"A new item is private: Alice owns it, and nobody else can see it.",query:`mutation CreateItem {
-  createItem(input: { value: "Launch plan" }) {
+  createItem(
+    input: { value: "Launch plan" }
+  ) {
     id
     value
     createdAt
@@ -31,35 +33,51 @@ import"@graphiql/react/setup-workers/esm.sh";import{DEFAULT_PLUGINS as Se,Graphi
     permission: READ
   ) {
     shares {
-      nodes { grantee { name } permission }
+      nodes {
+        grantee { name }
+        permission
+      }
     }
   }
-}`,needs:["itemId"]},{name:"BobLooks",title:"Bob sees it",subject:"bob",text:"The query only asks what is new. Postgres decides which rows Bob gets, in the list and in the count.",query:T("BobLooks"),needs:["since"]},{name:"CarolLooks",title:"Carol does not",subject:"carol",text:"The same query gives Carol nothing. Pick another demo user in the top bar and run it again to compare.",query:T("CarolLooks"),needs:["since"]}],oe=[{name:"ShareBriefly",title:"Share for one minute",subject:"alice",text:"A share can expire. No job has to sweep it away: it stops counting when its time comes.",query:`mutation ShareBriefly($itemId: ID!, $until: DateTime!) {
+}`,needs:["itemId"]},{name:"BobLooks",title:"Bob sees it",subject:"bob",text:"The query only asks what is new. Postgres decides which rows Bob gets, in the list and in the count.",query:T("BobLooks"),needs:["since"]},{name:"CarolLooks",title:"Carol does not",subject:"carol",text:"The same query gives Carol nothing. Pick another demo user in the top bar and run it again to compare.",query:T("CarolLooks"),needs:["since"]}],oe=[{name:"ShareBriefly",title:"Share for one minute",subject:"alice",text:"A share can expire. No job has to sweep it away: it stops counting when its time comes.",query:`mutation ShareBriefly(
+  $itemId: ID!, $until: DateTime!
+) {
   shareItem(
     itemId: $itemId
     with: { subject: "carol" }
     expiresAt: $until
   ) {
     shares {
-      nodes { grantee { name } expiresAt }
+      nodes {
+        grantee { name }
+        expiresAt
+      }
     }
   }
 }`,needs:["itemId"],otherVariables:()=>({until:new Date(Date.now()+6e4).toISOString()})},{name:"WhileItLasts",title:"Look while it lasts",subject:"carol",text:"Now Carol sees the item. Run this again when the minute is over, and it is gone.",query:T("WhileItLasts"),needs:["since"]},{name:"CreateGroups",title:"Create two groups",subject:"alice",text:"Whoever creates a group is its first admin. The mutations of one request commit together, or not at all.",query:`mutation CreateGroups {
-  team: createGroup(name: "Design") { id name }
-  company: createGroup(name: "Company") { id name }
+  team: createGroup(name: "Design") {
+    id
+    name
+  }
+  company: createGroup(name: "Company") {
+    id
+    name
+  }
 }`,needs:[],remember:({team:e,company:t},r)=>({...r,teamId:e.id,companyId:t.id})},{name:"NestGroups",title:"Nest them and share",subject:"alice",text:"Carol joins Design, Design joins Company, and the item is shared with Company.",query:`mutation NestGroups(
-  $itemId: ID!, $teamId: ID!, $companyId: ID!
+  $itemId: ID!, $teamId: ID!
+  $companyId: ID!
 ) {
   team: addGroupMember(
-    groupId: $teamId, member: { subject: "carol" }
-  ) { members { nodes { member { name } } } }
-
+    groupId: $teamId
+    member: { subject: "carol" }
+  ) { members { totalCount } }
   company: addGroupMember(
-    groupId: $companyId, member: { group: $teamId }
-  ) { members { nodes { member { name } } } }
-
+    groupId: $companyId
+    member: { group: $teamId }
+  ) { members { totalCount } }
   shareItem(
-    itemId: $itemId, with: { group: $companyId }
+    itemId: $itemId
+    with: { group: $companyId }
   ) { value }
 }`,needs:["itemId","teamId","companyId"]},{name:"AskWhy",title:"Ask why you can see it",subject:"carol",text:"Every path from Carol to the item: through Design and Company, and her own share until it expires.",query:`query AskWhy($itemId: ID!) {
   item(id: $itemId) {
@@ -85,7 +103,7 @@ import"@graphiql/react/setup-workers/esm.sh";import{DEFAULT_PLUGINS as Se,Graphi
       }
     }
   }
-}`,needs:["itemId"]},{name:"EditAsInvited",title:"Use the invitation",subject:"carol",text:"Carol's token carries that address, so her very next request may edit the item.",query:P("EditAsInvited","Launch plan, revised"),needs:["itemId"]},{name:"ReadHistory",title:"Read the history",subject:"alice",text:"Owners see who did what, newest first. Triggers record it, so changes made in SQL are listed too.",query:`query ReadHistory($itemId: ID!) {
+}`,needs:["itemId"]},{name:"EditAsInvited",title:"Use the invitation",subject:"carol",text:"Carol's token carries that address, so her very next request may edit the item.",query:P("EditAsInvited","Launch plan v2"),needs:["itemId"]},{name:"ReadHistory",title:"Read the history",subject:"alice",text:"Owners see who did what, newest first. Triggers record it, so changes made in SQL are listed too.",query:`query ReadHistory($itemId: ID!) {
   item(id: $itemId) {
     history {
       nodes {
@@ -101,14 +119,14 @@ import"@graphiql/react/setup-workers/esm.sh";import{DEFAULT_PLUGINS as Se,Graphi
     id
     item { value version }
   }
-}`,needs:[],listens:!0},{name:"EditLive",title:"Edit while Bob listens",subject:"alice",text:"Run this, then look at Bob's tab: it shows a CHANGED event with the new value.",query:P("EditLive","Launch plan, final"),needs:["itemId"]},{name:"Unshare",title:"Take it back",subject:"alice",text:"Bob's tab shows REMOVED, and he hears nothing more of the item. That is the tour: the Docs panel has the rest.",query:`mutation Unshare($itemId: ID!) {
+}`,needs:[],listens:!0},{name:"EditLive",title:"Edit while Bob listens",subject:"alice",text:"Run this, then look at Bob's tab: it shows a CHANGED event with the new value.",query:P("EditLive","Launch plan v3"),needs:["itemId"]},{name:"Unshare",title:"Take it back",subject:"alice",text:"Bob's tab shows REMOVED, and he hears nothing more of the item. That is the tour: the Documentation Explorer has the rest.",query:`mutation Unshare($itemId: ID!) {
   unshareItem(
     itemId: $itemId
     with: { subject: "bob" }
   ) {
     shares { nodes { grantee { name } } }
   }
-}`,needs:["itemId"]}],A=[{title:"Private until shared",steps:ne},{title:"More ways to share",steps:oe},{title:"Live, in two tabs",steps:ie}],b=A.flatMap(e=>e.steps),U={itemId:"CreateItem",since:"CreateItem",teamId:"CreateGroups",companyId:"CreateGroups"};function x(e){return b.find(t=>t.name===e)}var p=new u(localStorage,"rowgate:tour",{made:{},done:[]}),f=new u(sessionStorage,"rowgate:step",null);function q(e){let{made:t}=p.get(),r={...Object.fromEntries(e.needs.map(n=>[n,t[n]])),...e.otherVariables?.()};return{query:e.query,variables:JSON.stringify(r,null,2)}}function M(){let e=x(f.get())??x(location.hash.slice(1))??I;return f.get()===null&&(f.set(e.name),m.set(e.subject)),q(e)}function V(e,t){let r=e.needs.find(n=>t[n]===void 0);return r&&x(U[r])}function C(e,t=p.get().made){let r=e===I?[]:p.get().done;p.set({made:t,done:[...new Set([...r,e.name])]})}function Q(e,t){let r=x(e.operationName);if(r!==void 0)try{C(r,r.remember?.(t,p.get().made))}catch{}}import{useGraphiQL as de,useGraphiQLActions as ue}from"@graphiql/react";import{useGraphiQL as se,useGraphiQLActions as ae}from"@graphiql/react";import{jsx as z,jsxs as W}from"react/jsx-runtime";function j(){let{stop:e,updateActiveTabValues:t}=ae(),r=se(n=>n.responseEditor);return n=>{e(),r?.setValue(""),t({response:""}),m.set(n)}}function H(){let e=g(m),t=j();return W("div",{className:"rowgate-switch",role:"radiogroup","aria-label":"Demo user",children:[z("span",{children:"Demo user"}),[...w.map(r=>r.subject),E].map(r=>W("label",{"data-subject":r,children:[z("input",{type:"radio",name:"demo-user",checked:r===e,onChange:()=>t(r)}),y(r)]},r))]})}var F=new u(sessionStorage,"rowgate:variables","{}"),_=e=>!e?.trim()||b.some(t=>t.query===e);function L(){let e=ue(),t=j(),{queryEditor:r,variableEditor:n,responseEditor:a,tabs:h,activeTabIndex:c}=de(o=>({queryEditor:o.queryEditor,variableEditor:o.variableEditor,responseEditor:o.responseEditor,tabs:o.tabs,activeTabIndex:o.activeTabIndex}));if(!r||!n||!a)return;let l=o=>{if(!_(r.getValue())){let R=h.findIndex((Z,ee)=>ee!==c&&_(Z.query));R===-1?e.addTab():e.changeTab(R)}let d=q(o);r.setValue(d.query),n.setValue(d.variables),e.updateActiveTabValues({...d,operationName:o.name}),F.set(d.variables)},v=o=>{let d=r.getValue();return d.includes(o.name)&&(d!==o.query||n.getValue()!==F.get())};return{show(o){l(o),t(o.subject),f.set(o.name)},run(o){v(o)||l(o),e.run()}}}import{Fragment as J,jsx as i,jsxs as s}from"react/jsx-runtime";var $={title:"Tour",icon:ge,content:be};function ge(){return i("svg",{viewBox:"0 0 24 24",fill:"none",stroke:"currentColor",strokeWidth:"1.7",strokeLinejoin:"round","aria-hidden":!0,children:i("path",{d:"M5 22V3h14l-3.5 5 3.5 5H5"})})}function be(){return s("nav",{className:"tour","aria-label":"Tour",children:[i(ce,{title:"Tour",subtitle:"Each step picks its user and fills in the ids."}),i("div",{className:"tour-chapters",children:A.map(e=>s("section",{children:[i("h3",{children:e.title}),i("ol",{children:e.steps.map(t=>i(fe,{step:t},t.name))})]},e.title))})]})}function fe({step:e}){let t=L(),r=g(f)===e.name,n=g(p).done.includes(e.name),a=he(null);return pe(()=>{r&&a.current?.scrollIntoView({block:"nearest"})},[r]),s("li",{ref:a,"aria-current":r&&"step",children:[s("button",{type:"button",className:"tour-title",disabled:!t,onClick:()=>t?.show(e),children:[i("span",{className:"tour-number","data-done":n,children:n?"\u2713":b.indexOf(e)+1}),e.title,i("span",{className:"tour-user","data-subject":e.subject,children:y(e.subject)})]}),r&&s("div",{className:"tour-detail",children:[i("p",{children:e.text}),i(ye,{step:e})]})]})}function ye({step:e}){let t=L(),{stop:r}=me(),n=le(d=>d.subscription!==null),a=y(g(m)),{made:h,done:c}=g(p),l=b[b.indexOf(e)+1],v=V(e,h);if(v)return s("button",{type:"button",onClick:()=>t?.show(v),children:["First run \u201C",v.title,"\u201D"]});if(n&&e.listens&&l)return s(J,{children:[i("button",{type:"button",onClick:r,children:"Stop listening"}),s("a",{className:"tour-primary",href:`#${l.name}`,target:"_blank",rel:"noopener",onClick:()=>C(e),children:["Open ",y(l.subject),"'s tab \u2197"]})]});let o=l!==void 0&&!e.listens&&c.includes(e.name);return s(J,{children:[s("button",{type:"button",className:o?"":"tour-primary",disabled:!t,onClick:()=>t?.run(e),children:["Run as ",a]}),o&&i("button",{type:"button",className:"tour-primary",onClick:()=>t?.show(l),children:"Next step"})]})}import{createTransport as ve}from"@graphiql/toolkit";import{createClient as we}from"graphql-ws";var D=new URL("graphql",location.href).href;function N({token:e,onAnswer:t}={}){return{url:D,method:"POST",supportedMethods:["POST"],send(r){let n=new Headers(r.headers),a=e?.();a!==void 0&&!n.has("Authorization")&&n.set("Authorization",`Bearer ${a}`);let h=ve({url:D,supportedMethods:["POST"],enableIncrementalDelivery:!1,subscriptionClient:xe(n.get("Authorization"))}).send({...r,headers:Object.fromEntries(n)});return Symbol.asyncIterator in h?h:h.then(c=>(c.ok&&"data"in c.body&&t?.(r,c.body.data),c))}}}function xe(e){return{iterate(t){let r=we({url:D.replace(/^http/,"ws"),connectionParams:e===null?{}:{Authorization:e},retryAttempts:0}).iterate(t),n=r.next.bind(r);return r.next=()=>n().catch(Ie),r}}}function Ie(e){throw e instanceof Event?{message:`The WebSocket ${e instanceof CloseEvent?`closed: ${e.code} ${e.reason}`:"could not be opened"}`.trim()}:e}import{Fragment as qe,jsx as S,jsxs as Ce}from"react/jsx-runtime";var X=S("span",{className:"rowgate-wordmark",children:"Rowgate"}),Ee=`# To sign in, open Headers below and enter
+}`,needs:["itemId"]}],A=[{title:"Private until shared",steps:ne},{title:"More ways to share",steps:oe},{title:"Live, in two tabs",steps:ie}],b=A.flatMap(e=>e.steps),U={itemId:"CreateItem",since:"CreateItem",teamId:"CreateGroups",companyId:"CreateGroups"};function x(e){return b.find(t=>t.name===e)}var p=new u(localStorage,"rowgate:tour",{made:{},done:[]}),f=new u(sessionStorage,"rowgate:step",null);function C(e){let{made:t}=p.get(),r={...Object.fromEntries(e.needs.map(n=>[n,t[n]])),...e.otherVariables?.()};return{query:e.query,variables:JSON.stringify(r,null,2)}}function M(){let e=x(f.get())??x(location.hash.slice(1))??I;return f.get()===null&&(f.set(e.name),m.set(e.subject)),C(e)}function V(e,t){let r=e.needs.find(n=>t[n]===void 0);return r&&x(U[r])}function q(e,t=p.get().made){let r=e===I?[]:p.get().done;p.set({made:t,done:[...new Set([...r,e.name])]})}function Q(e,t){let r=x(e.operationName);if(r!==void 0)try{q(r,r.remember?.(t,p.get().made))}catch{}}import{useGraphiQL as de,useGraphiQLActions as ue}from"@graphiql/react";import{useGraphiQL as se,useGraphiQLActions as ae}from"@graphiql/react";import{jsx as z,jsxs as W}from"react/jsx-runtime";function j(){let{stop:e,updateActiveTabValues:t}=ae(),r=se(n=>n.responseEditor);return n=>{e(),r?.setValue(""),t({response:""}),m.set(n)}}function H(){let e=g(m),t=j();return W("div",{className:"rowgate-switch",role:"radiogroup","aria-label":"Demo user",children:[z("span",{children:"Demo user"}),[...w.map(r=>r.subject),E].map(r=>W("label",{"data-subject":r,children:[z("input",{type:"radio",name:"demo-user",checked:r===e,onChange:()=>t(r)}),y(r)]},r))]})}var F=new u(sessionStorage,"rowgate:variables","{}"),_=e=>!e?.trim()||b.some(t=>t.query===e);function L(){let e=ue(),t=j(),{queryEditor:r,variableEditor:n,responseEditor:a,tabs:h,activeTabIndex:c}=de(o=>({queryEditor:o.queryEditor,variableEditor:o.variableEditor,responseEditor:o.responseEditor,tabs:o.tabs,activeTabIndex:o.activeTabIndex}));if(!r||!n||!a)return;let l=o=>{if(!_(r.getValue())){let R=h.findIndex((Z,ee)=>ee!==c&&_(Z.query));R===-1?e.addTab():e.changeTab(R)}let d=C(o);r.setValue(d.query),n.setValue(d.variables),e.updateActiveTabValues({...d,operationName:o.name}),F.set(d.variables)},v=o=>{let d=r.getValue();return d.includes(o.name)&&(d!==o.query||n.getValue()!==F.get())};return{show(o){l(o),t(o.subject),f.set(o.name)},run(o){v(o)||l(o),e.run()}}}import{Fragment as J,jsx as i,jsxs as s}from"react/jsx-runtime";var $={title:"Tour",icon:ge,content:be};function ge(){return i("svg",{viewBox:"0 0 24 24",fill:"none",stroke:"currentColor",strokeWidth:"1.7",strokeLinejoin:"round","aria-hidden":!0,children:i("path",{d:"M5 22V3h14l-3.5 5 3.5 5H5"})})}function be(){return s("nav",{className:"tour","aria-label":"Tour",children:[i(ce,{title:"Tour",subtitle:"Each step picks its user and fills in the ids."}),i("div",{className:"tour-chapters",children:A.map(e=>s("section",{children:[i("h3",{children:e.title}),i("ol",{children:e.steps.map(t=>i(fe,{step:t},t.name))})]},e.title))})]})}function fe({step:e}){let t=L(),r=g(f)===e.name,n=g(p).done.includes(e.name),a=he(null);return pe(()=>{r&&a.current?.scrollIntoView({block:"nearest"})},[r]),s("li",{ref:a,"aria-current":r&&"step",children:[s("button",{type:"button",className:"tour-title",disabled:!t,onClick:()=>t?.show(e),children:[i("span",{className:"tour-number","data-done":n,children:n?"\u2713":b.indexOf(e)+1}),e.title,i("span",{className:"tour-user","data-subject":e.subject,children:y(e.subject)})]}),r&&s("div",{className:"tour-detail",children:[i("p",{children:e.text}),i(ye,{step:e})]})]})}function ye({step:e}){let t=L(),{stop:r}=me(),n=le(d=>d.subscription!==null),a=y(g(m)),{made:h,done:c}=g(p),l=b[b.indexOf(e)+1],v=V(e,h);if(v)return s("button",{type:"button",onClick:()=>t?.show(v),children:["First run \u201C",v.title,"\u201D"]});if(n&&e.listens&&l)return s(J,{children:[i("button",{type:"button",onClick:r,children:"Stop listening"}),s("a",{className:"tour-primary",href:`#${l.name}`,target:"_blank",rel:"noopener",onClick:()=>q(e),children:["Open ",y(l.subject),"'s tab \u2197"]})]});let o=l!==void 0&&!e.listens&&c.includes(e.name);return s(J,{children:[s("button",{type:"button",className:o?"":"tour-primary",disabled:!t,onClick:()=>t?.run(e),children:["Run as ",a]}),o&&i("button",{type:"button",className:"tour-primary",onClick:()=>t?.show(l),children:"Next step"})]})}import{createTransport as ve}from"@graphiql/toolkit";import{createClient as we}from"graphql-ws";var D=new URL("graphql",location.href).href;function N({token:e,onAnswer:t}={}){return{url:D,method:"POST",supportedMethods:["POST"],send(r){let n=new Headers(r.headers),a=e?.();a!==void 0&&!n.has("Authorization")&&n.set("Authorization",`Bearer ${a}`);let h=ve({url:D,supportedMethods:["POST"],enableIncrementalDelivery:!1,subscriptionClient:xe(n.get("Authorization"))}).send({...r,headers:Object.fromEntries(n)});return Symbol.asyncIterator in h?h:h.then(c=>(c.ok&&"data"in c.body&&t?.(r,c.body.data),c))}}}function xe(e){return{iterate(t){let r=we({url:D.replace(/^http/,"ws"),connectionParams:e===null?{}:{Authorization:e},retryAttempts:0}).iterate(t),n=r.next.bind(r);return r.next=()=>n().catch(Ie),r}}}function Ie(e){throw e instanceof Event?{message:`The WebSocket ${e instanceof CloseEvent?`closed: ${e.code} ${e.reason}`:"could not be opened"}`.trim()}:e}import{Fragment as Ce,jsx as S,jsxs as qe}from"react/jsx-runtime";var X=S("span",{className:"rowgate-wordmark",children:"Rowgate"}),Ee=`# To sign in, open Headers below and enter
 #   { "Authorization": "Bearer <token>" }
 
 query Newest {
@@ -117,4 +135,4 @@ query Newest {
     nodes { id value permission }
   }
 }
-`;function Te(){return S(K,{transport:N(),brand:X,defaultQuery:Ee})}function Ae(){return S(K,{transport:N({token:()=>O()?.token,onAnswer:Q}),brand:Ce(qe,{children:[X,S(H,{})]}),plugins:[$,...Se],visiblePlugin:$,defaultTabs:[M()],defaultEditorToolsVisibility:"variables",storage:B})}function Y(){let e=document.getElementById("root");if(e===null)throw new Error("the page has no #root");ke(e).render(w.length>0?Ae():Te())}Y();
+`;function Te(){return S(K,{transport:N(),brand:X,defaultQuery:Ee})}function Ae(){return S(K,{transport:N({token:()=>O()?.token,onAnswer:Q}),brand:qe(Ce,{children:[X,S(H,{})]}),plugins:[$,...Se],visiblePlugin:$,defaultTabs:[M()],defaultEditorToolsVisibility:"variables",storage:B})}function Y(){let e=document.getElementById("root");if(e===null)throw new Error("the page has no #root");ke(e).render(w.length>0?Ae():Te())}Y();

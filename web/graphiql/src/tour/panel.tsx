@@ -88,7 +88,13 @@ function StepButtons({ step }: { step: Step }) {
         <button type="button" onClick={stop}>
           Stop listening
         </button>
-        <a className="tour-primary" href={`#${next.name}`} target="_blank" rel="noopener" onClick={() => markDone(step)}>
+        <a
+          className="tour-primary"
+          href={`#${next.name}`}
+          target="_blank"
+          rel="noopener"
+          onClick={() => markDone(step)}
+        >
           Open {nameOf(next.subject)}'s tab ↗
         </a>
       </>
@@ -97,7 +103,12 @@ function StepButtons({ step }: { step: Step }) {
   const offersNext = next !== undefined && !step.listens && done.includes(step.name);
   return (
     <>
-      <button type="button" className={offersNext ? "" : "tour-primary"} disabled={!editors} onClick={() => editors?.run(step)}>
+      <button
+        type="button"
+        className={offersNext ? "" : "tour-primary"}
+        disabled={!editors}
+        onClick={() => editors?.run(step)}
+      >
         Run as {user}
       </button>
       {offersNext && (

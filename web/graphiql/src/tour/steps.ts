@@ -60,7 +60,9 @@ export const firstStep: Step = {
   subject: "alice",
   text: "A new item is private: Alice owns it, and nobody else can see it.",
   query: `mutation CreateItem {
-  createItem(input: { value: "Launch plan" }) {
+  createItem(
+    input: { value: "Launch plan" }
+  ) {
     id
     value
     createdAt
@@ -89,7 +91,10 @@ const basics: Step[] = [
     permission: READ
   ) {
     shares {
-      nodes { grantee { name } permission }
+      nodes {
+        grantee { name }
+        permission
+      }
     }
   }
 }`,
@@ -119,14 +124,19 @@ const moreWays: Step[] = [
     title: "Share for one minute",
     subject: "alice",
     text: "A share can expire. No job has to sweep it away: it stops counting when its time comes.",
-    query: `mutation ShareBriefly($itemId: ID!, $until: DateTime!) {
+    query: `mutation ShareBriefly(
+  $itemId: ID!, $until: DateTime!
+) {
   shareItem(
     itemId: $itemId
     with: { subject: "carol" }
     expiresAt: $until
   ) {
     shares {
-      nodes { grantee { name } expiresAt }
+      nodes {
+        grantee { name }
+        expiresAt
+      }
     }
   }
 }`,
@@ -147,8 +157,14 @@ const moreWays: Step[] = [
     subject: "alice",
     text: "Whoever creates a group is its first admin. The mutations of one request commit together, or not at all.",
     query: `mutation CreateGroups {
-  team: createGroup(name: "Design") { id name }
-  company: createGroup(name: "Company") { id name }
+  team: createGroup(name: "Design") {
+    id
+    name
+  }
+  company: createGroup(name: "Company") {
+    id
+    name
+  }
 }`,
     needs: [],
     remember: ({ team, company }: Record<"team" | "company", { id: string }>, before) => ({
@@ -163,18 +179,20 @@ const moreWays: Step[] = [
     subject: "alice",
     text: "Carol joins Design, Design joins Company, and the item is shared with Company.",
     query: `mutation NestGroups(
-  $itemId: ID!, $teamId: ID!, $companyId: ID!
+  $itemId: ID!, $teamId: ID!
+  $companyId: ID!
 ) {
   team: addGroupMember(
-    groupId: $teamId, member: { subject: "carol" }
-  ) { members { nodes { member { name } } } }
-
+    groupId: $teamId
+    member: { subject: "carol" }
+  ) { members { totalCount } }
   company: addGroupMember(
-    groupId: $companyId, member: { group: $teamId }
-  ) { members { nodes { member { name } } } }
-
+    groupId: $companyId
+    member: { group: $teamId }
+  ) { members { totalCount } }
   shareItem(
-    itemId: $itemId, with: { group: $companyId }
+    itemId: $itemId
+    with: { group: $companyId }
   ) { value }
 }`,
     needs: ["itemId", "teamId", "companyId"],
@@ -224,7 +242,7 @@ const moreWays: Step[] = [
     title: "Use the invitation",
     subject: "carol",
     text: "Carol's token carries that address, so her very next request may edit the item.",
-    query: editItem("EditAsInvited", "Launch plan, revised"),
+    query: editItem("EditAsInvited", "Launch plan v2"),
     needs: ["itemId"],
   },
   {
@@ -268,14 +286,14 @@ const live: Step[] = [
     title: "Edit while Bob listens",
     subject: "alice",
     text: "Run this, then look at Bob's tab: it shows a CHANGED event with the new value.",
-    query: editItem("EditLive", "Launch plan, final"),
+    query: editItem("EditLive", "Launch plan v3"),
     needs: ["itemId"],
   },
   {
     name: "Unshare",
     title: "Take it back",
     subject: "alice",
-    text: "Bob's tab shows REMOVED, and he hears nothing more of the item. That is the tour: the Docs panel has the rest.",
+    text: "Bob's tab shows REMOVED, and he hears nothing more of the item. That is the tour: the Documentation Explorer has the rest.",
     query: `mutation Unshare($itemId: ID!) {
   unshareItem(
     itemId: $itemId
