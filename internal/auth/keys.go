@@ -69,7 +69,7 @@ func newPublicKey(material crypto.PublicKey) (publicKey, error) {
 
 // readKeyFile reads every key in a PEM file. It holds two while a key is being rotated.
 func readKeyFile(path string) (keySet, error) {
-	content, err := os.ReadFile(path) //nolint:gosec // The operator names the file.
+	content, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}

@@ -109,9 +109,8 @@ func openKeyring(ctx context.Context, cfg Config, policy reloadPolicy, log *slog
 	return ring, nil
 }
 
-// Cached returns the caller of a token that Verify has accepted and still
-// would. It does no cryptography, so it is safe to call before rate limiting.
-func (v *Verifier) Cached(token string) (*Caller, bool) {
+// cached returns the caller of a token that Verify has accepted and still would.
+func (v *Verifier) cached(token string) (*Caller, bool) {
 	entry, ok := v.cache.Get(token)
 	if !ok || entry.keys != v.ring.current() || !v.now().Before(entry.caller.ExpiresAt) {
 		return nil, false
@@ -124,7 +123,7 @@ func (v *Verifier) Verify(ctx context.Context, token string) (*Caller, error) {
 	if len(token) > MaxTokenBytes {
 		return nil, refuse("the token is over the limit of %d bytes", MaxTokenBytes)
 	}
-	if caller, ok := v.Cached(token); ok {
+	if caller, ok := v.cached(token); ok {
 		return caller, nil
 	}
 	keys := v.ring.current()
