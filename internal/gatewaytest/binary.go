@@ -18,9 +18,6 @@ import (
 // BinaryVariable names the environment variable that gives a gateway to test in place of a new build.
 const BinaryVariable = "ROWGATE_TEST_BINARY"
 
-// binaryRemover is kept so that its pipe stays open until the tests end.
-var binaryRemover *localpg.Watcher
-
 var build = sync.OnceValues(func() (string, error) {
 	if given := os.Getenv(BinaryVariable); given != "" {
 		return given, nil
@@ -29,7 +26,7 @@ var build = sync.OnceValues(func() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	binaryRemover, err = localpg.RemoveOnExit(dir)
+	_, err = localpg.RemoveOnExit(dir)
 	// Open to all, since some tests run it as another user.
 	if err := errors.Join(err, os.Chmod(dir, 0o755)); err != nil {
 		return "", err

@@ -4,15 +4,15 @@ import (
 	"context"
 	"errors"
 	"os"
-	"os/exec"
+	"runtime"
 	"strconv"
 )
 
 // A Watcher cleans up after this program even if it is killed. It is a small
 // shell that waits on a pipe, which closes when its last holder ends.
 type Watcher struct {
-	shell *exec.Cmd
-	pipe  *os.File
+	pipe *os.File
+	done chan error
 }
 
 // RemoveOnExit deletes a folder when the watcher is dismissed or this program ends.
@@ -38,13 +38,19 @@ func watch(script, argument string) (*Watcher, error) {
 	if err := shell.Start(); err != nil {
 		return nil, errors.Join(err, writer.Close())
 	}
-	return &Watcher{shell: shell, pipe: writer}, nil
+	watcher := &Watcher{pipe: writer, done: make(chan error, 1)}
+	go func() {
+		watcher.done <- shell.Wait()
+		// The collector would close the pipe of a watcher that its caller has dropped.
+		runtime.KeepAlive(writer)
+	}()
+	return watcher, nil
 }
 
 // Dismiss tells the watcher that this program is ending in good order, and waits for it.
 func (w *Watcher) Dismiss() error {
 	_, err := w.pipe.WriteString("\n")
-	return errors.Join(err, w.pipe.Close(), w.shell.Wait())
+	return errors.Join(err, w.pipe.Close(), <-w.done)
 }
 
 // newScratch makes a folder that lasts until the cluster is closed, or until
