@@ -67,19 +67,19 @@ $$;
 
 -- Definer: no policy can say "by exact id, but not listable".
 create function rowgate_private.describe_principal(principal uuid)
-returns table (kind rowgate.principal_kind, name text)
+returns table (kind rowgate.principal_kind, name text, issuer_managed boolean)
 language plpgsql stable security definer rows 1 set search_path = pg_catalog, pg_temp as $$
 begin
-  return query select p.kind, p.name from rowgate.principals p where p.id = principal;
+  return query select p.kind, p.name, p.issuer_managed from rowgate.principals p where p.id = principal;
 end
 $$;
 
 -- A user or a group, by exact id, for a signed-in caller.
 create function rowgate.find_principal(principal uuid)
-returns table (id uuid, kind rowgate.principal_kind, name text)
+returns table (id uuid, kind rowgate.principal_kind, name text, issuer_managed boolean)
 language sql stable
 begin atomic
-  select principal, found.kind, found.name from rowgate_private.describe_principal(principal) found
+  select principal, found.* from rowgate_private.describe_principal(principal) found
   where found.kind in ('user', 'group') and (select rowgate.caller_id()) is not null;
 end;
 

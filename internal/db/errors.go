@@ -1,0 +1,107 @@
+package db
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"rowgate/internal/fault"
+)
+
+// The SQLSTATEs that the gateway acts on.
+const (
+	invalidParameterValue = "22023"
+	readOnlyTransaction   = "25006"
+	invalidSchemaName     = "3F000"
+	serializationFailure  = "40001"
+	deadlockDetected      = "40P01"
+	insufficientPrivilege = "42501"
+	undefinedFunction     = "42883"
+	lockNotAvailable      = "55P03"
+	queryCanceled         = "57014"
+	signInDue             = "RG428"
+)
+
+// ErrCommitUnknown reports a commit that was sent and never confirmed. It is never retried.
+var ErrCommitUnknown = fault.New(fault.Unavailable,
+	"the database did not confirm the commit, so the outcome is unknown: check whether the change was made before sending it again")
+
+var (
+	errNoDatabase      = fault.New(fault.Unavailable, "the database is unavailable, and nothing was changed; try again shortly")
+	errContended       = fault.New(fault.Unavailable, "other requests kept changing the same rows, and nothing was changed; try again")
+	errRefused         = fault.New(fault.Forbidden, "the database's policies do not allow this")
+	errItemNotFound    = fault.New(fault.NotFound, "no such item")
+	errGroupNotFound   = fault.New(fault.NotFound, "no such group")
+	errUnknownGrantee  = fault.New(fault.NotFound, "no such user or group")
+	errTimeout         = fault.New(fault.Timeout, "the request ran out of time")
+	errUsedAfterFinish = errors.New("a statement was sent after its transaction ended")
+)
+
+// raisedCodes maps the errors that the migrations raise, whose messages are meant for clients.
+var raisedCodes = map[string]fault.Code{
+	"RG400": fault.BadUserInput,
+	"RG401": fault.Unauthenticated,
+	"RG403": fault.Forbidden,
+	"RG409": fault.Conflict,
+	"RG413": fault.LimitExceeded,
+}
+
+var constraintFaults = map[string]*fault.Error{
+	"public_only_reads":          fault.New(fault.BadUserInput, "permission must be READ when sharing with the public"),
+	"group_is_no_admin":          fault.New(fault.BadUserInput, "admin must be false when the member is a group"),
+	"grants_principal_id_fkey":   errUnknownGrantee,
+	"memberships_member_id_fkey": errUnknownGrantee,
+}
+
+func sqlState(err error) string {
+	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return pgErr.Code
+	}
+	return ""
+}
+
+// explain gives a failed round trip its code. An error that it does not know
+// is returned as it is, and is shown to clients as INTERNAL.
+func explain(ctx context.Context, err error, connectionLost bool) error {
+	if _, known := errors.AsType[*fault.Error](err); known {
+		return err
+	}
+	state := sqlState(err)
+	switch {
+	case ctx.Err() != nil, state == queryCanceled, state == lockNotAvailable:
+		return errTimeout.Because(err)
+	case connectionLost, state == readOnlyTransaction, hasClass(state, "08", "53", "57", "58"):
+		return errNoDatabase.Because(err)
+	case isContention(err):
+		return errContended.Because(err)
+	case state == insufficientPrivilege:
+		return errRefused.Because(err)
+	}
+
+	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
+		if code, raised := raisedCodes[state]; raised {
+			return fault.New(code, "%s", pgErr.Message).Because(err)
+		}
+		if known := constraintFaults[pgErr.ConstraintName]; known != nil {
+			return known.Because(err)
+		}
+	}
+	return err
+}
+
+func hasClass(state string, classes ...string) bool {
+	for _, class := range classes {
+		if strings.HasPrefix(state, class) {
+			return true
+		}
+	}
+	return false
+}
+
+// isContention reports whether Postgres undid the transaction so that another could go on.
+func isContention(err error) bool {
+	state := sqlState(err)
+	return state == serializationFailure || state == deadlockDetected
+}

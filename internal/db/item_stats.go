@@ -1,0 +1,127 @@
+package db
+
+import (
+	"context"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"rowgate/internal/fault"
+)
+
+// groupOverhead is roughly what one row of a grouping costs in memory.
+const groupOverhead = 32
+
+func countItems(filter ItemFilter, count *int) statement {
+	var args params
+	from := filter.from(&args)
+	return execute(`select count(*)`+from, args...).into(count)
+}
+
+// CountItems counts the matching items. The policy leaves out the hidden ones.
+func (tx *Tx) CountItems(ctx context.Context, filter ItemFilter) (int, error) {
+	var count int
+	err := tx.send(ctx, countItems(filter, &count))
+	return count, err
+}
+
+// StatsFields says which statistics to compute.
+type StatsFields struct {
+	Count, Oldest, Newest, ByKind bool
+}
+
+// ItemStats describes the matching items.
+type ItemStats struct {
+	Count          int
+	Oldest, Newest *time.Time
+	ByKind         []KindCount
+}
+
+// KindCount is the number of items of one kind.
+type KindCount struct {
+	Kind  *string
+	Count int
+}
+
+// ItemStats computes statistics in one round trip.
+func (tx *Tx) ItemStats(ctx context.Context, filter ItemFilter, fields StatsFields) (ItemStats, error) {
+	var (
+		stats          ItemStats
+		oldest, newest []*Item
+		statements     []statement
+	)
+	if fields.Count {
+		statements = append(statements, countItems(filter, &stats.Count))
+	}
+	// Not min and max, for which the planner walks the time index past every hidden row.
+	if fields.Oldest {
+		statements = append(statements, tx.walk(filter, filter.span(), false, 1, ItemFields{}, &oldest))
+	}
+	if fields.Newest {
+		statements = append(statements, tx.walk(filter, filter.span(), true, 1, ItemFields{}, &newest))
+	}
+	if fields.ByKind {
+		statements = append(statements, tx.countByKind(filter, &stats.ByKind))
+	}
+	if len(statements) == 0 {
+		return stats, nil
+	}
+	err := tx.send(ctx, statements...)
+	if item := first(oldest); item != nil {
+		stats.Oldest = &item.CreatedAt
+	}
+	if item := first(newest); item != nil {
+		stats.Newest = &item.CreatedAt
+	}
+	return stats, err
+}
+
+func (tx *Tx) countByKind(filter ItemFilter, counts *[]KindCount) statement {
+	var args params
+	from := filter.from(&args)
+	return execute(`select i.kind, count(*)`+from+` group by 1 order by 2 desc, 1`, args...).forEach(func(row pgx.Rows) error {
+		var count KindCount
+		if err := row.Scan(&count.Kind, &count.Count); err != nil {
+			return err
+		}
+		*counts = append(*counts, count)
+		return tx.charge(groupOverhead + len(row.RawValues()[0]))
+	})
+}
+
+// PeriodCount is the number of items created in one period.
+type PeriodCount struct {
+	Start time.Time
+	Count int
+}
+
+// ErrUnknownTimeZone reports a name that is not in the time zone database.
+var ErrUnknownTimeZone = fault.New(fault.BadUserInput, "timeZone must be an IANA name such as Europe/Paris")
+
+// zonesReadAsAbbreviations are IANA names that Postgres would take for fixed offsets, with no summer time.
+var zonesReadAsAbbreviations = map[string]string{
+	"CET": "Europe/Brussels", "MET": "Europe/Brussels", "EET": "Europe/Athens", "WET": "Europe/Lisbon",
+}
+
+// CountByPeriod groups the matching items by a date_trunc unit, oldest first.
+func (tx *Tx) CountByPeriod(ctx context.Context, filter ItemFilter, unit, timeZone string) ([]PeriodCount, error) {
+	if zone, ok := zonesReadAsAbbreviations[timeZone]; ok {
+		timeZone = zone
+	}
+	args := params{unit, timeZone}
+	from := filter.from(&args)
+	var counts []PeriodCount
+	err := tx.send(ctx, execute(`select date_trunc($1, i.created_at, $2), count(*)`+from+` group by 1 order by 1`, args...).
+		forEach(func(row pgx.Rows) error {
+			var count PeriodCount
+			if err := row.Scan(&count.Start, &count.Count); err != nil {
+				return err
+			}
+			counts = append(counts, count)
+			return tx.charge(groupOverhead)
+		}))
+	if sqlState(err) == invalidParameterValue {
+		return nil, ErrUnknownTimeZone.Because(err)
+	}
+	return counts, err
+}

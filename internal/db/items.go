@@ -1,0 +1,121 @@
+package db
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+)
+
+// Permission is what a share allows. Each includes those before it.
+type Permission string
+
+// The permissions, as the database spells them.
+const (
+	Read  Permission = "read"
+	Write Permission = "write"
+	Owner Permission = "owner"
+)
+
+// Item is a row of rowgate.items. Fields that were not asked for are zero.
+type Item struct {
+	ID        uuid.UUID
+	CreatedAt time.Time
+	UpdatedAt time.Time
+	Version   int
+	Kind      *string
+	CreatedBy uuid.NullUUID
+
+	Value       string
+	Data        json.RawMessage
+	Permission  Permission
+	IsPublic    bool
+	CreatorName *string
+}
+
+// ItemFields says which of an item's costlier fields to read.
+type ItemFields struct {
+	Value, Data, Permission, IsPublic, CreatorName bool
+}
+
+// columns lists, for a relation named i, what scanItem reads.
+func (f ItemFields) columns() string {
+	pick := func(wanted bool, sql, otherwise string) string {
+		if wanted {
+			return sql
+		}
+		return otherwise
+	}
+	return `i.id, i.created_at, i.updated_at, i.version, i.kind, i.created_by, ` +
+		pick(f.Value, `i.value`, `''`) + `, ` +
+		pick(f.Data, `i.data::text`, `null`) + `, ` +
+		pick(f.Permission, `(select max(h.permission)::text from rowgate.held_shares h where h.item_id = i.id)`, `null`) + `, ` +
+		pick(f.IsPublic, `exists (select from rowgate.held_shares h where h.item_id = i.id and h.is_public)`, `false`) + `, ` +
+		pick(f.CreatorName, `(select name from rowgate.find_principal(i.created_by))`, `null`)
+}
+
+// collectItems appends each row to the list.
+func (tx *Tx) collectItems(items *[]*Item) func(pgx.Rows) error {
+	return func(row pgx.Rows) error {
+		var (
+			item       Item
+			creator    pgtype.UUID
+			permission pgtype.Text
+		)
+		if err := row.Scan(idTarget(&item.ID), &item.CreatedAt, &item.UpdatedAt, &item.Version, &item.Kind, &creator,
+			&item.Value, (*[]byte)(&item.Data), &permission, &item.IsPublic, &item.CreatorName); err != nil {
+			return err
+		}
+		item.CreatedBy = uuid.NullUUID{UUID: creator.Bytes, Valid: creator.Valid}
+		item.Permission = Permission(permission.String)
+		*items = append(*items, &item)
+		return tx.charge(len(item.Value) + len(item.Data))
+	}
+}
+
+func (tx *Tx) selectItem(id uuid.UUID, fields ItemFields, found *[]*Item) statement {
+	return execute(`select `+fields.columns()+` from rowgate.items i where i.id = $1`, key(id)).forEach(tx.collectItems(found))
+}
+
+// selectItems reads the visible ones among the ids, in the order given.
+func (tx *Tx) selectItems(ids []uuid.UUID, fields ItemFields, found *[]*Item) statement {
+	// The subquery hides the array's length, so one plan serves every call.
+	return execute(`select `+fields.columns()+` from unnest((select $1::uuid[])) with ordinality wanted (id, place),
+		lateral (select id, created_at, updated_at, version, kind, created_by, value, data
+			from rowgate.items where id = wanted.id offset 0) i
+		order by wanted.place`, keys(ids)).forEach(tx.collectItems(found))
+}
+
+func first[T any](found []*T) *T {
+	if len(found) == 0 {
+		return nil
+	}
+	return found[0]
+}
+
+// Item returns nil for a missing item and for a hidden one alike.
+func (tx *Tx) Item(ctx context.Context, id uuid.UUID, fields ItemFields) (*Item, error) {
+	var found []*Item
+	err := tx.send(ctx, tx.selectItem(id, fields, &found))
+	return first(found), err
+}
+
+// Items returns the visible ones among the ids, in the order given.
+func (tx *Tx) Items(ctx context.Context, ids []uuid.UUID, fields ItemFields) ([]*Item, error) {
+	var found []*Item
+	err := tx.send(ctx, tx.selectItems(ids, fields, &found))
+	return found, err
+}
+
+// Node returns the item, or else the user or group, that has this id.
+func (tx *Tx) Node(ctx context.Context, id uuid.UUID, fields ItemFields) (*Item, *Principal, error) {
+	var (
+		items      []*Item
+		principals []*Principal
+	)
+	err := tx.send(ctx, tx.selectItem(id, fields, &items), findPrincipal(id, &principals))
+	return first(items), first(principals), err
+}

@@ -1,0 +1,86 @@
+package db
+
+import (
+	"context"
+	"math"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"rowgate/internal/fault"
+)
+
+// Past either bound, a request is turned away rather than queued.
+const (
+	maxWaiting = 512
+	maxWait    = 3 * time.Second
+)
+
+const pingTimeout = time.Second
+
+var errOverloaded = fault.New(fault.Unavailable, "the gateway is overloaded; try again shortly")
+
+// pool is the connections to one server, behind a bounded queue.
+type pool struct {
+	conns *pgxpool.Pool
+	// slots holds a token for each connection in use.
+	slots   chan struct{}
+	waiting atomic.Int64
+}
+
+func newPool(ctx context.Context, config *pgxpool.Config, cfg Config) (*pool, error) {
+	if cfg.PoolSize > 0 {
+		config.MaxConns = int32(min(cfg.PoolSize, math.MaxInt32)) //nolint:gosec // Bounded just here.
+	} else if !strings.Contains(config.ConnString(), "pool_max_conns") {
+		config.MaxConns = DefaultPoolSize
+	}
+	config.PingTimeout = pingTimeout
+	config.ConnConfig.Tracer = cfg.Tracer
+	conns, err := pgxpool.NewWithConfig(context.WithoutCancel(ctx), config)
+	if err != nil {
+		return nil, err
+	}
+	return &pool{conns: conns, slots: make(chan struct{}, config.MaxConns)}, nil
+}
+
+// acquire returns a connection, which must go back through release.
+func (p *pool) acquire(ctx context.Context) (*pgxpool.Conn, error) {
+	select {
+	case p.slots <- struct{}{}:
+	default:
+		if err := p.queue(ctx); err != nil {
+			return nil, err
+		}
+	}
+	conn, err := p.conns.Acquire(ctx)
+	if err != nil {
+		<-p.slots
+		return nil, errNoDatabase.Because(err)
+	}
+	return conn, nil
+}
+
+func (p *pool) queue(ctx context.Context) error {
+	defer p.waiting.Add(-1)
+	if p.waiting.Add(1) > maxWaiting {
+		return errOverloaded
+	}
+	patience := time.NewTimer(maxWait)
+	defer patience.Stop()
+	select {
+	case p.slots <- struct{}{}:
+		return nil
+	case <-patience.C:
+		return errOverloaded
+	case <-ctx.Done():
+		return errOverloaded.Because(ctx.Err())
+	}
+}
+
+// release closes a connection that is still in a transaction instead of reusing it.
+func (p *pool) release(conn *pgxpool.Conn) {
+	conn.Release()
+	<-p.slots
+}

@@ -1,0 +1,80 @@
+package db
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"time"
+
+	"rowgate/internal/auth"
+)
+
+const (
+	maxAttempts = 5
+	// retryJitter keeps two losers of a deadlock from meeting again.
+	retryJitter = 20 * time.Millisecond
+)
+
+// TxOptions describes a request's transaction.
+type TxOptions struct {
+	// Write asks for READ COMMITTED. Without it the transaction is REPEATABLE READ READ ONLY.
+	Write bool
+	// OneTrip promises that a read makes at most one call on its Tx, so COMMIT can ride with it.
+	OneTrip bool
+	// MaxBytes bounds the rows read, as the response limit; zero is no bound.
+	MaxBytes int64
+}
+
+// Run calls work with a transaction that carries the caller's claims. It commits
+// if work returns nil and no statement failed. It starts over when the attempt
+// is known to have changed nothing and another may succeed, so work must keep
+// no state between calls.
+func (s *Store) Run(ctx context.Context, caller *auth.Caller, options TxOptions, work func(*Tx) error) error {
+	checkSignIn, reconnected := caller != nil, false
+	for attempt := 1; ; attempt++ {
+		tx := &Tx{pool: s.primary, caller: caller, options: options, checkSignIn: checkSignIn}
+		err := tx.run(ctx, work)
+		switch {
+		case sqlState(tx.failure) == signInDue:
+			if err := s.SignIn(ctx, caller); err != nil {
+				return err
+			}
+			// Not checked again: two tokens with different profiles could take turns for ever.
+			checkSignIn = false
+		case err == nil || ctx.Err() != nil || attempt >= maxAttempts:
+			return err
+		case tx.serverGone && !reconnected:
+			// The server's other connections are most likely gone too.
+			tx.pool.conns.Reset()
+			reconnected = true
+		case isContention(tx.failure):
+			time.Sleep(rand.N(retryJitter)) //nolint:gosec // Jitter is no secret.
+		default:
+			return err
+		}
+	}
+}
+
+// SignIn commits the caller's user, profile, token groups and invitations, by
+// itself and as the login rather than rowgate_app. Run calls it when it is due.
+func (s *Store) SignIn(ctx context.Context, caller *auth.Caller) (err error) {
+	roles := make([]string, len(caller.Roles))
+	for i, role := range caller.Roles {
+		roles[i] = role.Name
+	}
+	for range maxAttempts {
+		tx := &Tx{pool: s.primary, options: TxOptions{Write: true}, asLogin: true}
+		err = tx.run(ctx, func(tx *Tx) error {
+			return tx.send(ctx, execute(`select rowgate.sign_in($1, $2, $3, $4, $5)`,
+				caller.Subject, orNull(caller.Name), orNull(caller.Email), caller.EmailVerified, roles))
+		})
+		if !isContention(err) {
+			break
+		}
+	}
+	if errors.Is(err, ErrCommitUnknown) {
+		// The request itself has not begun, so its outcome is not in doubt.
+		return errNoDatabase
+	}
+	return err
+}

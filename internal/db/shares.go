@@ -1,0 +1,115 @@
+package db
+
+import (
+	"context"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
+)
+
+// Share is a grant in force.
+type Share struct {
+	Grantee    Principal
+	Permission Permission
+	ExpiresAt  *time.Time
+}
+
+const shareColumns = `s.item_id, s.principal_id, s.principal_kind::text, s.principal_name, s.permission::text, s.expires_at`
+
+func scanShare(row pgx.Rows, item *uuid.UUID) (Share, error) {
+	var share Share
+	err := row.Scan(idTarget(item), idTarget(&share.Grantee.ID), &share.Grantee.Kind, &share.Grantee.Name,
+		&share.Permission, &share.ExpiresAt)
+	return share, err
+}
+
+var sharesQuery = listQuery[Share]{
+	entriesSQL: `select page.* from unnest((select $1::uuid[])) item, lateral (
+		select ` + shareColumns + ` from rowgate.shares s
+		where s.item_id = item and s.principal_id >= (select $2::uuid) order by s.principal_id limit (select $3::int)) page`,
+	earlierSQL: `select item from unnest((select $1::uuid[])) item
+		where (select true from rowgate.shares s where s.item_id = item and (s.principal_id >= $2) is not true limit 1)`,
+	scan: scanShare,
+}
+
+// Shares lists each item's shares. The policy shows owners all, and others those that reach them.
+func (tx *Tx) Shares(ctx context.Context, items []uuid.UUID, window Window) (map[uuid.UUID]List[Share], error) {
+	return sharesQuery.load(ctx, tx, items, window.start(), window.Size, window.After.Valid)
+}
+
+// CountShares counts what Shares lists.
+func (tx *Tx) CountShares(ctx context.Context, items []uuid.UUID) (map[uuid.UUID]int, error) {
+	return tx.countEach(ctx, `rowgate.shares where item_id`, items)
+}
+
+// Waiting first, in a statement of its own, gives the write a snapshot from after the wait.
+func lockShares(items []uuid.UUID) statement {
+	return execute(`select rowgate.lock_shares($1)`, keys(items))
+}
+
+const upsertGrantsSQL = `insert into rowgate.grants (item_id, principal_id, permission, expires_at)
+	select distinct item, $2::uuid, $3::rowgate.permission, $4::timestamptz from unnest((select $1::uuid[])) item
+	on conflict (item_id, principal_id) do update set permission = excluded.permission, expires_at = excluded.expires_at`
+
+// ShareItems sets the grantee's permission and expiry on every item, and returns
+// the items in the order given. Only owners pass the policy.
+func (tx *Tx) ShareItems(
+	ctx context.Context, items []uuid.UUID, with PrincipalRef, permission Permission, expiresAt *time.Time, fields ItemFields,
+) ([]*Item, error) {
+	grantee, err := tx.resolve(ctx, with, len(items) > 0)
+	if err != nil {
+		return nil, err
+	}
+
+	var (
+		held  []Permission
+		found []*Item
+	)
+	// The permissions are read before the write, because a refusal ends the transaction.
+	err = tx.send(ctx,
+		lockShares(items),
+		selectPermissions(items, &held),
+		execute(upsertGrantsSQL, keys(items), key(grantee), string(permission), expiresAt),
+		tx.selectItems(items, fields, &found))
+	switch {
+	case sqlState(err) == insufficientPrivilege:
+		return nil, whyNotOwner(held, "sharing")
+	case err == nil && len(found) != len(items):
+		return nil, errRefused
+	}
+	return found, err
+}
+
+// UnshareItem removes a share, and returns the item if the caller can still see
+// it. The policy lets owners remove any share, and anyone their own.
+func (tx *Tx) UnshareItem(ctx context.Context, id uuid.UUID, with PrincipalRef, fields ItemFields) (*Item, error) {
+	grantee, err := tx.resolve(ctx, with, false)
+	if err != nil {
+		return nil, err
+	}
+
+	var (
+		held    []Permission
+		removed int64
+		remains bool
+		found   []*Item
+	)
+	items := []uuid.UUID{id}
+	err = tx.send(ctx,
+		lockShares(items),
+		selectPermissions(items, &held),
+		execute(`delete from rowgate.grants where item_id = $1 and principal_id = $2`, key(id), key(grantee)).counting(&removed),
+		execute(`select true from rowgate.grants where item_id = $1 and principal_id = $2`, key(id), key(grantee)).into(&remains),
+		tx.selectItem(id, fields, &found))
+	if err != nil {
+		return nil, err
+	}
+
+	// No row removed is a success only for a caller who would have seen the share.
+	wouldSee := held[0] == Owner || held[0] != "" && grantee == tx.caller.ID
+	if removed == 0 && (remains || !wouldSee) {
+		return nil, whyNotOwner(held, "removing another's share of")
+	}
+	return first(found), nil
+}

@@ -1,0 +1,207 @@
+package db
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"rowgate/internal/auth"
+	"rowgate/internal/fault"
+)
+
+// endTimeout bounds COMMIT and ROLLBACK, which outlive a caller who hangs up.
+const endTimeout = 10 * time.Second
+
+const (
+	beginReadSQL  = `begin isolation level repeatable read read only`
+	beginWriteSQL = `begin isolation level read committed read write`
+
+	// JIT costs more than it saves on plans whose estimates a policy inflates.
+	// With the default work_mem, a wide caller's bitmap turns lossy, and every row
+	// on its pages is tested again.
+	claimsSQL = `select set_config('role', 'rowgate_app', true), set_config('jwt.claims.roles', $1, true),
+	set_config('statement_timeout', $2, true), set_config('jit', 'off', true), set_config('work_mem', '32MB', true)`
+	claimsAndSignInCheckSQL = claimsSQL + `,
+	rowgate.require_signed_in($3, $4, $5, $6, $7, $8, $9)`
+
+	// A gateway that vanishes must not leave rows locked.
+	idleLimitSQL = `select set_config('idle_in_transaction_session_timeout', $1, true)`
+)
+
+// Tx is one request's transaction. It begins with its first statement, and is
+// safe for concurrent use.
+type Tx struct {
+	pool        *pool
+	caller      *auth.Caller
+	options     TxOptions
+	checkSignIn bool
+	asLogin     bool
+
+	mu    sync.Mutex
+	conn  *pgxpool.Conn
+	ended bool
+	// failure is the first round trip's error that failed; every later call returns it.
+	failure error
+	// serverGone is set when the server died or stopped being the primary before COMMIT was sent.
+	serverGone bool
+	bytesRead  int64
+}
+
+// Caller returns whose claims the transaction carries; nil is anonymous.
+func (tx *Tx) Caller() *auth.Caller { return tx.caller }
+
+func (tx *Tx) run(ctx context.Context, work func(*Tx) error) error {
+	defer tx.abandon(ctx)
+	if err := work(tx); err != nil {
+		return err
+	}
+	if tx.checkSignIn && tx.conn == nil && !tx.ended {
+		// A user exists from their first request, even one that reads nothing.
+		_ = tx.send(ctx) // Kept in tx.failure.
+	}
+	if tx.failure == nil && tx.options.Write && tx.conn != nil {
+		tx.failure = tx.commit(ctx)
+	}
+	return tx.failure
+}
+
+// send runs the statements in one round trip.
+func (tx *Tx) send(ctx context.Context, statements ...statement) error {
+	tx.mu.Lock()
+	defer tx.mu.Unlock()
+	if tx.failure == nil {
+		tx.failure = tx.roundTrip(ctx, statements)
+	}
+	return tx.failure
+}
+
+func (tx *Tx) roundTrip(ctx context.Context, statements []statement) error {
+	if tx.ended {
+		return errUsedAfterFinish
+	}
+	const framing = 4
+	batch := &pgx.Batch{QueuedQueries: make([]*pgx.QueuedQuery, 0, len(statements)+framing)}
+	if tx.conn == nil {
+		conn, err := tx.pool.acquire(ctx)
+		if err != nil {
+			return err
+		}
+		tx.conn = conn
+		tx.queueBegin(ctx, batch)
+	}
+	for _, statement := range statements {
+		statement.queue(batch)
+	}
+	commits := tx.options.OneTrip && !tx.options.Write
+	if commits {
+		batch.Queue(`commit`)
+	}
+
+	if err := tx.conn.SendBatch(ctx, batch).Close(); err != nil {
+		lost := tx.conn.Conn().IsClosed()
+		tx.serverGone = lost || sqlState(err) == readOnlyTransaction
+		return explain(ctx, err, lost)
+	}
+	if commits {
+		tx.release()
+	}
+	return nil
+}
+
+func (tx *Tx) queueBegin(ctx context.Context, batch *pgx.Batch) {
+	// Postgres enforces the deadline too, in case the gateway is not there to cancel.
+	timeLeft := "0"
+	if deadline, ok := ctx.Deadline(); ok {
+		timeLeft = strconv.FormatInt(min(max(time.Until(deadline).Milliseconds()+1, 1), 1<<31-1), 10)
+	}
+	if tx.options.Write {
+		batch.Queue(beginWriteSQL)
+		batch.Queue(idleLimitSQL, timeLeft)
+	} else {
+		batch.Queue(beginReadSQL)
+	}
+
+	caller := tx.caller
+	switch {
+	case tx.asLogin:
+	case !tx.checkSignIn:
+		batch.Queue(claimsSQL, caller.Claims(), timeLeft)
+	default:
+		mapped, literal := make([]pgtype.UUID, len(caller.Roles)), make([]pgtype.UUID, len(caller.Roles))
+		for i, role := range caller.Roles {
+			mapped[i], literal[i] = key(role.ID), pgtype.UUID{Bytes: role.Literal.UUID, Valid: role.Literal.Valid}
+		}
+		batch.Queue(claimsAndSignInCheckSQL, caller.Claims(), timeLeft, key(caller.ID), caller.Subject,
+			orNull(caller.Name), orNull(caller.Email), caller.EmailVerified, mapped, literal)
+	}
+}
+
+func (tx *Tx) commit(ctx context.Context) error {
+	if ctx.Err() != nil {
+		return errTimeout.Because(ctx.Err())
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), endTimeout)
+	defer cancel()
+	defer tx.release()
+
+	tag, err := tx.conn.Exec(ctx, `commit`)
+	switch {
+	// Cancelling the wait for a synchronous standby makes COMMIT report success, so that counts as unknown too.
+	case ctx.Err() != nil, err != nil && tx.conn.Conn().IsClosed():
+		return fmt.Errorf("%w: %w", ErrCommitUnknown, err)
+	case err != nil:
+		return explain(ctx, err, false)
+	case tag.String() != "COMMIT":
+		return fmt.Errorf("COMMIT answered %s", tag)
+	}
+	return nil
+}
+
+// abandon rolls back whatever is still open. For a read that is as good as a
+// commit, and the answer does not wait for it.
+func (tx *Tx) abandon(ctx context.Context) {
+	tx.mu.Lock()
+	defer tx.mu.Unlock()
+	conn := tx.conn
+	tx.conn, tx.ended = nil, true
+	if conn == nil {
+		return
+	}
+	rollBack := func() {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), endTimeout)
+		defer cancel()
+		_, _ = conn.Exec(ctx, `rollback`) // On failure, release closes the connection.
+		tx.pool.release(conn)
+	}
+	if tx.options.Write {
+		rollBack()
+	} else {
+		go rollBack()
+	}
+}
+
+func (tx *Tx) release() {
+	tx.pool.release(tx.conn)
+	tx.conn, tx.ended = nil, true
+}
+
+// charge counts a row against the response limit as it is read, so that a page
+// of large items is refused before it fills memory. The caller holds tx.mu.
+func (tx *Tx) charge(size int) error {
+	tx.bytesRead += int64(size)
+	if limit := tx.options.MaxBytes; limit > 0 && tx.bytesRead > limit {
+		return ResponseTooLarge(limit)
+	}
+	return nil
+}
+
+// ResponseTooLarge is the error for an answer past the response limit.
+func ResponseTooLarge(limit int64) *fault.Error {
+	return fault.New(fault.LimitExceeded, "the response is larger than the limit of %d bytes: ask for fewer items or fields", limit)
+}
