@@ -1,0 +1,1 @@
+export const demoNames = ["Alice", "Bob", "Carol", "Dana"];
