@@ -1,0 +1,124 @@
+package server
+
+import (
+	"encoding/json"
+	"errors"
+	"net/http"
+	"slices"
+
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"rowgate/graph"
+	"rowgate/internal/db"
+	"rowgate/internal/fault"
+)
+
+const (
+	graphQLMethods = "GET, POST, OPTIONS"
+	// statusClientClosed is the status by which proxies log a client that hung up.
+	statusClientClosed = 499
+	// codeClientClosed keeps such clients out of the count of timeouts.
+	codeClientClosed fault.Code = "CLIENT_CLOSED"
+)
+
+// serveGraphQL follows the GraphQL over HTTP specification.
+func (s *Server) serveGraphQL(x *exchange) {
+	r := x.request
+	if s.cors != nil {
+		s.cors.HandlerFunc(x, r)
+	}
+	if r.Method == http.MethodOptions {
+		// A preflight carries no token. A listed origin's has been answered above.
+		x.Header().Set("Allow", graphQLMethods)
+		x.WriteHeader(http.StatusNoContent)
+		return
+	}
+	if refused := s.answer(x); refused != nil {
+		x.refuse(refused)
+	}
+}
+
+// answer writes the operation's result, or returns why there is none.
+func (s *Server) answer(x *exchange) (refused *refusal) {
+	r := x.request
+	if x.caller, refused = s.admit(x.ctx, r.Header["Authorization"], x.client); refused != nil {
+		return refused
+	}
+	params, refused := s.readParams(x)
+	if refused != nil {
+		return refused
+	}
+	operation, refused := s.prepare(params, r.Header)
+	if refused != nil {
+		return refused
+	}
+	x.operationKind, x.operationName = operation.Kind(), operation.Name()
+	switch {
+	case x.operationKind == ast.Subscription:
+		return badRequest("a subscription needs a WebSocket or server-sent events")
+	case x.operationKind == ast.Mutation && r.Method != http.MethodPost:
+		return wrongMethod(http.MethodPost, "a mutation must be sent by POST")
+	}
+
+	response := s.executor.Execute(x.ctx, x.caller, operation)
+	if refused := x.wholeFailure(response); refused != nil {
+		return refused
+	}
+	x.respond(http.StatusOK, response.Data, response.Errors)
+	return nil
+}
+
+// prepare finds a request's query, by its hash if need be, and checks it.
+func (s *Server) prepare(params params, header http.Header) (*graph.Operation, *refusal) {
+	query, refused := s.persisted.resolve(params)
+	if refused != nil {
+		return nil, refused
+	}
+	operation, errs := s.executor.Prepare(graph.Request{Query: query, OperationName: params.OperationName, Variables: params.Variables})
+	if len(errs) > 0 {
+		// Clients of plain JSON take any other status for a proxy's, and do not read the body.
+		status := http.StatusOK
+		if prefersGraphQLResponse(header) {
+			status = http.StatusBadRequest
+		}
+		return nil, &refusal{status: status, errors: errs}
+	}
+	s.persisted.remember(params)
+	return operation, nil
+}
+
+// wholeFailure picks out the results that HTTP has a status for. All others are 200.
+func (x *exchange) wholeFailure(response graph.Response) *refusal {
+	errs := response.Errors
+	switch {
+	case len(errs) == 0:
+		return nil
+	case x.ctx.Err() != nil:
+		return refuse(statusClientClosed, codeClientClosed, "the client closed the connection before the answer was ready")
+	case response.TokenRefused:
+		return badToken(errs[0].Message)
+	case slices.ContainsFunc(errs, isSafeToRetry) && holdsNothing(response.Data):
+		return (&refusal{status: http.StatusServiceUnavailable, errors: errs}).with(retryHeader, retrySoon)
+	}
+	return nil
+}
+
+// isSafeToRetry leaves out a commit of unknown outcome: proxies and clients repeat a 503 unasked.
+func isSafeToRetry(err *gqlerror.Error) bool {
+	return codeOf(err) == fault.Unavailable && !errors.Is(err, db.ErrCommitUnknown)
+}
+
+// holdsNothing reports whether data is null, or has only null fields.
+func holdsNothing(data json.RawMessage) bool {
+	var fields map[string]*struct{}
+	if json.Unmarshal(data, &fields) != nil {
+		return false
+	}
+	for _, field := range fields {
+		if field != nil {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,121 @@
+package server
+
+import (
+	"bytes"
+	"errors"
+	"mime"
+	"net/http"
+	"net/url"
+	"os"
+	"strings"
+	"sync"
+	"unicode/utf8"
+
+	"rowgate/internal/fault"
+)
+
+// params is a GraphQL request as a client sends it, on any transport.
+type params struct {
+	Query         string         `json:"query"`
+	OperationName string         `json:"operationName"`
+	Variables     map[string]any `json:"variables"`
+	Extensions    extensions     `json:"extensions"`
+}
+
+type extensions struct {
+	PersistedQuery *persistedQuery `json:"persistedQuery"`
+}
+
+var (
+	bodyBuffers   = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+	byteOrderMark = []byte("\uFEFF")
+)
+
+func (s *Server) readParams(x *exchange) (params, *refusal) {
+	switch x.request.Method {
+	case http.MethodGet:
+		return paramsFromURL(x.request.URL.RawQuery)
+	case http.MethodPost:
+		return s.paramsFromBody(x)
+	}
+	return params{}, wrongMethod(graphQLMethods, "send GraphQL requests by GET or POST")
+}
+
+func paramsFromURL(rawQuery string) (p params, refused *refusal) {
+	values, err := url.ParseQuery(rawQuery)
+	if err != nil {
+		return p, badRequest("the query string is not properly URL-encoded")
+	}
+	for _, name := range []string{"query", "operationName", "variables", "extensions"} {
+		if len(values[name]) > 1 {
+			return p, badRequest("%s is given more than once", name)
+		}
+		if !utf8.ValidString(values.Get(name)) {
+			return p, badRequest("%s is not valid UTF-8", name)
+		}
+	}
+	p.Query, p.OperationName = values.Get("query"), values.Get("operationName")
+	if text := values.Get("variables"); text != "" {
+		refused = decodeJSON("variables", []byte(text), &p.Variables)
+	}
+	if text := values.Get("extensions"); text != "" && refused == nil {
+		refused = decodeJSON("extensions", []byte(text), &p.Extensions)
+	}
+	return p, refused
+}
+
+func (s *Server) paramsFromBody(x *exchange) (p params, refused *refusal) {
+	r := x.request
+	if refused := checkBodyType(r.Header); refused != nil {
+		return p, refused
+	}
+	if r.ContentLength > s.cfg.MaxBodyBytes {
+		return p, s.bodyTooLarge()
+	}
+
+	// The buffer grows as bytes arrive, so a Content-Length alone reserves nothing.
+	body := bodyBuffers.Get().(*bytes.Buffer)
+	defer func() {
+		if body.Cap() <= smallBodyBytes {
+			body.Reset()
+			bodyBuffers.Put(body)
+		}
+	}()
+	if _, err := body.ReadFrom(http.MaxBytesReader(x, r.Body, s.cfg.MaxBodyBytes)); err != nil {
+		return p, s.unreadable(err)
+	}
+	x.bodyRead = true
+	refused = decodeJSON("the request body", bytes.TrimPrefix(body.Bytes(), byteOrderMark), &p)
+	return p, refused
+}
+
+// checkBodyType refuses forms and plain text, which any web page can post without a preflight.
+func checkBodyType(header http.Header) *refusal {
+	if encoding := header.Get("Content-Encoding"); encoding != "" && !strings.EqualFold(encoding, "identity") {
+		return refuse(http.StatusUnsupportedMediaType, fault.BadUserInput, "send the request body without a Content-Encoding")
+	}
+	contentType := header.Get("Content-Type")
+	if contentType == mediaJSON {
+		return nil
+	}
+	mediaType, parameters, err := mime.ParseMediaType(contentType)
+	charset := strings.ToLower(parameters["charset"])
+	if err != nil || mediaType != mediaJSON || (charset != "" && charset != "utf-8" && charset != "utf8") {
+		return refuse(http.StatusUnsupportedMediaType, fault.BadUserInput, "send the request as Content-Type: application/json, in UTF-8")
+	}
+	return nil
+}
+
+func (s *Server) bodyTooLarge() *refusal {
+	return refuse(http.StatusRequestEntityTooLarge, fault.LimitExceeded, "the request body is over the limit of %d bytes", s.cfg.MaxBodyBytes)
+}
+
+func (s *Server) unreadable(err error) *refusal {
+	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		return s.bodyTooLarge()
+	}
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return refuse(http.StatusRequestTimeout, fault.LimitExceeded, "the request did not arrive within the read time limit of %s", s.cfg.ReadTimeout)
+	}
+	return badRequest("the request body was cut short")
+}
