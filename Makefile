@@ -15,7 +15,7 @@ LINT := .tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 
 include $(wildcard make/*.mk)
 
-.PHONY: build dev test vet lint generate check-generated check help playground
+.PHONY: build dev test vet lint generate flag-docs check-generated check help playground
 
 build: playground ## Build bin/gateway
 	$(GO_BUILD) -o bin/gateway ./cmd/gateway
@@ -37,6 +37,9 @@ $(LINT):
 
 generate: ## Regenerate the GraphQL code from schema.graphqls
 	go tool gqlgen generate
+
+flag-docs: ## Rewrite the flag tables of docs/configuration.md
+	go test ./cmd/gateway -run TestConfigurationPageListsEveryFlag -update
 
 check-generated: ## Fail if `make generate` would change anything
 	scripts/check-generated.sh

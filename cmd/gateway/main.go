@@ -39,7 +39,9 @@ Every flag is also an environment variable: --jwt-secret is GATEWAY_JWT_SECRET.`
 		SuggestionsMinimumDistance: 2,
 	}
 	root.AddCommand(
+		newDevCommand(),
 		newMigrateCommand(),
+		newServeCommand(),
 		newTokenCommand(),
 		newVersionCommand(),
 	)

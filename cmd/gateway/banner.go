@@ -1,0 +1,49 @@
+package main
+
+import (
+	"bytes"
+	"io"
+	"text/template"
+
+	"rowgate/internal/playground"
+)
+
+// banner is what dev prints once it is ready.
+type banner struct {
+	URL, DatabaseURL, DataDir string
+	GraphiQL                  bool
+	Users                     []playground.User
+}
+
+var bannerTemplate = template.Must(template.New("banner").Parse(`
+Rowgate is running. Ctrl-C stops it; the data stays in {{.DataDir}}.
+{{if .GraphiQL}}
+  GraphiQL  {{.URL}}/
+{{- end}}
+  API       {{.URL}}/graphql
+  Database  {{.DatabaseURL}}
+{{if .Users}}
+Tokens of the demo users:
+{{range .Users}}
+  {{printf "%-6s" .Subject}} {{.Token}}
+{{- end}}
+{{with index .Users 0}}
+Try it as {{.Name}}:
+
+  curl {{$.URL}}/graphql -H 'Content-Type: application/json' -H 'Authorization: Bearer {{.Token}}' -d '{"query":"{ viewer { id name } itemCount }"}'
+{{end}}{{else}}
+Try it, or make a token with "gateway token":
+
+  curl {{.URL}}/graphql -H 'Content-Type: application/json' -d '{"query":"{ itemCount }"}'
+{{end}}
+`))
+
+// print writes the banner in one piece, so that whoever waits for its start can read all of it.
+func (b banner) print(output io.Writer) error {
+	var text bytes.Buffer
+	if err := bannerTemplate.Execute(&text, b); err != nil {
+		return err
+	}
+	_, err := text.WriteTo(output)
+	return err
+}

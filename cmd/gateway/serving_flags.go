@@ -1,0 +1,80 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"rowgate/graph"
+	"rowgate/internal/auth"
+	"rowgate/internal/db"
+	"rowgate/internal/server"
+	"rowgate/internal/telemetry"
+)
+
+// servingOptions holds the flags that serve and dev share.
+type servingOptions struct {
+	listen    string
+	database  db.Config
+	auth      auth.Config
+	limits    graph.Limits
+	server    server.Config
+	telemetry telemetry.Config
+	log       logOptions
+
+	playground, noAnonymous, noAccessLog, noMetrics bool
+}
+
+func defaultServingOptions() *servingOptions {
+	return &servingOptions{
+		listen:    "127.0.0.1:8080",
+		auth:      auth.Config{Leeway: auth.DefaultLeeway, RolesClaim: auth.DefaultRolesClaim},
+		limits:    graph.DefaultLimits(),
+		server:    server.DefaultConfig(),
+		telemetry: telemetry.Config{Version: version},
+		log:       logOptions{level: "info", format: jsonFormat},
+	}
+}
+
+func (o *servingOptions) addFlags(command *cobra.Command) {
+	flags := command.Flags()
+	flags.StringVar(&o.listen, "listen", o.listen, "`address` to listen on; port 0 picks a free one")
+	flags.Var(count{&o.database.PoolSize, 0}, "pool-size",
+		fmt.Sprintf("most connections to each Postgres server; 0 is the URL's pool_max_conns, else %d", db.DefaultPoolSize))
+	flags.BoolVar(&o.playground, "playground", o.playground, "serve GraphiQL at /")
+	flags.BoolVar(&o.noAnonymous, "no-anonymous", false, "refuse requests without a token")
+	flags.StringSliceVar(&o.server.CORSOrigins, "cors-origin", nil, "`origin` whose pages may call the API; repeatable")
+	o.addTokenFlags(flags)
+	o.addLimitFlags(flags)
+	flags.DurationVar(&o.server.DrainDelay, "drain-delay", o.server.DrainDelay, "time to keep serving after a signal, with /readyz failing")
+	flags.Var(span{&o.server.ShutdownTimeout}, "shutdown-timeout", "time that running requests then have to finish")
+	o.log.addFlags(command)
+	flags.BoolVar(&o.noAccessLog, "no-access-log", false, "do not log each request")
+	flags.BoolVar(&o.noMetrics, "no-metrics", false, "do not serve /metrics")
+	flags.StringVar(&o.telemetry.Endpoint, "otlp-endpoint", "", "`URL` of an OTLP/HTTP collector to send traces to")
+}
+
+func (o *servingOptions) addTokenFlags(flags *pflag.FlagSet) {
+	jwtSecretFlag(flags, &o.auth.Secret, "`secret` of HS256 tokens, at least 32 bytes")
+	flags.StringVar(&o.auth.KeyFile, "jwt-key", "", "PEM `file` with the issuer's public key")
+	flags.StringVar(&o.auth.JWKSURL, "jwks-url", "", "`URL` of the issuer's key set")
+	flags.StringVar(&o.auth.OIDCIssuer, "oidc-issuer", "", "`URL` of an OpenID Connect issuer, whose keys are discovered")
+	flags.StringVar(&o.auth.Issuer, "jwt-issuer", "", "`issuer` that tokens must name")
+	flags.StringVar(&o.auth.Audience, "jwt-audience", "", "`audience` that tokens must name; required with --jwks-url and --oidc-issuer")
+	flags.DurationVar(&o.auth.Leeway, "jwt-leeway", o.auth.Leeway, "how far the issuer's clock may differ")
+	flags.StringVar(&o.auth.RolesClaim, "roles-claim", o.auth.RolesClaim, "`claim` that lists roles: a name or a dotted path")
+}
+
+func (o *servingOptions) addLimitFlags(flags *pflag.FlagSet) {
+	flags.Var(size{&o.server.MaxBodyBytes}, "max-body-bytes", "largest request body")
+	flags.Var(size{&o.limits.ResponseBytes}, "max-response-bytes", "largest response")
+	flags.Var(count{&o.limits.Depth, 1}, "max-depth", "deepest nesting of a query")
+	flags.Var(count{&o.limits.Cost, 1}, "max-cost", "highest cost of a query")
+	flags.Var(span{&o.limits.RequestTime}, "request-timeout", "time that a request may run, in Postgres too")
+	flags.Var(span{&o.server.ReadTimeout}, "read-timeout", "time that a client has to send a request")
+	flags.Var(span{&o.server.WriteTimeout}, "write-timeout", "time that a client has to take a response")
+	flags.Float64Var(&o.server.RateLimit, "rate-limit", o.server.RateLimit, "requests a second for each user or anonymous address; 0 is off")
+	flags.Var(count{&o.server.RateBurst, 0}, "rate-burst", "requests that may come at once; 0 is ten seconds' worth")
+	flags.StringSliceVar(&o.server.TrustedProxies, "trusted-proxy", nil, "`address` or CIDR range whose X-Forwarded-For is believed; repeatable")
+}
