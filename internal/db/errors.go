@@ -46,6 +46,8 @@ var raisedCodes = map[string]fault.Code{
 	"RG403": fault.Forbidden,
 	"RG409": fault.Conflict,
 	"RG413": fault.LimitExceeded,
+	// Run signs the caller in and starts over, so no client sees this one.
+	signInDue: fault.Unauthenticated,
 }
 
 var constraintFaults = map[string]*fault.Error{

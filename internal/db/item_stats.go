@@ -34,7 +34,7 @@ type StatsFields struct {
 type ItemStats struct {
 	Count          int
 	Oldest, Newest *time.Time
-	ByKind         []KindCount
+	ByKind         []*KindCount
 }
 
 // KindCount is the number of items of one kind.
@@ -76,7 +76,7 @@ func (tx *Tx) ItemStats(ctx context.Context, filter ItemFilter, fields StatsFiel
 	return stats, err
 }
 
-func (tx *Tx) countByKind(filter ItemFilter, counts *[]KindCount) statement {
+func (tx *Tx) countByKind(filter ItemFilter, counts *[]*KindCount) statement {
 	var args params
 	from := filter.from(&args)
 	return execute(`select i.kind, count(*)`+from+` group by 1 order by 2 desc, 1`, args...).forEach(func(row pgx.Rows) error {
@@ -84,7 +84,7 @@ func (tx *Tx) countByKind(filter ItemFilter, counts *[]KindCount) statement {
 		if err := row.Scan(&count.Kind, &count.Count); err != nil {
 			return err
 		}
-		*counts = append(*counts, count)
+		*counts = append(*counts, &count)
 		return tx.charge(groupOverhead + len(row.RawValues()[0]))
 	})
 }
@@ -104,20 +104,20 @@ var zonesReadAsAbbreviations = map[string]string{
 }
 
 // CountByPeriod groups the matching items by a date_trunc unit, oldest first.
-func (tx *Tx) CountByPeriod(ctx context.Context, filter ItemFilter, unit, timeZone string) ([]PeriodCount, error) {
+func (tx *Tx) CountByPeriod(ctx context.Context, filter ItemFilter, unit, timeZone string) ([]*PeriodCount, error) {
 	if zone, ok := zonesReadAsAbbreviations[timeZone]; ok {
 		timeZone = zone
 	}
 	args := params{unit, timeZone}
 	from := filter.from(&args)
-	var counts []PeriodCount
+	var counts []*PeriodCount
 	err := tx.send(ctx, execute(`select date_trunc($1, i.created_at, $2), count(*)`+from+` group by 1 order by 1`, args...).
 		forEach(func(row pgx.Rows) error {
 			var count PeriodCount
 			if err := row.Scan(&count.Start, &count.Count); err != nil {
 				return err
 			}
-			counts = append(counts, count)
+			counts = append(counts, &count)
 			return tx.charge(groupOverhead)
 		}))
 	if sqlState(err) == invalidParameterValue {

@@ -1,0 +1,88 @@
+package graph
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"rowgate/graph/model"
+	"rowgate/internal/db"
+	"rowgate/internal/fault"
+)
+
+// explanation is how one user reaches a set of sibling items.
+type explanation struct {
+	routes *routes
+	shares map[uuid.UUID][]explainedShare
+}
+
+type explainedShare struct {
+	grantee uuid.UUID
+	share   *model.Share
+}
+
+func (itemResolver) Access(ctx context.Context, item *model.Item, named *uuid.UUID) ([]*model.AccessPath, error) {
+	caller := txFrom(ctx).Caller()
+	user := db.PublicID
+	if caller != nil {
+		user = caller.ID
+	}
+	aboutOther := named != nil && *named != user
+	switch {
+	case named != nil && caller == nil:
+		return nil, errTokenNeeded
+	case aboutOther && item.Permission != model.PermissionOwner:
+		// The policies would hide that user's shares, and half an answer would mislead.
+		return nil, fault.New(fault.Forbidden, "asking about another user's access needs OWNER permission")
+	case aboutOther:
+		user = *named
+	}
+
+	explained, err := model.Load(item.Siblings, user, func(items []uuid.UUID) (explanation, error) {
+		return explain(ctx, items, user, aboutOther)
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	var paths []*model.AccessPath
+	for _, held := range explained.shares[item.ID] {
+		for _, via := range explained.routes.to(held.grantee) {
+			if err := payFor(ctx, max(len(via), 1)); err != nil {
+				return nil, err
+			}
+			paths = append(paths, &model.AccessPath{Share: held.share, Via: via})
+		}
+	}
+	return paths, nil
+}
+
+func explain(ctx context.Context, items []uuid.UUID, user uuid.UUID, mayBeUnknown bool) (explanation, error) {
+	tx := txFrom(ctx)
+	if mayBeUnknown {
+		found, err := tx.Principal(ctx, user, db.User)
+		if err != nil {
+			return explanation{}, err
+		}
+		if found == nil {
+			return explanation{}, fault.New(fault.NotFound, "no such user")
+		}
+	}
+	links, err := tx.Links(ctx, user)
+	if err != nil {
+		return explanation{}, err
+	}
+
+	groups := &model.Siblings{}
+	explained := explanation{routes: newRoutes(user, links, groups), shares: map[uuid.UUID][]explainedShare{}}
+	grantees := slices.AppendSeq([]uuid.UUID{user, db.PublicID}, maps.Keys(explained.routes.groups))
+	rows, err := tx.SharesWith(ctx, items, grantees)
+	for item, shares := range rows {
+		for _, row := range shares {
+			explained.shares[item] = append(explained.shares[item], explainedShare{row.Grantee.ID, toShare(row, groups)})
+		}
+	}
+	return explained, err
+}

@@ -1,0 +1,77 @@
+package graph
+
+import (
+	"encoding/base64"
+	"encoding/binary"
+	"time"
+
+	"github.com/google/uuid"
+
+	"rowgate/internal/datetime"
+	"rowgate/internal/db"
+	"rowgate/internal/fault"
+)
+
+// A cursor is a position, not a right: one byte that says which sort of list it
+// is for, then that list's sort key.
+type cursorKind byte
+
+const (
+	itemCursor    cursorKind = 'i'
+	shareCursor   cursorKind = 's'
+	memberCursor  cursorKind = 'm'
+	groupCursor   cursorKind = 'g'
+	historyCursor cursorKind = 'h'
+)
+
+const (
+	numberBytes = 8
+	idBytes     = len(uuid.UUID{})
+)
+
+var cursorEncoding = base64.RawURLEncoding.Strict()
+
+func (kind cursorKind) encode(key []byte) string {
+	return cursorEncoding.EncodeToString(append([]byte{byte(kind)}, key...))
+}
+
+// decode returns a key of the given size, or nil when there is no cursor.
+func (kind cursorKind) decode(argument string, cursor *string, size int) ([]byte, error) {
+	if cursor == nil {
+		return nil, nil
+	}
+	if len(*cursor) == cursorEncoding.EncodedLen(1+size) {
+		if raw, err := cursorEncoding.DecodeString(*cursor); err == nil && len(raw) == 1+size && raw[0] == byte(kind) {
+			return raw[1:], nil
+		}
+	}
+	return nil, badCursor(argument)
+}
+
+func badCursor(argument string) error {
+	return fault.New(fault.BadUserInput, "%s must be a cursor that this list returned", argument)
+}
+
+func numberKey(number int64) []byte {
+	return binary.BigEndian.AppendUint64(make([]byte, 0, numberBytes+idBytes), uint64(number)) //nolint:gosec // keyNumber undoes it.
+}
+
+func keyNumber(key []byte) int64 {
+	return int64(binary.BigEndian.Uint64(key)) //nolint:gosec // Undoes numberKey.
+}
+
+func encodePosition(at time.Time, id uuid.UUID) string {
+	return itemCursor.encode(append(numberKey(at.UnixMicro()), id[:]...))
+}
+
+func decodePosition(argument string, cursor *string) (*db.Position, error) {
+	key, err := itemCursor.decode(argument, cursor, numberBytes+idBytes)
+	if key == nil {
+		return nil, err
+	}
+	position := db.Position{At: time.UnixMicro(keyNumber(key)), ID: uuid.UUID(key[numberBytes:])}
+	if !datetime.InRange(position.At) {
+		return nil, badCursor(argument)
+	}
+	return &position, nil
+}

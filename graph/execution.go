@@ -1,0 +1,115 @@
+package graph
+
+import (
+	"context"
+	"io"
+	"sync/atomic"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"rowgate/graph/model"
+	"rowgate/internal/db"
+	"rowgate/internal/fault"
+)
+
+var errTokenNeeded = fault.New(fault.Unauthenticated, "this needs a token: send Authorization: Bearer <token>")
+
+type executionKey struct{}
+
+// execution is the state of one attempt at an operation.
+type execution struct {
+	executor *Executor
+	op       *Operation
+	tx       *db.Tx
+	// event is what a subscription's field resolves to.
+	event *model.ItemEvent
+
+	errorCount atomic.Int32
+	// extraCost counts lists whose length was not known when the cost was judged.
+	extraCost atomic.Int64
+	written   int64
+	tooLarge  bool
+}
+
+func executionFrom(ctx context.Context) *execution {
+	x, _ := ctx.Value(executionKey{}).(*execution)
+	return x
+}
+
+// txFrom returns the request's transaction. Resolvers never begin or commit one.
+func txFrom(ctx context.Context) *db.Tx { return executionFrom(ctx).tx }
+
+// needsOf returns what is selected beneath the root field being resolved.
+func needsOf(ctx context.Context) needs {
+	return executionFrom(ctx).op.plan.needs[graphql.GetFieldContext(ctx).Field.Alias]
+}
+
+// payFor charges for entries of the list field being resolved.
+func payFor(ctx context.Context, entries int) error {
+	x := executionFrom(ctx)
+	limit := x.executor.limits.Cost
+	each := max(selectionCost(graphql.GetFieldContext(ctx).Field.Selections, x.op.variables, 1), 1)
+	if x.extraCost.Add(int64(entries)*int64(each)) > int64(limit-x.op.cost) {
+		return costExceeded(limit)
+	}
+	return nil
+}
+
+func (x *execution) aroundRootField(ctx context.Context, next graphql.RootResolver) graphql.Marshaler {
+	if x.op.Kind() == ast.Mutation {
+		if x.errorCount.Load() > 0 {
+			// Everything is about to be rolled back.
+			return graphql.Null
+		}
+		if x.tx.Caller() == nil {
+			field := graphql.GetRootFieldContext(ctx).Field
+			graphql.AddError(graphql.WithFieldContext(ctx, &graphql.FieldContext{Field: field}), errTokenNeeded)
+			return graphql.Null
+		}
+	}
+	value := next(ctx)
+	if value == graphql.Null {
+		return value
+	}
+	return &boundedValue{execution: x, value: value}
+}
+
+// boundedValue stops writing a root field at the response limit. Aliases can
+// repeat one large value far past what was read from the database.
+type boundedValue struct {
+	*execution
+	value graphql.Marshaler
+	out   io.Writer
+}
+
+// overflow unwinds the marshalers, which take no notice of a writer's errors.
+type overflow struct{}
+
+func (b *boundedValue) MarshalGQL(out io.Writer) {
+	defer func() {
+		if cause := recover(); cause == (overflow{}) {
+			b.tooLarge = true
+		} else if cause != nil {
+			panic(cause)
+		}
+	}()
+	b.out = out
+	b.value.MarshalGQL(b)
+}
+
+func (b *boundedValue) count(size int) {
+	if b.written += int64(size); b.written > b.executor.limits.ResponseBytes {
+		panic(overflow{})
+	}
+}
+
+func (b *boundedValue) Write(text []byte) (int, error) {
+	b.count(len(text))
+	return b.out.Write(text)
+}
+
+func (b *boundedValue) WriteString(text string) (int, error) {
+	b.count(len(text))
+	return io.WriteString(b.out, text)
+}

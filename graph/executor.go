@@ -1,0 +1,133 @@
+// Package graph runs GraphQL operations, each in one database transaction.
+package graph
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"log/slog"
+	"maps"
+	"time"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"rowgate/graph/generated"
+	"rowgate/internal/auth"
+	"rowgate/internal/bytecache"
+	"rowgate/internal/db"
+	"rowgate/internal/fault"
+)
+
+// Limits bounds one operation.
+type Limits struct {
+	Depth, Cost   int
+	ResponseBytes int64
+	RequestTime   time.Duration
+}
+
+// DefaultLimits allows a full page of items with each one's shares.
+func DefaultLimits() Limits {
+	return Limits{Depth: 15, Cost: 1_000_000, ResponseBytes: 64 << 20, RequestTime: 10 * time.Second}
+}
+
+// Executor prepares and runs operations. It is safe for concurrent use.
+type Executor struct {
+	store     *db.Store
+	limits    Limits
+	log       *slog.Logger
+	schema    graphql.ExecutableSchema
+	documents *bytecache.Cache[*document]
+}
+
+// NewExecutor returns an Executor over the store.
+func NewExecutor(store *db.Store, limits Limits, log *slog.Logger) *Executor {
+	// A deferred field would outlive its transaction.
+	schema := *generated.NewExecutableSchema(generated.Config{}).Schema()
+	schema.Directives = maps.Clone(schema.Directives)
+	delete(schema.Directives, "defer")
+
+	return &Executor{
+		store:     store,
+		limits:    limits,
+		log:       log,
+		schema:    generated.NewExecutableSchema(generated.Config{Schema: &schema, Resolvers: resolvers{}}),
+		documents: bytecache.New[*document](documentCacheBytes),
+	}
+}
+
+// Response is an operation's result. Every error has a code and is safe to show.
+type Response struct {
+	Data   json.RawMessage
+	Errors gqlerror.List
+}
+
+var (
+	nullData = json.RawMessage("null")
+
+	errMutationFailed = errors.New("a mutation failed")
+)
+
+// Execute runs a query or a mutation. A mutation is answered only after its commit.
+func (e *Executor) Execute(ctx context.Context, caller *auth.Caller, op *Operation) Response {
+	if op.Kind() == ast.Subscription {
+		return Response{Errors: refusal(fault.New(fault.BadUserInput, "a subscription needs a WebSocket or server-sent events"))}
+	}
+	ctx, cancel := context.WithTimeout(ctx, e.limits.RequestTime)
+	defer cancel()
+
+	var response Response
+	writes := op.Kind() == ast.Mutation
+	options := db.TxOptions{Write: writes, OneTrip: op.plan.oneTrip, MaxBytes: e.limits.ResponseBytes}
+	err := e.store.Run(ctx, caller, options, func(tx *db.Tx) error {
+		response = e.resolve(ctx, &execution{executor: e, op: op, tx: tx})
+		if writes && len(response.Errors) > 0 {
+			return errMutationFailed
+		}
+		return nil
+	})
+
+	switch {
+	case err == nil:
+	case errors.Is(err, errMutationFailed):
+		response.Data = nullData
+	case !reports(response.Errors, err):
+		// It happened outside every field: in signing in, or in the commit.
+		return Response{Data: nullData, Errors: gqlerror.List{e.present(ctx, err)}}
+	}
+	return response
+}
+
+func reports(shown gqlerror.List, err error) bool {
+	for _, one := range shown {
+		if errors.Is(one.Err, err) {
+			return true
+		}
+	}
+	return false
+}
+
+// resolve makes one attempt at an operation.
+func (e *Executor) resolve(ctx context.Context, x *execution) Response {
+	ctx = context.WithValue(ctx, executionKey{}, x)
+	ctx = graphql.WithOperationContext(ctx, &graphql.OperationContext{
+		Doc:                    x.op.document.tree,
+		Operation:              x.op.plan.definition,
+		Variables:              x.op.variables,
+		RecoverFunc:            recovered,
+		ResolverMiddleware:     func(ctx context.Context, next graphql.Resolver) (any, error) { return next(ctx) },
+		RootResolverMiddleware: x.aroundRootField,
+	})
+	ctx = graphql.WithResponseContext(ctx, x.presentFieldError, recovered)
+
+	result := e.schema.Exec(ctx)(ctx)
+	if x.tooLarge || result != nil && int64(len(result.Data)) > e.limits.ResponseBytes {
+		return Response{Data: nullData, Errors: refusal(db.ResponseTooLarge(e.limits.ResponseBytes))}
+	}
+	response := Response{Data: nullData, Errors: graphql.GetErrors(ctx)}
+	if result != nil {
+		response.Data = result.Data
+	}
+	return response
+}

@@ -1,0 +1,51 @@
+package graph
+
+import (
+	"context"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"rowgate/graph/model"
+	"rowgate/internal/db"
+)
+
+var historyListing = listing[db.HistoryEntry, *model.AuditEntry]{
+	kind: historyCursor,
+	key:  func(row db.HistoryEntry) []byte { return numberKey(row.Seq) },
+	node: func(row db.HistoryEntry, groups *model.Siblings) *model.AuditEntry {
+		entry := &model.AuditEntry{
+			At: row.At, Actor: toUser(row.Actor), Action: model.AuditAction(strings.ToUpper(row.Action)), ExpiresAt: row.ExpiresAt,
+		}
+		if row.Grantee != nil {
+			entry.Grantee = toPrincipal(*row.Grantee, groups)
+		}
+		if row.Permission != nil {
+			entry.Permission = new(toPermission(*row.Permission))
+		}
+		return entry
+	},
+}
+
+func (itemResolver) History(ctx context.Context, item *model.Item, first *int, after *string) (*model.AuditConnection, error) {
+	size, err := pageSize("first", first)
+	if err != nil {
+		return nil, err
+	}
+	key, err := historyCursor.decode("after", after, numberBytes)
+	if err != nil {
+		return nil, err
+	}
+	var below *int64
+	if key != nil {
+		below = new(keyNumber(key))
+	}
+	page, err := historyListing.page(item.ID, item.Siblings, size, after, func(items []uuid.UUID) (map[uuid.UUID]db.List[db.HistoryEntry], error) {
+		return txFrom(ctx).History(ctx, items, size, below)
+	})
+	return &model.AuditConnection{Connection: page}, err
+}
+
+func (auditConnectionResolver) TotalCount(ctx context.Context, history *model.AuditConnection) (int, error) {
+	return historyListing.total(ctx, history.Connection, txFrom(ctx).CountHistory)
+}

@@ -1,0 +1,39 @@
+package graph
+
+import (
+	"context"
+	"strings"
+	"time"
+	_ "time/tzdata" // A static binary may run where no zone files are installed.
+
+	"rowgate/graph/model"
+	"rowgate/internal/db"
+)
+
+func (queryResolver) ItemCount(ctx context.Context, createdAfter, createdBefore *time.Time, filter *model.ItemFilter) (int, error) {
+	return txFrom(ctx).CountItems(ctx, toFilter(createdAfter, createdBefore, filter))
+}
+
+func (queryResolver) ItemStats(
+	ctx context.Context, createdAfter, createdBefore *time.Time, given *model.ItemFilter,
+) (*model.ItemStats, error) {
+	filter := toFilter(createdAfter, createdBefore, given)
+	stats, err := txFrom(ctx).ItemStats(ctx, filter, needsOf(ctx).stats)
+	return &model.ItemStats{ItemStats: stats, Filter: filter}, err
+}
+
+func (itemStatsResolver) ByKind(ctx context.Context, stats *model.ItemStats) ([]*db.KindCount, error) {
+	return stats.ByKind, payFor(ctx, len(stats.ByKind))
+}
+
+func (itemStatsResolver) ByPeriod(ctx context.Context, stats *model.ItemStats, unit model.Period, timeZone string) ([]*db.PeriodCount, error) {
+	// Postgres would also take POSIX rules such as UTC+3, whose sign is the reverse of what people mean.
+	if _, err := time.LoadLocation(timeZone); err != nil || timeZone == "" || timeZone == "Local" {
+		return nil, db.ErrUnknownTimeZone
+	}
+	counts, err := txFrom(ctx).CountByPeriod(ctx, stats.Filter, strings.ToLower(string(unit)), timeZone)
+	if err != nil {
+		return nil, err
+	}
+	return counts, payFor(ctx, len(counts))
+}

@@ -1,0 +1,61 @@
+package graph
+
+import (
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"rowgate/graph/scalar"
+)
+
+const jsonScalar = "JSON"
+
+// markJSONNumbers turns the numbers inside JSON literals into marked strings, so
+// that they keep every digit. It runs before validation, which refuses a large
+// one, and so finds JSON by the names of the input fields that take it.
+func markJSONNumbers(schema *ast.Schema, tree *ast.QueryDocument) {
+	marker := numberMarker{}
+	for _, definition := range schema.Types {
+		for _, field := range definition.Fields {
+			if definition.Kind == ast.InputObject && field.Type.Name() == jsonScalar {
+				marker[field.Name] = true
+			}
+		}
+	}
+	for _, operation := range tree.Operations {
+		for _, variable := range operation.VariableDefinitions {
+			marker.value(variable.DefaultValue, variable.Type.Name() == jsonScalar)
+		}
+		marker.selections(operation.SelectionSet)
+	}
+	for _, fragment := range tree.Fragments {
+		marker.selections(fragment.SelectionSet)
+	}
+}
+
+// numberMarker holds the names of the input fields whose type is JSON.
+type numberMarker map[string]bool
+
+func (m numberMarker) selections(selections ast.SelectionSet) {
+	for _, selection := range selections {
+		switch selection := selection.(type) {
+		case *ast.Field:
+			for _, argument := range selection.Arguments {
+				m.value(argument.Value, false)
+			}
+			m.selections(selection.SelectionSet)
+		case *ast.InlineFragment:
+			m.selections(selection.SelectionSet)
+		}
+	}
+}
+
+func (m numberMarker) value(value *ast.Value, insideJSON bool) {
+	if value == nil {
+		return
+	}
+	if insideJSON && (value.Kind == ast.IntValue || value.Kind == ast.FloatValue) {
+		value.Kind, value.Raw = ast.StringValue, scalar.NumberMark+value.Raw
+	}
+	for _, child := range value.Children {
+		m.value(child.Value, insideJSON || m[child.Name])
+	}
+}

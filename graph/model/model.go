@@ -1,0 +1,79 @@
+// Package model holds the values that resolvers return. Types that need nothing
+// beyond the schema's fields are generated.
+package model
+
+import (
+	"encoding/json"
+	"time"
+
+	"github.com/google/uuid"
+
+	"rowgate/internal/db"
+)
+
+// Item is an item, with the others that were read beside it.
+type Item struct {
+	ID         uuid.UUID
+	Value      string
+	Kind       *string
+	Data       json.RawMessage
+	CreatedAt  time.Time
+	UpdatedAt  time.Time
+	Version    int
+	CreatedBy  *User
+	Permission Permission
+	IsPublic   bool
+
+	Siblings *Siblings
+}
+
+// IsNode marks Item as a Node.
+func (*Item) IsNode() {}
+
+// Group is a group, with the others that were read beside it.
+type Group struct {
+	ID   uuid.UUID
+	Name *string
+
+	Siblings *Siblings
+}
+
+// IsNode marks Group as a Node.
+func (*Group) IsNode() {}
+
+// IsPrincipal marks Group as a Principal.
+func (*Group) IsPrincipal() {}
+
+// Viewer is the signed-in caller.
+type Viewer struct {
+	ID    uuid.UUID
+	Name  *string
+	Email *string
+}
+
+// ItemStats keeps its filter for byPeriod, which has arguments of its own.
+type ItemStats struct {
+	db.ItemStats
+	Filter db.ItemFilter
+}
+
+// Connection is a page of one parent's list, whose total is counted only on demand.
+type Connection[T any] struct {
+	Nodes    []T
+	PageInfo *PageInfo
+
+	Parent   uuid.UUID
+	Siblings *Siblings
+}
+
+// ShareConnection is a page of an item's shares.
+type ShareConnection struct{ Connection[*Share] }
+
+// MembershipConnection is a page of a group's members.
+type MembershipConnection struct{ Connection[*Membership] }
+
+// GroupConnection is a page of the caller's groups.
+type GroupConnection struct{ Connection[*Group] }
+
+// AuditConnection is a page of an item's history.
+type AuditConnection struct{ Connection[*AuditEntry] }

@@ -1,0 +1,125 @@
+package graph
+
+import (
+	"errors"
+	"unicode/utf8"
+
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+	"github.com/vektah/gqlparser/v2/parser"
+	"github.com/vektah/gqlparser/v2/validator"
+
+	"rowgate/internal/fault"
+)
+
+const (
+	documentCacheBytes = 16 << 20
+	// treeBytesPerToken is roughly what parsing makes of one token.
+	treeBytesPerToken = 256
+)
+
+// Request is what a client sent. Numbers in Variables are json.Number.
+type Request struct {
+	Query, OperationName string
+	Variables            map[string]any
+}
+
+// Operation is a valid request within the limits, ready to run.
+type Operation struct {
+	document  *document
+	plan      *plan
+	variables map[string]any
+	cost      int
+}
+
+// Kind says whether it is a query, a mutation or a subscription.
+func (o *Operation) Kind() ast.Operation { return o.plan.definition.Operation }
+
+// Name returns the operation's name, which may be empty.
+func (o *Operation) Name() string { return o.plan.definition.Name }
+
+// document is a validated query text. Requests share it, so it never changes.
+type document struct {
+	tree  *ast.QueryDocument
+	plans []*plan
+}
+
+// Prepare checks a request without touching the database.
+func (e *Executor) Prepare(request Request) (*Operation, gqlerror.List) {
+	doc, errs := e.document(request.Query)
+	if errs != nil {
+		return nil, errs
+	}
+	plan, err := doc.choose(request.OperationName)
+	if err != nil {
+		return nil, refusal(err)
+	}
+
+	variables, coerceErr := validator.VariableValues(e.schema.Schema(), plan.definition, request.Variables)
+	if coerceErr != nil {
+		problem := asGraphQLError(coerceErr)
+		return nil, refusal(fault.New(fault.BadUserInput, "%s: %s", problem.Path, problem.Message))
+	}
+
+	cost := operationCost(plan.definition, variables)
+	if cost > e.limits.Cost {
+		return nil, refusal(costExceeded(e.limits.Cost))
+	}
+	return &Operation{document: doc, plan: plan, variables: variables, cost: cost}, nil
+}
+
+// document bounds a text's size before validating it, since validation takes more than linear time.
+func (e *Executor) document(query string) (*document, gqlerror.List) {
+	if doc, cached := e.documents.Get(query); cached {
+		return doc, nil
+	}
+	if !utf8.ValidString(query) {
+		return nil, refusal(fault.New(fault.BadUserInput, "the query is not valid UTF-8"))
+	}
+	source := &ast.Source{Input: query}
+	tokens, tooLarge := checkTokens(source, e.limits.Depth)
+	if tooLarge != nil {
+		return nil, refusal(tooLarge)
+	}
+	tree, err := parser.ParseQuery(source)
+	if err != nil {
+		return nil, invalid(asGraphQLError(err))
+	}
+	if err := checkShape(tree, e.limits.Depth); err != nil {
+		return nil, refusal(err)
+	}
+
+	markJSONNumbers(e.schema.Schema(), tree)
+	if errs := validator.ValidateWithRules(e.schema.Schema(), tree, nil); len(errs) > 0 {
+		return nil, invalid(errs...)
+	}
+
+	doc := &document{tree: tree}
+	for _, definition := range tree.Operations {
+		doc.plans = append(doc.plans, newPlan(definition))
+	}
+	e.documents.Add(query, doc, len(query)+tokens*treeBytesPerToken)
+	return doc, nil
+}
+
+func (d *document) choose(name string) (*plan, *fault.Error) {
+	if name == "" && len(d.plans) > 1 {
+		return nil, fault.New(fault.BadUserInput, "the query holds several operations: give operationName")
+	}
+	for _, plan := range d.plans {
+		if name == "" || plan.definition.Name == name {
+			return plan, nil
+		}
+	}
+	if name == "" {
+		return nil, fault.New(fault.BadUserInput, "the query holds no operation")
+	}
+	return nil, fault.New(fault.BadUserInput, "the query holds no operation named %q", name)
+}
+
+func asGraphQLError(err error) *gqlerror.Error {
+	if problem, ok := errors.AsType[*gqlerror.Error](err); ok {
+		return problem
+	}
+	return gqlerror.Wrap(err)
+}

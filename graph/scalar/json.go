@@ -1,0 +1,53 @@
+package scalar
+
+import (
+	"encoding/json"
+	"io"
+	"strings"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"rowgate/internal/jsonvalue"
+)
+
+// NumberMark starts a string that stands for a number written in the query
+// itself, which the parser would round to 64 bits. It is not valid UTF-8, so no
+// client's string starts with it.
+const NumberMark = "\xff"
+
+// MarshalJSON writes JSON text as Postgres printed it.
+func MarshalJSON(text json.RawMessage) graphql.Marshaler {
+	return graphql.WriterFunc(func(w io.Writer) { _, _ = w.Write(text) })
+}
+
+// UnmarshalJSON checks a value and returns its text.
+func UnmarshalJSON(input any) (json.RawMessage, error) {
+	return jsonvalue.Encode(restore(input, 0))
+}
+
+// restore undoes what parsing a literal does to numbers and to empty lists. It
+// copies, because a variable's value may be read by several fields at once.
+func restore(input any, depth int) any {
+	if depth > jsonvalue.MaxDepth {
+		return input
+	}
+	switch value := input.(type) {
+	case string:
+		if digits, marked := strings.CutPrefix(value, NumberMark); marked {
+			return json.Number(digits)
+		}
+	case []any:
+		list := make([]any, len(value))
+		for i, element := range value {
+			list[i] = restore(element, depth+1)
+		}
+		return list
+	case map[string]any:
+		object := make(map[string]any, len(value))
+		for key, member := range value {
+			object[key] = restore(member, depth+1)
+		}
+		return object
+	}
+	return input
+}

@@ -1,0 +1,64 @@
+package graph
+
+import (
+	"context"
+	"time"
+
+	"github.com/google/uuid"
+
+	"rowgate/graph/model"
+	"rowgate/internal/db"
+)
+
+func toShare(row db.Share, groups *model.Siblings) *model.Share {
+	return &model.Share{Grantee: toPrincipal(row.Grantee, groups), Permission: toPermission(row.Permission), ExpiresAt: row.ExpiresAt}
+}
+
+var shareListing = listing[db.Share, *model.Share]{
+	kind: shareCursor,
+	key:  func(row db.Share) []byte { return row.Grantee.ID[:] },
+	node: toShare,
+}
+
+func (itemResolver) Shares(ctx context.Context, item *model.Item, first *int, after *string) (*model.ShareConnection, error) {
+	window, err := windowOf(shareCursor, first, after)
+	if err != nil {
+		return nil, err
+	}
+	page, err := shareListing.page(item.ID, item.Siblings, window.Size, after, func(items []uuid.UUID) (map[uuid.UUID]db.List[db.Share], error) {
+		return txFrom(ctx).Shares(ctx, items, window)
+	})
+	return &model.ShareConnection{Connection: page}, err
+}
+
+func (shareConnectionResolver) TotalCount(ctx context.Context, shares *model.ShareConnection) (int, error) {
+	return shareListing.total(ctx, shares.Connection, txFrom(ctx).CountShares)
+}
+
+func (r mutationResolver) ShareItem(
+	ctx context.Context, itemID uuid.UUID, with model.Grantee, permission model.Permission, expiresAt *time.Time,
+) (*model.Item, error) {
+	return only(r.ShareItems(ctx, []uuid.UUID{itemID}, with, permission, expiresAt))
+}
+
+func (mutationResolver) ShareItems(
+	ctx context.Context, itemIDs []uuid.UUID, with model.Grantee, permission model.Permission, expiresAt *time.Time,
+) ([]*model.Item, error) {
+	if err := checkBatchSize("itemIds", len(itemIDs)); err != nil {
+		return nil, err
+	}
+	grantee, err := toRef("with", with)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := txFrom(ctx).ShareItems(ctx, itemIDs, grantee, fromPermission(permission), expiresAt, needsOf(ctx).item)
+	return toItems(rows), err
+}
+
+func (mutationResolver) UnshareItem(ctx context.Context, itemID uuid.UUID, with model.Grantee) (*model.Item, error) {
+	grantee, err := toRef("with", with)
+	if err != nil {
+		return nil, err
+	}
+	return toItem(txFrom(ctx).UnshareItem(ctx, itemID, grantee, needsOf(ctx).item))
+}
