@@ -32,7 +32,7 @@ begin
     out_of_range := true;
   else
     select bool_or(number = 0 and scale(number) > 400), sum(length(number::text)) into out_of_range, digits
-    from jsonb_path_query(new.data, 'strict $.** ? (@.type() == "number")') found, cast(found as numeric) number;
+    from jsonb_path_query(new.data, 'strict $.** ? (@.type() == "number")') element, cast(element as numeric) number;
   end if;
   if out_of_range then
     raise exception 'data holds a number whose exponent is beyond the limit of 400' using errcode = 'RG413';
