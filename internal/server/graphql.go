@@ -96,7 +96,8 @@ func (x *exchange) wholeFailure(response graph.Response) *refusal {
 		return nil
 	case x.ctx.Err() != nil:
 		return refuse(statusClientClosed, codeClientClosed, "the client closed the connection before the answer was ready")
-	case response.TokenRefused:
+	case x.caller != nil && codeOf(errs[0]) == fault.Unauthenticated:
+		// Only the database can tell that a token's sub is taken.
 		return badToken(errs[0].Message)
 	case slices.ContainsFunc(errs, isSafeToRetry) && holdsNothing(response.Data):
 		return (&refusal{status: http.StatusServiceUnavailable, errors: errs}).with(retryHeader, retrySoon)
