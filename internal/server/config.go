@@ -19,6 +19,8 @@ type Config struct {
 	AllowAnonymous bool
 	// Playground serves "/" and "/assets/"; nil is off.
 	Playground http.Handler
+	// Middleware, if set, sees every request that Serve accepts before the Server does.
+	Middleware func(http.Handler) http.Handler
 	// CORSOrigins (--cors-origin) may call from a browser: https://app.example.com, https://*.example.com or *.
 	CORSOrigins []string
 

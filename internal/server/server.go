@@ -103,6 +103,9 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		MaxHeaderBytes:    maxHeaderBytes,
 		ErrorLog:          slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
 	}
+	if s.cfg.Middleware != nil {
+		httpServer.Handler = s.cfg.Middleware(s)
+	}
 	defer func() { _ = httpServer.Close() }()
 	failed := make(chan error, 1)
 	go func() { failed <- httpServer.Serve(listener) }()
