@@ -67,7 +67,7 @@ func knownCommand(root *cobra.Command, args []string) error {
 		return usageError(root, "unknown command")
 	}
 	if similar := root.SuggestionsFor(args[0]); len(similar) > 0 {
-		return fmt.Errorf("unknown command %q: try `gateway %s`", args[0], similar[0])
+		return fmt.Errorf("unknown command %q: try `gateway %s`", args[0], strings.Join(similar, "` or `gateway "))
 	}
 	return usageError(root, "unknown command %q", args[0])
 }

@@ -70,7 +70,7 @@ func TestMigrateHonoursDatabaseURLAndKeepsTheStrategy(t *testing.T) {
 func TestMistakeIsOneLineThatSaysWhatToDoAndHoldsNoSecret(t *testing.T) {
 	const secret = "Hunter2-Hunter2"
 	for _, mistake := range []struct{ command, variable, advice string }{
-		{command: "serv", advice: "try `gateway serve`"},
+		{command: "serv", advice: "`gateway serve`"},
 		{command: "postgres://u:" + secret + "@127.0.0.1/app", advice: "gateway --help"},
 		{command: "migrate", advice: "DATABASE_URL"},
 		{command: "migrate postgres://u:" + secret + "@127.0.0.1/app", advice: "takes only flags"},
