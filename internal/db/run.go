@@ -19,6 +19,8 @@ const (
 type TxOptions struct {
 	// Write asks for READ COMMITTED. Without it the transaction is REPEATABLE READ READ ONLY.
 	Write bool
+	// Primary keeps a read off the replicas.
+	Primary bool
 	// OneTrip promises that a read makes at most one call on its Tx, so COMMIT can ride with it.
 	OneTrip bool
 	// MaxBytes bounds the rows read, as the response limit; zero is no bound.
