@@ -194,7 +194,13 @@ begin
   if wanted = (select strategy from rowgate.settings) then
     return;
   end if;
-  lock rowgate.items, rowgate_private.visible_items;
+  -- Locks are taken from the outside in, as requests take them. The ALTERs change
+  -- nothing: LOCK on a view would also lock every table that it reads.
+  alter view rowgate_private.visible_items set (security_invoker);
+  if (select strategy from rowgate.settings) = 'view' then
+    alter view rowgate.items set (security_barrier);
+  end if;
+  lock rowgate_private.all_items;
   select strategy into in_use from rowgate.settings for update;
   update rowgate.settings set strategy = wanted;
   if in_use is not null then
