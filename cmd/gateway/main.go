@@ -40,7 +40,9 @@ Every flag is also an environment variable: --jwt-secret is GATEWAY_JWT_SECRET.`
 	}
 	root.AddCommand(
 		newDevCommand(),
+		newDoctorCommand(),
 		newMigrateCommand(),
+		newSeedCommand(),
 		newServeCommand(),
 		newTokenCommand(),
 		newVersionCommand(),

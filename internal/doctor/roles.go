@@ -1,0 +1,58 @@
+package doctor
+
+import "context"
+
+// Each branch is one way for a request's role to get past the policies. A
+// request acts as rowgate_app, and under the view strategy also as rowgate_view.
+const bypassSQL = `
+	with bound as (select oid, rolname, rolsuper, rolbypassrls from pg_roles where rolname in ('rowgate_app', 'rowgate_view')),
+	schemas as (select oid, nspowner from pg_namespace where nspname in ('rowgate', 'rowgate_private'))
+
+	select format('the role %s bypasses row security', rolname), format('ALTER ROLE %I NOSUPERUSER NOBYPASSRLS;', rolname)
+	from bound where rolsuper or rolbypassrls
+
+	union all
+	select format('the role %s owns %s, and so is not bound by its policies', b.rolname, c.oid::regclass),
+		format('ALTER TABLE %s OWNER TO %s;', c.oid::regclass, s.nspowner::regrole)
+	from pg_class c join schemas s on s.oid = c.relnamespace join bound b on b.oid = c.relowner
+	where c.relkind in ('r', 'p')
+
+	union all
+	select format('the role %s has the rights of %s', b.rolname, m.roleid::regrole), format('REVOKE %s FROM %I;', m.roleid::regrole, b.rolname)
+	from pg_auth_members m join bound b on b.oid = m.member
+	where m.roleid <> to_regrole('rowgate_app') and exists (
+		select from pg_roles wider
+		where pg_has_role(m.roleid, wider.oid, 'MEMBER')
+			and (wider.oid in (select nspowner from schemas) or wider.rolsuper or wider.rolbypassrls
+				or wider.rolname in ('rowgate_gateway', 'rowgate_view', 'pg_read_all_data', 'pg_write_all_data',
+					'pg_read_server_files', 'pg_write_server_files', 'pg_execute_server_program')))
+
+	union all
+	select format('row security is switched off on %s', c.oid::regclass), format('ALTER TABLE %s ENABLE ROW LEVEL SECURITY;', c.oid::regclass)
+	from pg_class c
+	where c.relnamespace = to_regnamespace('rowgate') and c.relkind = 'r' and not c.relrowsecurity
+		and c.relname in ('items', 'item_rows', 'grants', 'principals', 'memberships', 'history')
+	order by 1`
+
+// checkRoles holds for every version of the schema.
+func (e *examination) checkRoles(ctx context.Context) error { return e.find(ctx, e.fault, bypassSQL) }
+
+// Roles belong to the cluster, so a login that may serve one Rowgate database
+// may serve any other that it can connect to.
+const clusterSQL = `
+	with rowgate_databases as (
+		select d.* from pg_database d
+		where not d.datistemplate
+			and exists (select from pg_shdepend where dbid = d.oid and refobjid = to_regrole('rowgate_app')))
+	select format('this cluster holds several Rowgate databases, and any login may connect to %s', datname),
+		format('REVOKE CONNECT ON DATABASE %I FROM PUBLIC;', datname)
+	from rowgate_databases
+	where (select count(*) from rowgate_databases) > 1 and has_database_privilege('public', oid, 'CONNECT')
+
+	union all
+	select format('the database''s encoding is %s, so some text cannot be stored or searched', getdatabaseencoding()),
+		'export it, and import into a database created with ENCODING ''UTF8'''
+	where getdatabaseencoding() <> 'UTF8'
+	order by 1`
+
+func (e *examination) checkCluster(ctx context.Context) error { return e.find(ctx, e.warn, clusterSQL) }
