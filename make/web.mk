@@ -21,3 +21,44 @@ endif
 
 $(PLAYGROUND_ASSETS)/bundle/app.js: $(PLAYGROUND_INPUTS) web/graphiql/$(INSTALLED)
 	$(BUILD_PLAYGROUND) bundle $(abspath $(@D))
+
+# The checks run TypeScript directly, on the Node 22 that web/package.json installs.
+WEB_TOOLS := web/$(INSTALLED) web/graphiql/$(INSTALLED) examples/sharing/$(INSTALLED)
+WEB_PATH := PATH='$(CURDIR)/web/node_modules/.bin':"$$PATH"
+PRETTIER := prettier --config web/package.json --log-level warn '{web,examples}/**/*.{ts,tsx,css}' '!**/generated.ts'
+WEB_TESTS ?= web/tests/*.test.ts
+
+.PHONY: web-lint web-format web-test web-generate web-check-generated schema-snapshot screenshot example
+
+check: web-lint web-check-generated web-test
+
+web-lint: $(WEB_TOOLS) ## Check the TypeScript's types and layout
+	for project in web web/graphiql examples/sharing; do $(WEB_PATH) tsc --project $$project || exit; done
+	$(WEB_PATH) $(PRETTIER) --check
+
+web-format: web/$(INSTALLED) ## Lay out the TypeScript and CSS
+	$(WEB_PATH) $(PRETTIER) --write
+
+web-test: build $(WEB_TOOLS) ## Run Chromium and real clients against the binary; WEB_TESTS= narrows them
+	$(WEB_PATH) node --test --test-concurrency=1 --test-force-exit --test-reporter=spec $(WEB_TESTS)
+
+web-generate: $(WEB_TOOLS) ## Regenerate GraphiQL's CDN page and the example's types
+	$(BUILD_PLAYGROUND) cdn $(abspath $(PLAYGROUND_ASSETS)/cdn)
+	npm --prefix examples/sharing run --silent generate
+
+# The example's types are checked by web-test, against the served schema.
+web-check-generated: web/graphiql/$(INSTALLED)
+	@fresh=$$(mktemp -d) && trap 'rm -rf "$$fresh"' EXIT && $(BUILD_PLAYGROUND) cdn "$$fresh/cdn" && \
+		diff -rq "$$fresh/cdn" $(PLAYGROUND_ASSETS)/cdn || { echo 'Run `make web-generate`.'; exit 1; }
+
+schema-snapshot: build web/$(INSTALLED) ## Record today's schema as the one that must not break
+	$(WEB_PATH) node web/scripts/schema-snapshot.ts
+
+screenshot: build web/$(INSTALLED) ## Retake docs/images/graphiql.png
+	$(WEB_PATH) node web/scripts/screenshot.ts
+
+example: build examples/sharing/$(INSTALLED) ## Run examples/sharing with a gateway of its own
+	@export GATEWAY_JWT_SECRET=$$(od -An -N32 -tx1 /dev/urandom | tr -d ' \n'); \
+		bin/gateway dev --cors-origin http://localhost:5173 & gateway=$$!; \
+		trap 'kill $$gateway 2>/dev/null; wait' EXIT; trap : INT TERM; \
+		npm --prefix examples/sharing run --silent dev -- --clearScreen false

@@ -3,7 +3,7 @@ import { useEffect, useRef } from "react";
 import { chosenSubject, nameOf } from "../demo-users.ts";
 import { useStored } from "../storage.ts";
 import { markDone, missingStep, progress, shownStep } from "./progress.ts";
-import { chapters, type Step, steps } from "./steps.ts";
+import { chapters, firstStep, type Step, steps } from "./steps.ts";
 import { useEditors } from "./use-editors.ts";
 
 export const tourPlugin: GraphiQLPlugin = { title: "Tour", icon: FlagIcon, content: Tour };
@@ -42,8 +42,8 @@ function StepRow({ step }: { step: Step }) {
   const done = useStored(progress).done.includes(step.name);
   const row = useRef<HTMLLIElement>(null);
   useEffect(() => {
-    if (shown) row.current?.scrollIntoView({ block: "nearest" });
-  }, [shown]);
+    if (shown && step !== firstStep) row.current?.scrollIntoView({ block: "nearest" });
+  }, [shown, step]);
 
   return (
     <li ref={row} aria-current={shown && "step"}>
