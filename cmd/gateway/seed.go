@@ -1,0 +1,57 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"rowgate/internal/pgconfig"
+	"rowgate/internal/progress"
+	"rowgate/internal/seed"
+)
+
+func newSeedCommand() *cobra.Command {
+	var databaseURL string
+	data := seed.Dataset{Users: 100, ItemsPerUser: 1000, ShareRate: seed.ArticleShareRate}
+	command := &cobra.Command{
+		Use:   "seed",
+		Short: "Fill an empty database with generated users, items and shares",
+		Long: `Fill an empty database with generated users, items and shares.
+
+Users user-1, user-2, ... arrive in turn. Each is given read access to a random
+1% of the items that exist by then, and writes their own; so shares grow with the
+square of --users. The same flags always give the same ids, times and values.
+The login must own the database. Other requests wait until the load ends.`,
+		Example: `  gateway seed --database-url postgres://owner:password@localhost/app
+  gateway seed --users 1000 --items-per-user 1000`,
+		Args: noArguments,
+		RunE: func(command *cobra.Command, _ []string) error {
+			ctx := command.Context()
+			conn, err := pgconfig.Connect(ctx, databaseURL)
+			if err != nil {
+				return err
+			}
+			defer conn.Close(ctx)
+
+			var bar *progress.Bar
+			result, err := seed.Load(ctx, conn, data, seed.Options{Progress: func(done, steps int) {
+				if done == 0 {
+					bar = progress.New(command.ErrOrStderr(), "Seeding", int64(steps))
+				} else {
+					bar.Add(1)
+				}
+			}})
+			bar.Close()
+			if err != nil {
+				return err
+			}
+			_, err = fmt.Fprintf(command.OutOrStdout(), "Seeded %d items with %d shares, for %s to %s.\n",
+				result.Items, result.Shares, seed.Subject(1), seed.Subject(data.Users))
+			return err
+		},
+	}
+	databaseURLFlag(command, &databaseURL)
+	command.Flags().Var(count{&data.Users, 1}, "users", "how many users to make")
+	command.Flags().Var(count{&data.ItemsPerUser, 1}, "items-per-user", "how many items each user writes")
+	return command
+}
