@@ -11,7 +11,7 @@ dist: playground ## Build static archives and checksums in dist/; PLATFORMS= nar
 	set -e; for platform in $(PLATFORMS); do \
 		name=rowgate_$(VERSION)_$${platform%/*}_$${platform#*/}; \
 		GOOS=$${platform%/*} GOARCH=$${platform#*/} $(GO_BUILD) -o '$(DIST)'/$$name/gateway ./cmd/gateway; \
-		cp -R LICENSE README.md docs '$(DIST)'/$$name; \
+		cp -R LICENSE $(wildcard *.md) docs '$(DIST)'/$$name; \
 		tar -czf '$(DIST)'/$$name.tar.gz -C '$(DIST)' $$name; \
 		rm -r '$(DIST)'/$$name; \
 	done
