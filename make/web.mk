@@ -57,8 +57,8 @@ schema-snapshot: build web/$(INSTALLED) ## Record today's schema as the one that
 screenshot: build web/$(INSTALLED) ## Retake docs/images/graphiql.png
 	$(WEB_PATH) node web/scripts/screenshot.ts
 
-example: build examples/sharing/$(INSTALLED) ## Run examples/sharing with a gateway of its own
+example: build examples/sharing/$(INSTALLED) ## Run examples/sharing, and a dev gateway for it
 	@export GATEWAY_JWT_SECRET=$$(od -An -N32 -tx1 /dev/urandom | tr -d ' \n'); \
 		bin/gateway dev --cors-origin http://localhost:5173 & gateway=$$!; \
 		trap 'kill $$gateway 2>/dev/null; wait' EXIT; trap : INT TERM; \
-		npm --prefix examples/sharing run --silent dev -- --clearScreen false
+		npm --prefix examples/sharing run --silent dev -- --clearScreen false || [ $$? -eq 130 ]

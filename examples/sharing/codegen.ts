@@ -1,8 +1,10 @@
 import type { CodegenConfig } from "@graphql-codegen/cli";
 
 export default {
-  // A file, or the address of a running gateway. Introspection reports @oneOf only when asked.
-  schema: { [process.env.SCHEMA ?? "../../schema.graphqls"]: { oneOf: true } },
+  // A file, or the address of a running gateway.
+  schema: process.env.SCHEMA ?? "../../schema.graphqls",
+  // Introspection reports @oneOf only when asked.
+  config: { oneOf: true },
   documents: "src/operations.graphql",
   generates: {
     "src/generated.ts": {
