@@ -41,6 +41,9 @@ Every flag is also an environment variable: --jwt-secret is GATEWAY_JWT_SECRET.`
 	root.AddCommand(
 		newDevCommand(),
 		newDoctorCommand(),
+		newEraseUserCommand(),
+		newExportCommand(),
+		newImportCommand(),
 		newMigrateCommand(),
 		newSeedCommand(),
 		newServeCommand(),

@@ -1,0 +1,32 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"rowgate/internal/pgconfig"
+	"rowgate/internal/transfer"
+)
+
+func newExportCommand() *cobra.Command {
+	var databaseURL string
+	command := &cobra.Command{
+		Use:   "export",
+		Short: "Write everything to standard output, as JSON Lines",
+		Long: `Write everything to standard output, as JSON Lines: one snapshot of users,
+groups, items, shares, invitations and history, which ` + "`gateway import`" + ` loads into
+an empty database. The login must own the schema. Requests go on meanwhile.`,
+		Example: `  gateway export > backup.jsonl
+  gateway export | gzip > backup.jsonl.gz`,
+		Args: noArguments,
+		RunE: func(command *cobra.Command, _ []string) error {
+			conn, err := pgconfig.Connect(command.Context(), databaseURL)
+			if err != nil {
+				return err
+			}
+			defer conn.Close(command.Context())
+			return transfer.Export(command.Context(), conn, command.OutOrStdout())
+		},
+	}
+	databaseURLFlag(command, &databaseURL)
+	return command
+}

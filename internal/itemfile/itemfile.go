@@ -1,0 +1,170 @@
+// Package itemfile reads items from CSV and JSON Lines as people save them. It
+// is the one place that decodes a file. What it cannot be sure of, it refuses,
+// naming the flag of `gateway import` that settles it.
+package itemfile
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+	"time"
+)
+
+// Item is one row of a file.
+type Item struct {
+	Line int
+	// Bytes is the length of the row's text.
+	Bytes int
+	Value string
+	Kind  *string
+	// Data is nil or JSON within the API's limits.
+	Data json.RawMessage
+	// CreatedAt is nil when the row gives no time.
+	CreatedAt *time.Time
+	// Owners is never empty.
+	Owners, Writers, Readers []Name
+	Public                   bool
+}
+
+// Options settle what a file leaves open. The zero value settles nothing.
+type Options struct {
+	// Owner owns the rows that name no owner.
+	Owner Name
+	// Delimiter separates a CSV file's cells; "" takes it from the header.
+	Delimiter   string
+	DateOrder   DateOrder
+	DateNumbers DateNumbers
+	// Zone is that of times that name none; nil is UTC.
+	Zone           *time.Location
+	IgnoreUnknown  bool
+	AllowShortRows bool
+}
+
+// records yields a file's rows, then io.EOF.
+type records interface{ next() (record, error) }
+
+// Read passes each item to yield, and stops at the first error. Items come in
+// the file's order, except that those which wait for a later row to settle the
+// order of day and month come last.
+func Read(text *Text, options Options, yield func(Item) error) error {
+	source, err := openRecords(text, options)
+	if err != nil {
+		return err
+	}
+	dates := &dateReader{order: options.DateOrder, numbers: options.DateNumbers, zone: options.Zone, notes: &text.notes}
+	emit := func(row record) error {
+		item, err := row.item(options.Owner, dates)
+		if err != nil {
+			return err
+		}
+		return yield(item)
+	}
+
+	var waiting heldRecords
+	defer waiting.close()
+	for {
+		row, err := source.next()
+		if errors.Is(err, io.EOF) {
+			return waiting.replay(emit)
+		} else if err != nil {
+			return err
+		}
+		if err = emit(row); errors.Is(err, errOpenOrder) {
+			err = waiting.hold(row)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+var startOfJSON = regexp.MustCompile(`^(\{|\[\s*(\{|\]?$))`)
+
+// openRecords tells the format by the content: a pipe has no name, and names mislead.
+func openRecords(text *Text, options Options) (records, error) {
+	empty := true
+	for i := range maxLinesAboveHeader {
+		line, err := text.Peek(i)
+		if errors.Is(err, io.EOF) && empty {
+			return nil, errors.New("the file is empty: check the step that wrote it")
+		} else if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		content := strings.TrimSpace(line.Text)
+		if startOfJSON.MatchString(content) {
+			return &jsonRecords{text: text, ignoreUnknown: options.IgnoreUnknown}, nil
+		}
+		if content != "" && !isRemark(content) {
+			break
+		}
+		empty = empty && content == ""
+	}
+	return openCSV(text, options)
+}
+
+const codeFence = "```"
+
+func isRemark(content string) bool {
+	return strings.HasPrefix(content, codeFence) || strings.HasPrefix(content, "//") || strings.HasPrefix(content, "#")
+}
+
+// Error is a fault at one place in a file.
+type Error struct {
+	Line int
+	// Column is "" for a fault of the whole line.
+	Column string
+	// Value is what stands there, if showing it helps.
+	Value string
+	// Problem continues a sentence about the value, and says what to do.
+	Problem error
+}
+
+func (e *Error) Error() string {
+	place := fmt.Sprintf("line %d", e.Line)
+	if e.Column != "" {
+		place += ", column " + e.Column
+	}
+	if e.Value == "" {
+		return fmt.Sprintf("%s: %s", place, e.Problem)
+	}
+	return fmt.Sprintf("%s: %s %s", place, Excerpt(e.Value), e.Problem)
+}
+
+func (e *Error) Unwrap() error { return e.Problem }
+
+func lineError(line int, format string, args ...any) error {
+	return &Error{Line: line, Problem: fmt.Errorf(format, args...)}
+}
+
+// Excerpt quotes the start of a text, so that it is safe on a terminal.
+func Excerpt(text string) string {
+	const most = 60
+	if start := fmt.Sprintf("%.*s", most, text); len(start) < len(text) {
+		return fmt.Sprintf("%q...", start)
+	}
+	return fmt.Sprintf("%q", text)
+}
+
+// notes holds what was assumed or left out, once for each topic.
+type notes struct {
+	topics map[string]bool
+	texts  []string
+}
+
+func (n *notes) add(topic string, line int, format string, args ...any) {
+	// Every row of JSON may bring a new key.
+	const most = 50
+	if n.topics[topic] || len(n.texts) > most && strings.HasPrefix(topic, unknownTopic) {
+		return
+	}
+	if n.topics == nil {
+		n.topics = map[string]bool{}
+	}
+	n.topics[topic] = true
+	n.texts = append(n.texts, lineError(line, format, args...).Error())
+}
