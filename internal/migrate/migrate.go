@@ -28,8 +28,8 @@ type Result struct {
 const lockKey = 0x726f7767617465
 
 // Up applies the pending migrations, each whole or not at all, and then switches
-// to the strategy, if one is given. The lock belongs to the connection, so the
-// URL must not be that of a pooler in transaction mode.
+// to the strategy, if one is given. The lock belongs to the connection, so a
+// pooler in transaction mode is refused.
 func Up(ctx context.Context, databaseURL string, strategy Strategy) (Result, error) {
 	config, err := pgconfig.Parse(databaseURL)
 	if err != nil {
@@ -59,6 +59,9 @@ func Up(ctx context.Context, databaseURL string, strategy Strategy) (Result, err
 // prepareSession takes the lock, sets up what must exist before the first
 // migration, and acts as the schema's owner so that one role owns every object.
 func prepareSession(ctx context.Context, conn *pgx.Conn) error {
+	if err := pgconfig.RequireSession(ctx, conn); err != nil {
+		return err
+	}
 	const oldestVersion = 150000
 	var version int
 	if err := conn.QueryRow(ctx, `select current_setting('server_version_num')::int`).Scan(&version); err != nil {

@@ -20,13 +20,18 @@ const (
 	cancelGrace = time.Second
 )
 
-// Parse reads the URL of a primary. Of several hosts it takes the one that accepts writes.
+// Parse reads the URL of a primary. Of several hosts it takes the one that accepts
+// writes. It refuses a standby, whose answers may be stale, unless the URL asks for one.
 func Parse(databaseURL string) (*pgxpool.Config, error) {
 	config, err := ParseAny(databaseURL)
-	if err == nil && config.ConnConfig.ValidateConnect == nil && hasSeveralHosts(config.ConnConfig) {
+	if err != nil || config.ConnConfig.ValidateConnect != nil {
+		return config, err
+	}
+	config.ConnConfig.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsPrimary
+	if hasSeveralHosts(config.ConnConfig) {
 		config.ConnConfig.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
 	}
-	return config, err
+	return config, nil
 }
 
 // ParseAny reads the URL of a server in any role.

@@ -1,0 +1,45 @@
+package pgconfig
+
+import (
+	"context"
+	"errors"
+
+	"github.com/jackc/pgx/v5"
+)
+
+// ErrTransactionPooler reports a URL whose connections have no session of their own.
+var ErrTransactionPooler = errors.New("the database URL leads to a pooler in transaction mode, and this needs a session: give Postgres's own address")
+
+// RequireSession refuses a pooler that moves its clients between sessions, where
+// a session's locks, settings and LISTEN would pass to strangers. Other proxies pass.
+func RequireSession(ctx context.Context, conn *pgx.Conn) error {
+	own, err := backendPID(ctx, conn)
+	// A proxy makes up the process id that it reports on connecting.
+	if err != nil || own == conn.PgConn().PID() {
+		return err
+	}
+	other, err := pgx.ConnectConfig(ctx, conn.Config())
+	if err != nil {
+		return Unreachable(err)
+	}
+	defer other.Close(ctx)
+
+	// An idle pooler lends the other client our session; a busy one gives us another.
+	const rounds = 10
+	for range rounds {
+		theirs, theirErr := backendPID(ctx, other)
+		ours, ourErr := backendPID(ctx, conn)
+		if err := errors.Join(theirErr, ourErr); err != nil {
+			return err
+		}
+		if theirs == own || ours != own {
+			return ErrTransactionPooler
+		}
+	}
+	return nil
+}
+
+func backendPID(ctx context.Context, conn *pgx.Conn) (pid uint32, err error) {
+	err = conn.QueryRow(ctx, `select pg_backend_pid()`, pgx.QueryExecModeExec).Scan(&pid)
+	return pid, err
+}
