@@ -59,7 +59,7 @@ func (o *servingOptions) openService(ctx context.Context, log *slog.Logger) (_ *
 	if s.tracing, err = telemetry.Start(ctx, o.telemetry, log); err != nil {
 		return nil, err
 	}
-	o.database.Tracer = s.tracing.SQLTracer()
+	o.database.Tracer, o.database.Log = s.tracing.SQLTracer(), log
 	if s.store, err = db.Open(ctx, o.database); err != nil {
 		s.flushTraces(ctx)
 		return nil, err

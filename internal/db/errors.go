@@ -14,11 +14,13 @@ import (
 const (
 	invalidParameterValue = "22023"
 	readOnlyTransaction   = "25006"
+	unknownStatement      = "26000"
 	invalidSchemaName     = "3F000"
 	serializationFailure  = "40001"
 	deadlockDetected      = "40P01"
 	insufficientPrivilege = "42501"
 	undefinedFunction     = "42883"
+	duplicateStatement    = "42P05"
 	lockNotAvailable      = "55P03"
 	queryCanceled         = "57014"
 	signInDue             = "RG428"
@@ -91,6 +93,13 @@ func explain(ctx context.Context, err error, connectionLost bool) error {
 		}
 	}
 	return err
+}
+
+// isRefusal reports whether Postgres itself rejected a statement and carried on,
+// so that nothing was committed. A pooler reports a lost server in class 08.
+func isRefusal(err error) bool {
+	pgErr, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && pgErr.SeverityUnlocalized == "ERROR" && !hasClass(pgErr.Code, "08")
 }
 
 func hasClass(state string, classes ...string) bool {

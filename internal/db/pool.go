@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"rowgate/internal/fault"
@@ -28,9 +29,15 @@ type pool struct {
 	// slots holds a token for each connection in use.
 	slots   chan struct{}
 	waiting atomic.Int64
+	// unnamed is set once a pooler has lost a prepared statement.
+	unnamed atomic.Bool
 }
 
-func newPool(ctx context.Context, config *pgxpool.Config, cfg Config) (*pool, error) {
+func openPool(ctx context.Context, parse func(string) (*pgxpool.Config, error), url string, cfg Config) (*pool, error) {
+	config, err := parse(url)
+	if err != nil {
+		return nil, err
+	}
 	if cfg.PoolSize > 0 {
 		config.MaxConns = int32(min(cfg.PoolSize, math.MaxInt32)) //nolint:gosec // Bounded just here.
 	} else if !strings.Contains(config.ConnString(), "pool_max_conns") {
@@ -38,11 +45,40 @@ func newPool(ctx context.Context, config *pgxpool.Config, cfg Config) (*pool, er
 	}
 	config.PingTimeout = pingTimeout
 	config.ConnConfig.Tracer = cfg.Tracer
-	conns, err := pgxpool.NewWithConfig(context.WithoutCancel(ctx), config)
-	if err != nil {
+	p := &pool{slots: make(chan struct{}, config.MaxConns)}
+	config.BeforeConnect = func(_ context.Context, conn *pgx.ConnConfig) error {
+		if p.unnamed.Load() {
+			conn.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+		}
+		return nil
+	}
+	if p.conns, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), config); err != nil {
 		return nil, err
 	}
-	return &pool{conns: conns, slots: make(chan struct{}, config.MaxConns)}, nil
+	return p, nil
+}
+
+// adaptToPooler reports whether the error is that of a pooler which moves clients
+// between sessions and loses their prepared statements. If so, the pool does without
+// them from now on. A statement is named by a hash of its text, so no wrong one has run.
+func (p *pool) adaptToPooler(err error) bool {
+	if state := sqlState(err); state != unknownStatement && state != duplicateStatement {
+		return false
+	}
+	p.unnamed.Store(true)
+	p.conns.Reset()
+	return true
+}
+
+// look reads one row about the server itself, outside any request.
+func (p *pool) look(ctx context.Context, sql string, scan func(pgx.Row) error) error {
+	ctx, cancel := context.WithTimeout(ctx, lookTimeout)
+	defer cancel()
+	err := scan(p.conns.QueryRow(ctx, sql))
+	if p.adaptToPooler(err) {
+		err = scan(p.conns.QueryRow(ctx, sql))
+	}
+	return err
 }
 
 // acquire returns a connection, which must go back through release.

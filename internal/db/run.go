@@ -32,29 +32,68 @@ type TxOptions struct {
 // is known to have changed nothing and another may succeed, so work must keep
 // no state between calls.
 func (s *Store) Run(ctx context.Context, caller *auth.Caller, options TxOptions, work func(*Tx) error) error {
-	checkSignIn, reconnected := caller != nil, false
-	for attempt := 1; ; attempt++ {
-		tx := &Tx{pool: s.primary, caller: caller, options: options, checkSignIn: checkSignIn}
+	checkSignIn, replicas := caller != nil, s.replicas
+	if options.Write || options.Primary {
+		replicas = nil
+	}
+	var retries retries
+	for {
+		tx := &Tx{pool: s.primary, replicas: replicas, caller: caller, options: options, checkSignIn: checkSignIn}
 		err := tx.run(ctx, work)
-		switch {
-		case sqlState(tx.failure) == signInDue:
+		// Whatever calls for another attempt, the primary is the safer place for it.
+		replicas = nil
+		if sqlState(tx.failure) == signInDue {
 			if err := s.SignIn(ctx, caller); err != nil {
 				return err
 			}
 			// Not checked again: two tokens with different profiles could take turns for ever.
 			checkSignIn = false
-		case err == nil || ctx.Err() != nil || attempt >= maxAttempts:
-			return err
-		case tx.serverGone && !reconnected:
-			// The server's other connections are most likely gone too.
-			tx.pool.conns.Reset()
-			reconnected = true
-		case isContention(tx.failure):
-			time.Sleep(rand.N(retryJitter)) //nolint:gosec // Jitter is no secret.
-		default:
+		} else if err == nil || !retries.allow(ctx, tx) {
+			s.countRead(tx)
 			return err
 		}
 	}
+}
+
+func (s *Store) countRead(tx *Tx) {
+	switch {
+	case tx.options.Write, !tx.begun, tx.failure != nil:
+	case tx.onReplica != nil:
+		s.replicaReads.Add(1)
+	default:
+		s.primaryReads.Add(1)
+	}
+}
+
+// retries decides whether a failed transaction is tried again.
+type retries struct {
+	failures    int
+	reconnected bool
+}
+
+func (r *retries) allow(ctx context.Context, tx *Tx) bool {
+	r.failures++
+	switch {
+	case tx.failure == nil, ctx.Err() != nil, r.failures >= maxAttempts, errors.Is(tx.failure, ErrCommitUnknown):
+		return false
+	case tx.pool.adaptToPooler(tx.failure):
+		return true
+	case tx.onReplica != nil:
+		// Only the primary's word on a failure is final.
+		if tx.serverGone {
+			tx.pool.conns.Reset()
+		}
+		return true
+	case tx.serverGone && !r.reconnected:
+		// The server's other connections are most likely gone too.
+		tx.pool.conns.Reset()
+		r.reconnected = true
+		return true
+	case isContention(tx.failure):
+		time.Sleep(rand.N(retryJitter)) //nolint:gosec // Jitter is no secret.
+		return true
+	}
+	return false
 }
 
 // SignIn commits the caller's user, profile, token groups and invitations, by
@@ -64,13 +103,14 @@ func (s *Store) SignIn(ctx context.Context, caller *auth.Caller) (err error) {
 	for i, role := range caller.Roles {
 		roles[i] = role.Name
 	}
-	for range maxAttempts {
+	var retries retries
+	for {
 		tx := &Tx{pool: s.primary, options: TxOptions{Write: true}, asLogin: true}
 		err = tx.run(ctx, func(tx *Tx) error {
 			return tx.send(ctx, execute(`select rowgate.sign_in($1, $2, $3, $4, $5)`,
 				caller.Subject, orNull(caller.Name), orNull(caller.Email), caller.EmailVerified, roles))
 		})
-		if !isContention(err) {
+		if !retries.allow(ctx, tx) {
 			break
 		}
 	}

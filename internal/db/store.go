@@ -6,6 +6,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -27,11 +29,17 @@ type Config struct {
 	ReplicaURLs []string
 	// Tracer is optional, and may also be a pgx.BatchTracer.
 	Tracer pgx.QueryTracer
+	// Log is optional. It hears of replicas going in and out of use.
+	Log *slog.Logger
 }
 
 // Store is a database that holds Rowgate's schema.
 type Store struct {
 	primary *pool
+	// replicas is nil when there are none.
+	replicas *replicaSet
+
+	primaryReads, replicaReads atomic.Int64
 }
 
 // Stats describes the primary's connection pool.
@@ -41,16 +49,15 @@ type Stats struct {
 
 // Open connects, and refuses a database that cannot serve this build.
 func Open(ctx context.Context, cfg Config) (*Store, error) {
-	config, err := pgconfig.Parse(cfg.URL)
-	if err != nil {
-		return nil, err
-	}
-	primary, err := newPool(ctx, config, cfg)
+	primary, err := openPool(ctx, pgconfig.Parse, cfg.URL, cfg)
 	if err != nil {
 		return nil, err
 	}
 	store := &Store{primary: primary}
-	if err := store.checkSchema(ctx); err != nil {
+	if err = store.checkSchema(ctx); err == nil && len(cfg.ReplicaURLs) > 0 {
+		store.replicas, err = openReplicas(ctx, cfg)
+	}
+	if err != nil {
 		store.Close()
 		return nil, err
 	}
@@ -67,7 +74,7 @@ func (s *Store) Ready(ctx context.Context) error {
 func (s *Store) checkSchema(ctx context.Context) error {
 	var version int64
 	err := s.primary.conns.QueryRow(ctx,
-		`select rowgate.schema_version(), set_config('role', 'rowgate_app', true)`).Scan(&version, nil)
+		`select rowgate.schema_version(), set_config('role', 'rowgate_app', true)`, pgx.QueryExecModeExec).Scan(&version, nil)
 	if _, ok := errors.AsType[*pgconn.ConnectError](err); ok {
 		return pgconfig.Unreachable(err)
 	}
@@ -97,5 +104,26 @@ func (s *Store) Stats() Stats {
 	}
 }
 
+// ReadStats says where reads have been answered.
+type ReadStats struct {
+	Primary, Replica int64
+	// ReplicasInUse leaves out those that are passed over just now.
+	ReplicasInUse int
+}
+
+// ReadStats counts since Open.
+func (s *Store) ReadStats() ReadStats {
+	stats := ReadStats{Primary: s.primaryReads.Load(), Replica: s.replicaReads.Load()}
+	if s.replicas != nil {
+		stats.ReplicasInUse = s.replicas.inUse()
+	}
+	return stats
+}
+
 // Close waits for running transactions and closes every connection.
-func (s *Store) Close() { s.primary.conns.Close() }
+func (s *Store) Close() {
+	if s.replicas != nil {
+		s.replicas.close()
+	}
+	s.primary.conns.Close()
+}

@@ -1,6 +1,7 @@
 package db
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strconv"
@@ -37,15 +38,18 @@ const (
 // Tx is one request's transaction. It begins with its first statement, and is
 // safe for concurrent use.
 type Tx struct {
-	pool        *pool
+	pool *pool
+	// replicas, if set, may take the place of pool when the transaction begins.
+	replicas    *replicaSet
 	caller      *auth.Caller
 	options     TxOptions
 	checkSignIn bool
 	asLogin     bool
 
-	mu    sync.Mutex
-	conn  *pgxpool.Conn
-	ended bool
+	mu           sync.Mutex
+	conn         *pgxpool.Conn
+	onReplica    *replicaRead
+	begun, ended bool
 	// failure is the first round trip's error that failed; every later call returns it.
 	failure error
 	// serverGone is set when the server died or stopped being the primary before COMMIT was sent.
@@ -85,6 +89,26 @@ func (tx *Tx) roundTrip(ctx context.Context, statements []statement) error {
 	if tx.ended {
 		return errUsedAfterFinish
 	}
+	begins := !tx.begun
+	tx.begun = true
+	if begins && tx.replicas != nil {
+		if tx.onReplica = tx.replicas.route(ctx); tx.onReplica != nil {
+			tx.pool = tx.onReplica.replica.pool
+		}
+	}
+	if tx.onReplica == nil {
+		return tx.sendBatch(ctx, statements)
+	}
+
+	watched, cancel := tx.onReplica.replica.whileAnswering(ctx)
+	defer cancel()
+	if err := tx.sendBatch(watched, statements); err != nil || !begins {
+		return err
+	}
+	return tx.onReplica.verify(ctx)
+}
+
+func (tx *Tx) sendBatch(ctx context.Context, statements []statement) error {
 	const framing = 4
 	batch := &pgx.Batch{QueuedQueries: make([]*pgx.QueuedQuery, 0, len(statements)+framing)}
 	if tx.conn == nil {
@@ -93,6 +117,9 @@ func (tx *Tx) roundTrip(ctx context.Context, statements []statement) error {
 			return err
 		}
 		tx.conn = conn
+		if tx.onReplica != nil {
+			tx.onReplica.queueCheck(batch)
+		}
 		tx.queueBegin(ctx, batch)
 	}
 	for _, statement := range statements {
@@ -153,8 +180,8 @@ func (tx *Tx) commit(ctx context.Context) error {
 	tag, err := tx.conn.Exec(ctx, `commit`)
 	switch {
 	// Cancelling the wait for a synchronous standby makes COMMIT report success, so that counts as unknown too.
-	case ctx.Err() != nil, err != nil && tx.conn.Conn().IsClosed():
-		return fmt.Errorf("%w: %w", ErrCommitUnknown, err)
+	case ctx.Err() != nil, err != nil && !isRefusal(err):
+		return fmt.Errorf("%w: %w", ErrCommitUnknown, cmp.Or(err, ctx.Err()))
 	case err != nil:
 		return explain(ctx, err, false)
 	case tag.String() != "COMMIT":

@@ -27,6 +27,7 @@ var (
 
 // metrics takes every label's value from a fixed set, never from a client.
 type metrics struct {
+	registry  *prometheus.Registry
 	handler   http.Handler
 	inFlight  prometheus.Gauge
 	requests  *prometheus.CounterVec
@@ -46,7 +47,8 @@ func newMetrics(store *db.Store) *metrics {
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	add := promauto.With(registry)
 	m := &metrics{
-		handler: promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
+		registry: registry,
+		handler:  promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
 		inFlight: add.NewGauge(prometheus.GaugeOpts{
 			Name: "rowgate_http_requests_in_flight", Help: "Requests being served.",
 		}),
@@ -76,6 +78,16 @@ func newMetrics(store *db.Store) *metrics {
 	poolGauge("rowgate_pool_connections_idle", "Open database connections that are free.", func(s db.Stats) int { return s.Idle })
 	poolGauge("rowgate_pool_connections_max", "The most database connections that may be open.", func(s db.Stats) int { return s.Max })
 	poolGauge("rowgate_pool_requests_waiting", "Requests waiting for a database connection.", func(s db.Stats) int { return s.Waiting })
+
+	readCounter := func(target string, read func(db.ReadStats) int64) {
+		add.NewCounterFunc(prometheus.CounterOpts{
+			Name: "rowgate_reads_total", Help: "Read transactions, by where they ran.", ConstLabels: prometheus.Labels{"target": target},
+		}, func() float64 { return float64(read(store.ReadStats())) })
+	}
+	readCounter("primary", func(s db.ReadStats) int64 { return s.Primary })
+	readCounter("replica", func(s db.ReadStats) int64 { return s.Replica })
+	add.NewGaugeFunc(prometheus.GaugeOpts{Name: "rowgate_replicas_in_use", Help: "Replicas that are answering and have caught up."},
+		func() float64 { return float64(store.ReadStats().ReplicasInUse) })
 	return m
 }
 
