@@ -23,7 +23,8 @@ type execution struct {
 	op       *Operation
 	tx       *db.Tx
 	// event is what a subscription's field resolves to.
-	event *model.ItemEvent
+	event      *model.ItemEvent
+	eventBytes atomic.Int64
 
 	errorCount atomic.Int32
 	// extraCost counts lists whose length was not known when the cost was judged.

@@ -116,7 +116,7 @@ func (e *Executor) resolve(ctx context.Context, x *execution) Response {
 		Operation:              x.op.plan.definition,
 		Variables:              x.op.variables,
 		RecoverFunc:            recovered,
-		ResolverMiddleware:     func(ctx context.Context, next graphql.Resolver) (any, error) { return next(ctx) },
+		ResolverMiddleware:     x.aroundField,
 		RootResolverMiddleware: x.aroundRootField,
 	})
 	ctx = graphql.WithResponseContext(ctx, x.presentFieldError, recovered)

@@ -39,6 +39,9 @@ It needs a key to verify tokens with: --jwt-secret, --jwt-key, --jwks-url or --o
 	databaseURLFlag(command, &options.database.URL)
 	command.Flags().StringArrayVar(&options.database.ReplicaURLs, "replica-url", nil, "`URL` of a streaming replica for queries; repeatable")
 	markSecret(command.Flags(), "replica-url")
+	command.Flags().StringVar(&options.server.ListenDatabaseURL, "listen-database-url", "",
+		"the primary's direct `URL`, to listen for changes on when --database-url is a pooler")
+	markSecret(command.Flags(), "listen-database-url")
 	options.addFlags(command)
 	return command
 }

@@ -71,6 +71,7 @@ func (o *servingOptions) addLimitFlags(flags *pflag.FlagSet) {
 	flags.Var(size{&o.limits.ResponseBytes}, "max-response-bytes", "largest response")
 	flags.Var(count{&o.limits.Depth, 1}, "max-depth", "deepest nesting of a query")
 	flags.Var(count{&o.limits.Cost, 1}, "max-cost", "highest cost of a query")
+	flags.Var(count{&o.server.MaxSubscriptions, 1}, "max-subscriptions", "most subscriptions and other operations on one WebSocket")
 	flags.Var(span{&o.limits.RequestTime}, "request-timeout", "time that a request may run, in Postgres too")
 	flags.Var(span{&o.server.ReadTimeout}, "read-timeout", "time that a client has to send a request")
 	flags.Var(span{&o.server.WriteTimeout}, "write-timeout", "time that a client has to take a response")

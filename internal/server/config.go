@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"rowgate/internal/pgconfig"
 	"rowgate/internal/telemetry"
 )
 
@@ -38,6 +39,11 @@ type Config struct {
 	// WriteTimeout (--write-timeout) is the time that a client has to take a response.
 	WriteTimeout time.Duration
 
+	// MaxSubscriptions (--max-subscriptions) bounds the operations running on one WebSocket.
+	MaxSubscriptions int
+	// ListenDatabaseURL (--listen-database-url) is the primary's direct address; "" is the store's own.
+	ListenDatabaseURL string
+
 	// DrainDelay (--drain-delay) is how long to keep serving, with /readyz failing, before shutting down.
 	DrainDelay time.Duration
 	// ShutdownTimeout (--shutdown-timeout) is how long running requests then have to finish.
@@ -62,6 +68,8 @@ func DefaultConfig() Config {
 		ShutdownTimeout: 25 * time.Second,
 		AccessLog:       true,
 		Metrics:         true,
+
+		MaxSubscriptions: 100,
 	}
 }
 
@@ -78,6 +86,13 @@ func (c Config) Validate() error {
 		return errors.New("--read-timeout, --write-timeout and --shutdown-timeout must be above 0, such as 30s")
 	case c.DrainDelay < 0:
 		return errors.New("--drain-delay cannot be negative")
+	case c.MaxSubscriptions <= 0:
+		return errors.New("--max-subscriptions must be above 0")
+	}
+	if c.ListenDatabaseURL != "" {
+		if _, err := pgconfig.Parse(c.ListenDatabaseURL); err != nil {
+			return fmt.Errorf("--listen-database-url: %w", err)
+		}
 	}
 	for _, origin := range c.CORSOrigins {
 		if _, ok := parseOrigin(origin); !ok {

@@ -42,6 +42,9 @@ func (s *Server) serveGraphQL(x *exchange) {
 // answer writes the operation's result, or returns why there is none.
 func (s *Server) answer(x *exchange) (refused *refusal) {
 	r := x.request
+	if wantsSocket(r) {
+		return s.upgrade(x)
+	}
 	if x.caller, refused = s.admit(x.ctx, r.Header["Authorization"], x.client); refused != nil {
 		return refused
 	}
@@ -50,11 +53,18 @@ func (s *Server) answer(x *exchange) (refused *refusal) {
 		return refused
 	}
 	operation, refused := s.prepare(params, r.Header)
-	if refused != nil {
+	if refused != nil && wantsEventStream(r.Header, "") {
+		// Clients of event streams do not read any other kind of body.
+		s.streamResult(x, graph.Response{Errors: refused.errors})
+		return nil
+	} else if refused != nil {
 		return refused
 	}
 	x.operationKind, x.operationName = operation.Kind(), operation.Name()
+	streamed := wantsEventStream(r.Header, x.operationKind)
 	switch {
+	case x.operationKind == ast.Subscription && streamed:
+		return s.streamEvents(x, operation)
 	case x.operationKind == ast.Subscription:
 		return badRequest("a subscription needs a WebSocket or server-sent events")
 	case x.operationKind == ast.Mutation && r.Method != http.MethodPost:
@@ -65,7 +75,11 @@ func (s *Server) answer(x *exchange) (refused *refusal) {
 	if refused := x.wholeFailure(response); refused != nil {
 		return refused
 	}
-	x.respond(http.StatusOK, response.Data, response.Errors)
+	if streamed {
+		s.streamResult(x, response)
+	} else {
+		x.respond(http.StatusOK, response.Data, response.Errors)
+	}
 	return nil
 }
 

@@ -56,6 +56,7 @@ type Server struct {
 	limits    *rateLimits // nil when off
 	persisted persistedQueries
 	metrics   *metrics
+	streams   *streams
 
 	readiness singleflight.Group
 	draining  atomic.Bool
@@ -64,7 +65,7 @@ type Server struct {
 // New returns a Server for a cfg that passes Validate. Build log, which the
 // executor shares, on LogRequestIDs.
 func New(cfg Config, store *db.Store, executor *graph.Executor, verifier *auth.Verifier, log *slog.Logger) *Server {
-	return &Server{
+	s := &Server{
 		cfg: cfg, store: store, executor: executor, verifier: verifier, log: log,
 		cors:      newCORS(parseAll(cfg.CORSOrigins, parseOrigin)),
 		proxies:   parseAll(cfg.TrustedProxies, parseProxy),
@@ -72,6 +73,8 @@ func New(cfg Config, store *db.Store, executor *graph.Executor, verifier *auth.V
 		persisted: newPersistedQueries(),
 		metrics:   newMetrics(store),
 	}
+	s.streams = newStreams(store, cfg.ListenDatabaseURL, s.metrics.registry, log)
+	return s
 }
 
 func newCORS(origins []string) *cors.Cors {
@@ -107,6 +110,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		httpServer.Handler = s.cfg.Middleware(s)
 	}
 	defer func() { _ = httpServer.Close() }()
+	defer s.streams.closeAll()
 	failed := make(chan error, 1)
 	go func() { failed <- httpServer.Serve(listener) }()
 	select {
@@ -122,7 +126,12 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	}
 	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), s.cfg.ShutdownTimeout)
 	defer cancel()
-	if err := httpServer.Shutdown(grace); err != nil {
+	s.streams.closeAll()
+	err := httpServer.Shutdown(grace)
+	if err == nil {
+		err = s.streams.awaitSockets(grace)
+	}
+	if err != nil {
 		return fmt.Errorf("cut off requests still running after %s (--shutdown-timeout): %w", s.cfg.ShutdownTimeout, err)
 	}
 	return nil

@@ -1,0 +1,210 @@
+package db
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgconn/ctxwatch"
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"rowgate/internal/pgconfig"
+)
+
+const (
+	// feedTimeout is how a connection that died in silence is noticed.
+	feedTimeout = 5 * time.Second
+	// maxChangesRead bounds one read. More arrive as a single ManyChanged.
+	maxChangesRead = 20_000
+)
+
+// ErrChangesMissed reports that a Feed cannot account for everything since its last read.
+var ErrChangesMissed = errors.New("changes were pruned before they were read, or the server or its policies changed")
+
+// ChangeKind says what a Change is about.
+type ChangeKind string
+
+// The kinds, as the database spells them.
+const (
+	Shared      ChangeKind = "shared"
+	Unshared    ChangeKind = "unshared"
+	Edited      ChangeKind = "edited"
+	Joined      ChangeKind = "joined"
+	Left        ChangeKind = "left"
+	ManyChanged ChangeKind = "many"
+)
+
+// Change is what one statement did to one item or group. It is read past the
+// policies, so no part of it may reach a client unchecked.
+type Change struct {
+	Transaction uint64
+	Kind        ChangeKind
+	// Subject is the item or the group.
+	Subject uuid.UUID
+	// Principals is whom it concerns. Others is who else holds a share, for Shared.
+	Principals, Others []uuid.UUID
+	// LapsesAt is the first expiry among the shares involved, or zero.
+	LapsesAt time.Time
+}
+
+// Feed reads committed changes, on a connection of its own. After an error it can only be closed.
+type Feed struct {
+	conn *pgx.Conn
+	// pooled is set behind a pooler, where neither LISTEN nor a lock outlasts its transaction.
+	pooled bool
+	// waiting is set while writers are asked to notify.
+	waiting  bool
+	notified bool
+	position feedPosition
+}
+
+type feedPosition struct {
+	snapshot     pgtype.Text
+	epoch        uuid.UUID
+	restrictions string
+	overtaken    bool
+}
+
+// OpenFeed starts reading changes from now. An empty directURL is the primary's own address.
+func (s *Store) OpenFeed(ctx context.Context, directURL string) (*Feed, error) {
+	config := s.primary.conns.Config()
+	if directURL != "" {
+		var err error
+		if config, err = pgconfig.Parse(directURL); err != nil {
+			return nil, err
+		}
+	}
+	feed := &Feed{}
+	own := config.ConnConfig
+	own.Tracer = nil
+	own.RuntimeParams["application_name"] = "rowgate listener"
+	own.OnNotification = func(*pgconn.PgConn, *pgconn.Notification) { feed.notified = true }
+	// The end of a wait must not send a cancel request.
+	own.BuildContextWatcherHandler = func(conn *pgconn.PgConn) ctxwatch.Handler {
+		return &pgconn.DeadlineContextWatcherHandler{Conn: conn.Conn()}
+	}
+
+	var err error
+	if feed.conn, err = pgx.ConnectConfig(ctx, own); err != nil {
+		return nil, err
+	}
+	if err := feed.start(ctx); err != nil {
+		feed.Close()
+		return nil, err
+	}
+	return feed, nil
+}
+
+func (f *Feed) start(ctx context.Context) error {
+	// A pooler makes up the process id that it gives its clients.
+	var process uint32
+	if err := f.send(ctx, execute(`select pg_backend_pid()::oid, rowgate.open_changes()`).into(&process, nil)); err != nil {
+		return err
+	}
+	if f.pooled = process != f.conn.PgConn().PID(); !f.pooled {
+		if err := f.send(ctx, execute(`listen rowgate_changes`)); err != nil {
+			return err
+		}
+	}
+	return f.send(ctx, f.locate(&f.position))
+}
+
+func (f *Feed) send(ctx context.Context, statements ...statement) error {
+	ctx, cancel := context.WithTimeout(ctx, feedTimeout)
+	defer cancel()
+	batch := &pgx.Batch{}
+	for _, statement := range statements {
+		statement.queue(batch)
+	}
+	return f.conn.SendBatch(ctx, batch).Close()
+}
+
+func (f *Feed) locate(now *feedPosition) statement {
+	return execute(`select snapshot::text, epoch, restrictions, overtaken from rowgate.change_position($1::text::pg_snapshot)`,
+		f.position.snapshot).into(&now.snapshot, idTarget(&now.epoch), &now.restrictions, &now.overtaken)
+}
+
+// Read returns what was committed since the last call.
+func (f *Feed) Read(ctx context.Context) ([]Change, error) {
+	var (
+		now     feedPosition
+		changes []Change
+	)
+	f.notified = false
+	err := f.send(ctx, execute(beginReadSQL), f.locate(&now),
+		execute(`select xid, kind, subject, principals, others, lapses_at from rowgate.changes_since($1::text::pg_snapshot, $2)`,
+			f.position.snapshot, maxChangesRead).forEach(collectChanges(&changes)),
+		execute(`commit`))
+	if err != nil {
+		return nil, err
+	}
+	if !now.snapshot.Valid || now.overtaken || now.epoch != f.position.epoch || now.restrictions != f.position.restrictions {
+		return nil, ErrChangesMissed
+	}
+	f.position = now
+	return changes, nil
+}
+
+func collectChanges(changes *[]Change) func(pgx.Rows) error {
+	return func(row pgx.Rows) error {
+		var (
+			change             Change
+			subject            pgtype.UUID
+			principals, others []pgtype.UUID
+			lapsesAt           pgtype.Timestamptz
+		)
+		err := row.Scan(&change.Transaction, (*string)(&change.Kind), &subject, &principals, &others, &lapsesAt)
+		change.Subject, change.LapsesAt = subject.Bytes, lapsesAt.Time
+		change.Principals, change.Others = fromKeys(principals), fromKeys(others)
+		*changes = append(*changes, change)
+		return err
+	}
+}
+
+func fromKeys(scanned []pgtype.UUID) []uuid.UUID {
+	ids := make([]uuid.UUID, len(scanned))
+	for i, id := range scanned {
+		ids[i] = id.Bytes
+	}
+	return ids
+}
+
+// Restricted reports whether an operator's policy may hide an item from someone who holds a share of it.
+func (f *Feed) Restricted() bool { return f.position.restrictions != "" }
+
+// WantNotice asks writers to notify, or to stop, and reports whether they now
+// will. One that has already written does not, so a reader must still poll.
+func (f *Feed) WantNotice(ctx context.Context, wanted bool) (bool, error) {
+	if f.pooled || wanted == f.waiting {
+		return f.waiting, nil
+	}
+	sql := `select not pg_advisory_unlock_shared(rowgate.changes_lock())`
+	if wanted {
+		sql = `select pg_try_advisory_lock_shared(rowgate.changes_lock())`
+	}
+	err := f.send(ctx, execute(sql).into(&f.waiting))
+	return f.waiting, err
+}
+
+// Wait returns at the first notification since the last Read, or after the time given.
+func (f *Feed) Wait(ctx context.Context, longest time.Duration) error {
+	if f.notified {
+		return nil
+	}
+	limited, cancel := context.WithTimeout(ctx, longest)
+	defer cancel()
+	if err := f.conn.PgConn().WaitForNotification(limited); limited.Err() == nil {
+		return err
+	}
+	return ctx.Err()
+}
+
+// Close drops the connection.
+func (f *Feed) Close() {
+	ctx, cancel := context.WithTimeout(context.Background(), pingTimeout)
+	defer cancel()
+	_ = f.conn.Close(ctx) // It is closed either way.
+}

@@ -1,0 +1,107 @@
+package db
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+)
+
+// Snapshot tells which transactions had ended at one moment. The zero value sees none.
+type Snapshot struct {
+	next    uint64
+	running []uint64
+}
+
+// Sees reports whether the transaction had ended.
+func (s Snapshot) Sees(transaction uint64) bool {
+	return transaction < s.next && !slices.Contains(s.running, transaction)
+}
+
+// Standing is what a caller is part of, at one snapshot.
+type Standing struct {
+	Snapshot   Snapshot
+	Principals []uuid.UUID
+	// Invitation is the id that an invitation to the caller's verified address has.
+	Invitation uuid.NullUUID
+}
+
+// Standing reads the caller's principals.
+func (tx *Tx) Standing(ctx context.Context) (Standing, error) {
+	var (
+		standing   Standing
+		principals []pgtype.UUID
+		address    pgtype.Text
+	)
+	if tx.caller != nil && tx.caller.EmailVerified {
+		address = orNull(tx.caller.Email)
+	}
+	err := tx.send(ctx, execute(`select pg_snapshot_xmax(taken), array(select pg_snapshot_xip(taken)::text::bigint),
+		rowgate.caller_principals(), rowgate.invitation_id($1) from pg_current_snapshot() taken`, address).
+		into(&standing.Snapshot.next, &standing.Snapshot.running, &principals, &standing.Invitation))
+	standing.Principals = fromKeys(principals)
+	return standing, err
+}
+
+// GroupShare is an item that reaches the caller through a group.
+type GroupShare struct {
+	Item uuid.UUID
+	// HeldOtherwise is set when it also reaches them in another way.
+	HeldOtherwise bool
+}
+
+// SharesThrough lists up to limit of the caller's shares that go to these groups.
+func (tx *Tx) SharesThrough(ctx context.Context, groups []uuid.UUID, limit int) ([]GroupShare, error) {
+	var shares []GroupShare
+	err := tx.send(ctx, execute(`select through.item_id,
+			exists (select from rowgate.held_shares h where h.item_id = through.item_id and h.principal_id <> all ($1))
+		from (select item_id from rowgate.held_shares where principal_id = any ($1) limit $2) through`, keys(groups), limit).
+		forEach(func(row pgx.Rows) error {
+			var share GroupShare
+			err := row.Scan(idTarget(&share.Item), &share.HeldOtherwise)
+			shares = append(shares, share)
+			return err
+		}))
+	return shares, err
+}
+
+// Expiry is the end of one of the caller's shares.
+type Expiry struct {
+	Item uuid.UUID
+	At   time.Time
+}
+
+// Sight is what a caller can see of some items.
+type Sight struct {
+	// Now is the time by which the transaction judges expiry.
+	Now   time.Time
+	Items []*Item
+	// Expiries is the soonest first.
+	Expiries []Expiry
+}
+
+// Look reads the visible ones among the ids, and up to that many of the caller's next expiries.
+func (tx *Tx) Look(ctx context.Context, ids []uuid.UUID, fields ItemFields, expiries int) (Sight, error) {
+	var sight Sight
+	statements := []statement{execute(`select now()`).into(&sight.Now)}
+	if len(ids) > 0 {
+		statements = append(statements, tx.selectItems(ids, fields, &sight.Items))
+	}
+	if expiries > 0 {
+		statements = append(statements, execute(`select g.item_id, g.expires_at
+			from unnest((select rowgate.caller_principals())) mine (id), lateral (
+				select item_id, expires_at from rowgate.grants
+				where principal_id = mine.id and expires_at > now() order by expires_at limit $1) g
+			order by g.expires_at limit $1`, expiries).forEach(func(row pgx.Rows) error {
+			var expiry Expiry
+			err := row.Scan(idTarget(&expiry.Item), &expiry.At)
+			sight.Expiries = append(sight.Expiries, expiry)
+			return err
+		}))
+	}
+	err := tx.send(ctx, statements...)
+	return sight, err
+}

@@ -1,0 +1,142 @@
+package live
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"rowgate/internal/db"
+)
+
+// idSet is sorted, which makes it smaller than a map.
+type idSet []uuid.UUID
+
+func compareIDs(a, b uuid.UUID) int { return bytes.Compare(a[:], b[:]) }
+
+// newIDSet takes over ids.
+func newIDSet(ids []uuid.UUID) idSet {
+	slices.SortFunc(ids, compareIDs)
+	return slices.Compact(ids)
+}
+
+func (s idSet) has(id uuid.UUID) bool {
+	_, found := slices.BinarySearchFunc(s, id, compareIDs)
+	return found
+}
+
+func (s idSet) meets(other idSet) bool {
+	if len(s) > len(other) {
+		return other.meets(s)
+	}
+	return slices.ContainsFunc(s, other.has)
+}
+
+func (s idSet) without(other idSet) idSet { return slices.DeleteFunc(slices.Clone(s), other.has) }
+
+type topic uint8
+
+const (
+	aboutItem topic = iota
+	aboutGroup
+	aboutMany
+)
+
+// change is the net effect of one transaction on one item or group. What the
+// transaction did and undid was never visible, so it is neither gain nor loss.
+type change struct {
+	// place counts the changes that the hub has routed.
+	place       int
+	transaction uint64
+	topic       topic
+	subject     uuid.UUID
+
+	// concerned includes gained and lost. held is who is known to have had a share before.
+	concerned, gained, lost, held idSet
+	edited, reshared              bool
+	// restricted is set when holding a share does not prove that the item was visible.
+	restricted bool
+	lapsesAt   time.Time
+}
+
+func (c *change) lapsedBy(now time.Time) bool { return !c.lapsesAt.IsZero() && !c.lapsesAt.After(now) }
+
+func topicOf(kind db.ChangeKind) topic {
+	switch kind {
+	case db.Shared, db.Unshared, db.Edited:
+		return aboutItem
+	case db.Joined, db.Left:
+		return aboutGroup
+	default:
+		return aboutMany
+	}
+}
+
+// netChanges sums the rows of each transaction and subject.
+func netChanges(rows []db.Change, restricted bool) []*change {
+	type key struct {
+		transaction uint64
+		topic       topic
+		subject     uuid.UUID
+	}
+	var order []key
+	grouped := make(map[key][]db.Change, len(rows))
+	for _, row := range rows {
+		k := key{row.Transaction, topicOf(row.Kind), row.Subject}
+		if grouped[k] == nil {
+			order = append(order, k)
+		}
+		grouped[k] = append(grouped[k], row)
+	}
+	slices.SortStableFunc(order, func(a, b key) int { return cmp.Compare(a.transaction, b.transaction) })
+
+	changes := make([]*change, len(order))
+	for i, k := range order {
+		changes[i] = &change{transaction: k.transaction, topic: k.topic, subject: k.subject, restricted: restricted}
+		changes[i].sum(grouped[k])
+	}
+	return changes
+}
+
+func (c *change) sum(rows []db.Change) {
+	balance := map[uuid.UUID]int{}
+	for _, row := range rows {
+		step := 0
+		switch row.Kind {
+		case db.Shared, db.Joined:
+			step = 1
+		case db.Unshared, db.Left:
+			step = -1
+		default:
+			c.edited = true
+		}
+		if step != 0 {
+			c.reshared = true
+			for _, principal := range row.Principals {
+				balance[principal] += step
+			}
+		}
+		c.concerned = append(c.concerned, row.Principals...)
+		c.held = append(c.held, row.Others...)
+		if !row.LapsesAt.IsZero() && !c.lapsedBy(row.LapsesAt) {
+			c.lapsesAt = row.LapsesAt
+		}
+	}
+
+	// A share that this transaction touched may not have been there before it.
+	c.held = slices.DeleteFunc(c.held, func(principal uuid.UUID) bool {
+		_, touched := balance[principal]
+		return touched
+	})
+	for principal, net := range balance {
+		if net > 0 {
+			c.gained = append(c.gained, principal)
+		} else if net < 0 {
+			c.lost = append(c.lost, principal)
+		}
+	}
+	c.concerned, c.gained, c.lost = newIDSet(c.concerned), newIDSet(c.gained), newIDSet(c.lost)
+	c.held = newIDSet(append(c.held, c.lost...))
+}

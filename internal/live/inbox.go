@@ -1,0 +1,75 @@
+package live
+
+import (
+	"cmp"
+	"slices"
+)
+
+// maxQueued bounds the changes that wait for one subscriber. Past it, one RESYNC stands for them all.
+const maxQueued = 2000
+
+// inbox is the work that waits for a subscriber. The methods here are called with the hub's lock held.
+type inbox struct {
+	changes []*change
+	// starting is the first round, which reads as for resync and tells nothing.
+	starting bool
+	resync   bool
+	// regroup is set when the subscriber's principals may have grown, at or after the place regroupFrom.
+	regroup     bool
+	regroupFrom int
+	// expiry is set when a share's time has come.
+	expiry bool
+}
+
+func (i *inbox) isEmpty() bool { return len(i.changes) == 0 && !i.resync && !i.regroup && !i.expiry }
+
+// offer queues changes that came in a read beginning at the place start.
+func (s *subscriber) offer(changes []*change, start int) {
+	for _, c := range changes {
+		if s.inbox.resync {
+			break
+		}
+		if s.knownUpTo.Sees(c.transaction) {
+			continue
+		}
+		// Any transaction of the subscriber's claims an invitation.
+		invited := s.invitation.Valid && c.gained.has(s.invitation.UUID)
+		if joined := c.topic == aboutGroup && c.gained.meets(s.principals); (joined || invited) && !s.inbox.regroup {
+			s.inbox.regroup, s.inbox.regroupFrom = true, start
+		}
+		switch {
+		case c.topic == aboutMany, c.topic == aboutGroup && c.lost.meets(s.principals), len(s.inbox.changes) >= maxQueued:
+			// What a former group holds can no longer be read, so it cannot be listed.
+			s.demandResync()
+		case c.concerned.meets(s.principals):
+			s.inbox.changes = append(s.inbox.changes, c)
+		}
+	}
+	s.wake()
+}
+
+func (s *subscriber) demandResync() {
+	s.inbox = inbox{resync: true}
+	s.wake()
+}
+
+// wake starts a goroutine if there is work. An idle subscriber has none.
+func (s *subscriber) wake() {
+	if !s.busy && !s.inbox.isEmpty() {
+		s.busy = true
+		go s.drain()
+	}
+}
+
+// take empties the inbox.
+func (s *subscriber) take() inbox {
+	work := s.inbox
+	s.inbox = inbox{}
+	if !work.regroup {
+		work.regroupFrom = s.hub.routed
+	}
+	// A change that concerns two of the subscriber's principals came twice.
+	slices.SortFunc(work.changes, func(a, b *change) int { return cmp.Compare(a.place, b.place) })
+	work.changes = slices.Compact(work.changes)
+	return work
+}

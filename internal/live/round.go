@@ -1,0 +1,206 @@
+package live
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"rowgate/internal/db"
+)
+
+const (
+	// maxGroupShares is the most that joining a group reports one by one.
+	maxGroupShares = 100
+	// keptExpiries is how many of a subscriber's next expiries are remembered.
+	keptExpiries = 32
+)
+
+// view is what a subscriber's earlier rounds found. Its slices are replaced, never changed.
+type view struct {
+	principals idSet
+	invitation uuid.NullUUID
+	// knownUpTo is the start or the last RESYNC. The client's own query covers what it sees.
+	knownUpTo db.Snapshot
+	// newGroups were last added to principals, at grewAt. A change which that
+	// snapshot sees may be from before the subscriber joined.
+	newGroups idSet
+	grewAt    db.Snapshot
+	// expiries were read through the policies, so the subscriber could see their items.
+	expiries []db.Expiry
+}
+
+// lead is a reason to look at an item, and says what to tell by what is found.
+type lead struct {
+	// ifVisible is Added, Changed or nothing. ifHidden is Removed, Resync or nothing.
+	ifVisible, ifHidden EventType
+}
+
+// round turns an inbox into events, in one transaction. It names an item that
+// is now hidden only with proof that the subscriber could once see it. Where
+// they only may have, it says RESYNC.
+type round struct {
+	*Subscription
+	view
+	work inbox
+
+	now    time.Time
+	resync bool
+	ids    []uuid.UUID
+	leads  map[uuid.UUID]lead
+}
+
+func (r *round) events(ctx context.Context, tx *db.Tx) ([]Event, error) {
+	r.resync, r.leads = r.work.resync, map[uuid.UUID]lead{}
+	if r.work.resync || r.work.regroup {
+		if err := r.regroup(ctx, tx); err != nil {
+			return nil, err
+		}
+	}
+	changes := slices.DeleteFunc(slices.Clone(r.work.changes), func(c *change) bool {
+		return r.knownUpTo.Sees(c.transaction) || !c.concerned.meets(r.principals)
+	})
+	sight, err := r.look(ctx, tx, changes)
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range changes {
+		r.weigh(c)
+	}
+	return r.conclude(sight.Items), nil
+}
+
+// regroup reads the subscriber's principals, and follows up what new ones bring.
+func (r *round) regroup(ctx context.Context, tx *db.Tx) error {
+	standing, err := tx.Standing(ctx)
+	if err != nil {
+		return err
+	}
+	before := r.principals
+	r.principals, r.invitation = newIDSet(standing.Principals), standing.Invitation
+	if r.resync = r.resync || len(before.without(r.principals)) > 0; r.resync {
+		r.knownUpTo = standing.Snapshot
+		return nil
+	}
+	joined := r.principals.without(before)
+	if len(joined) == 0 {
+		return nil
+	}
+
+	r.newGroups, r.grewAt = joined, standing.Snapshot
+	shares, err := tx.SharesThrough(ctx, joined, maxGroupShares+1)
+	if r.resync = len(shares) > maxGroupShares; r.resync {
+		r.knownUpTo = standing.Snapshot
+	}
+	for _, share := range shares {
+		if share.HeldOtherwise {
+			r.note(share.Item, lead{ifVisible: Changed})
+		} else {
+			r.note(share.Item, lead{ifVisible: Added})
+		}
+	}
+	return err
+}
+
+// look reads the items that may be news, and renews the expiries if they may have moved.
+func (r *round) look(ctx context.Context, tx *db.Tx, changes []*change) (db.Sight, error) {
+	renew := r.work.resync || r.work.regroup || r.work.expiry
+	for _, c := range changes {
+		if c.topic == aboutItem {
+			r.note(c.subject, lead{})
+			renew = renew || !c.lapsesAt.IsZero() && (c.reshared || c.restricted)
+		}
+	}
+	r.resync = r.resync || len(r.ids) > r.MaxItems
+	wanted := 0
+	if renew {
+		// Which of them are due is not known until the database gives its time.
+		wanted = keptExpiries
+		for _, expiry := range r.expiries {
+			r.note(expiry.Item, lead{})
+		}
+	}
+	if r.resync {
+		r.ids = nil
+	}
+
+	sight, err := tx.Look(ctx, r.ids, r.Fields, wanted)
+	r.now = sight.Now
+	if renew {
+		for i, expiry := range r.expiries {
+			if !expiry.At.After(r.now) {
+				r.note(expiry.Item, lead{ifVisible: Changed, ifHidden: Removed})
+				// More may have lapsed than were remembered.
+				r.resync = r.resync || i == keptExpiries-1
+			}
+		}
+		r.expiries = sight.Expiries
+	}
+	return sight, err
+}
+
+// weigh notes what a change proves.
+func (r *round) weigh(c *change) {
+	lapsed := c.lapsedBy(r.now)
+	if c.topic == aboutGroup {
+		r.resync = r.resync || lapsed
+		return
+	}
+	// Who the subscriber was, or which shares counted, is unsure for such a change.
+	early := r.grewAt.Sees(c.transaction)
+	unsure := early || lapsed
+	mine := r.principals
+	if early {
+		// What the new groups hold was listed when they were found.
+		mine = mine.without(r.newGroups)
+	}
+
+	var found lead
+	switch {
+	case c.gained.meets(mine) && (unsure || !c.held.meets(mine)):
+		found.ifVisible = Added
+	case c.concerned.meets(mine):
+		found.ifVisible = Changed
+	}
+	switch lost := c.lost.meets(r.principals); {
+	case lost && !unsure && !c.restricted:
+		found.ifHidden = Removed
+	case lost, lapsed, c.edited && c.restricted:
+		found.ifHidden = Resync
+	}
+	r.note(c.subject, found)
+}
+
+// note merges leads on one item. Added outranks Changed, and proof outranks doubt.
+func (r *round) note(item uuid.UUID, found lead) {
+	merged, known := r.leads[item]
+	if !known {
+		r.ids = append(r.ids, item)
+	}
+	if merged.ifVisible == "" || found.ifVisible == Added {
+		merged.ifVisible = found.ifVisible
+	}
+	if merged.ifHidden == "" || found.ifHidden == Removed {
+		merged.ifHidden = found.ifHidden
+	}
+	r.leads[item] = merged
+}
+
+// conclude takes the visible items, which are in the order of r.ids.
+func (r *round) conclude(visible []*db.Item) []Event {
+	var events []Event
+	for _, id := range r.ids {
+		event := Event{Type: r.leads[id].ifHidden, ID: id}
+		if len(visible) > 0 && visible[0].ID == id {
+			event.Type, event.Item, visible = r.leads[id].ifVisible, visible[0], visible[1:]
+		}
+		if r.resync = r.resync || event.Type == Resync; event.Type != "" {
+			events = append(events, event)
+		}
+	}
+	if r.resync {
+		return []Event{{Type: Resync}}
+	}
+	return events
+}

@@ -1,0 +1,182 @@
+package server
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"runtime/debug"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/coder/websocket"
+
+	"rowgate/internal/auth"
+	"rowgate/internal/fault"
+	"rowgate/internal/requestid"
+)
+
+const (
+	socketProtocol = "graphql-transport-ws"
+	// maxReasonBytes is what a close frame has room for.
+	maxReasonBytes = 123
+)
+
+// The protocol's close codes. Its client connects again after closeForbidden, and so can bring a new token.
+const (
+	closeBadMessage   websocket.StatusCode = 4400
+	closeUnauthorized websocket.StatusCode = 4401
+	closeForbidden    websocket.StatusCode = 4403
+	closeBadProtocol  websocket.StatusCode = 4406
+	closeInitTimeout  websocket.StatusCode = 4408
+	closeDuplicateID  websocket.StatusCode = 4409
+	closeSecondInit   websocket.StatusCode = 4429
+)
+
+// socket is one WebSocket. While idle it has one goroutine, which reads.
+type socket struct {
+	server *Server
+	conn   *websocket.Conn
+	client netip.Addr
+	// authorization is the upgrade request's header.
+	authorization []string
+	// ctx ends when the socket begins to close.
+	ctx context.Context
+	end context.CancelFunc
+
+	// accepted is set by connection_init, which also sets caller.
+	accepted bool
+	caller   *auth.Caller
+	// deadline closes the socket: first for want of connection_init, then at the token's expiry.
+	deadline *time.Timer
+
+	mu         sync.Mutex
+	operations map[string]*socketOperation
+	// requests counts running queries and mutations, which a shutdown lets finish.
+	requests sync.WaitGroup
+	draining bool
+	closed   atomic.Bool
+}
+
+func wantsSocket(r *http.Request) bool {
+	return r.Method == http.MethodGet && strings.EqualFold(r.Header.Get("Upgrade"), "websocket")
+}
+
+// allowsOrigin applies --cors-origin, which browsers do not do for a WebSocket.
+func (s *Server) allowsOrigin(r *http.Request) bool {
+	origin := r.Header.Get("Origin")
+	parsed, err := url.Parse(origin)
+	return origin == "" || err == nil && strings.EqualFold(parsed.Host, r.Host) || s.cors != nil && s.cors.OriginAllowed(r)
+}
+
+// upgrade hands the connection to a goroutine of its own, so that the request's memory is freed.
+func (s *Server) upgrade(x *exchange) *refusal {
+	if !s.allowsOrigin(x.request) {
+		return refuse(http.StatusForbidden, fault.Forbidden, "pages of this origin may not open a WebSocket: list it with --cors-origin")
+	}
+	s.streams.sockets.Add(1)
+	conn, err := websocket.Accept(x, x.request, &websocket.AcceptOptions{Subprotocols: []string{socketProtocol}, InsecureSkipVerify: true})
+	if err != nil {
+		s.streams.sockets.Done()
+		return nil //nolint:nilerr // Accept has answered.
+	}
+	c := &socket{
+		server: s, conn: conn, client: x.client, authorization: x.request.Header["Authorization"],
+		operations: map[string]*socketOperation{},
+	}
+	c.ctx, c.end = context.WithCancel(requestid.With(context.Background(), requestid.From(x.ctx)))
+	go c.serve()
+	return nil
+}
+
+func (c *socket) serve() {
+	streams := c.server.streams
+	streams.openSockets.Add(1)
+	defer streams.sockets.Done()
+	defer streams.openSockets.Add(-1)
+	defer func() {
+		c.end()
+		// After a close has begun, this waits for it.
+		_ = c.conn.CloseNow()
+	}()
+	defer c.recoverPanic()
+	if c.conn.Subprotocol() != socketProtocol {
+		c.close(closeBadProtocol, "use the subprotocol "+socketProtocol)
+		return
+	}
+
+	defer context.AfterFunc(streams.closing, c.drain)()
+	c.deadline = time.AfterFunc(c.server.cfg.ReadTimeout, func() { c.close(closeInitTimeout, "connection_init did not arrive in time") })
+	defer func() { c.deadline.Stop() }()
+	c.keepAlive()
+
+	c.conn.SetReadLimit(maxHeaderBytes)
+	for c.ctx.Err() == nil {
+		// With c.ctx, the library would drop the connection before the close frame is sent.
+		_, text, err := c.conn.Read(context.Background())
+		if err != nil {
+			return
+		}
+		// Parsing grows a stack, which an idle socket should not keep.
+		var handled sync.WaitGroup
+		handled.Go(func() {
+			defer c.recoverPanic()
+			c.handle(text)
+		})
+		handled.Wait()
+	}
+}
+
+func (c *socket) recoverPanic() {
+	if cause := recover(); cause != nil {
+		c.server.log.ErrorContext(c.ctx, "panic", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
+		c.close(websocket.StatusInternalError, "internal error, logged under request id "+requestid.From(c.ctx))
+	}
+}
+
+// keepAlive pings until the socket closes. It is TCP that gives up on a peer who is gone.
+func (c *socket) keepAlive() {
+	every := c.server.streams.keepAlive
+	time.AfterFunc(every, func() {
+		if c.ctx.Err() == nil {
+			c.keepAlive()
+			ctx, cancel := context.WithTimeout(context.Background(), c.server.cfg.WriteTimeout)
+			defer cancel()
+			_ = c.conn.Ping(ctx)
+		}
+	})
+}
+
+// write drops the connection if the reader does not take the message in time.
+func (c *socket) write(message []byte) {
+	deadline, ok := c.server.writeDeadline(c.caller)
+	if !ok || c.closed.Load() {
+		return
+	}
+	ctx, cancel := context.WithDeadline(context.Background(), deadline)
+	defer cancel()
+	if c.conn.Write(ctx, websocket.MessageText, message) != nil && !c.closed.Load() {
+		c.end()
+		_ = c.conn.CloseNow()
+	}
+}
+
+func (c *socket) close(code websocket.StatusCode, reason string) {
+	if !c.closed.Swap(true) {
+		// Last, or serve could return and drop the connection first.
+		defer c.end()
+		c.stopOperations()
+		_ = c.conn.Close(code, strings.ToValidUTF8(reason[:min(len(reason), maxReasonBytes)], ""))
+	}
+}
+
+func (c *socket) drain() {
+	c.mu.Lock()
+	c.draining = true
+	c.mu.Unlock()
+	c.requests.Wait()
+	c.close(websocket.StatusGoingAway, "the gateway is shutting down")
+}
