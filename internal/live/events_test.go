@@ -108,14 +108,15 @@ func inSeconds(seconds time.Duration) string {
 func TestAnExpiryIsARemoval(t *testing.T) {
 	underEachStrategy(t, func(t *testing.T, g *gateway) {
 		early, late, renewed := g.create("early"), g.create("late"), g.create("renewed")
-		const shareUntil = `shareItem(itemId: %q, with: {subject: "bob"}, expiresAt: %q) { id }`
-		until := inSeconds(4)
-		g.mutate(shareUntil, early, until)
-		g.mutate(shareUntil, renewed, until)
+		// Starting a first subscription is the slow part, so it comes before the clock runs.
+		g.subscribe(as("bob"))
+		const shareUntil = `shareItems(itemIds: %s, with: {subject: "bob"}, expiresAt: %q) { id }`
+		until := inSeconds(5)
+		g.mutate(shareUntil, toJSON([]string{early, renewed}), until)
 		bob := g.subscribe(as("bob"))
-		g.mutate(shareUntil, late, until)
-		bob.expect("ADDED", late, "late")
+		g.mutate(shareUntil, toJSON([]string{late}), until)
 		g.share(renewed, user("bob"))
+		bob.expect("ADDED", late, "late")
 		bob.expect("CHANGED", renewed, "renewed")
 
 		assert.ElementsMatch(t, []string{"REMOVED " + early, "REMOVED " + late}, []string{bob.event().String(), bob.event().String()})
@@ -126,11 +127,15 @@ func TestAnExpiryIsARemoval(t *testing.T) {
 
 func TestManyExpiriesAtOnceAreOneResync(t *testing.T) {
 	g := start(t)
-	g.share(g.create("lasting"), user("bob"))
+	g.create("signs alice in")
+	bob := g.subscribe(as("bob"))
 	g.sql(asAlice+`insert into rowgate.items (value) select 'x' from generate_series(1, 50);
 		insert into rowgate.grants (item_id, principal_id, expires_at)
 		select id, '%s', now() + '3s' from rowgate.items where value = 'x'`, idOf("bob"))
-	g.subscribe(as("bob")).expect("RESYNC")
+	for e := bob.event(); e.Type != "RESYNC"; e = bob.event() {
+		require.Equal(t, "ADDED", e.Type)
+	}
+	assert.Empty(t, bob.rest())
 }
 
 func TestAnInvitationReachesAConnectedSubscriber(t *testing.T) {
