@@ -14,8 +14,14 @@ import (
 	"rowgate/internal/fault"
 )
 
-// maxJSONDepth leaves room around the deepest data that an item may hold.
-const maxJSONDepth = 128
+// These leave room around the deepest and the densest data that an item may hold.
+const (
+	maxJSONDepth = 128
+	// A decoded value takes some fifty times the two bytes of "0,", so bytes alone bound too little.
+	maxJSONValues = 525_000
+	// bytesPerValue raises that limit for a body over the default size.
+	bytesPerValue = 8
+)
 
 // decodeJSON reads one JSON value and changes none of it: numbers keep their
 // digits, and broken text is refused where encoding/json would put U+FFFD.
@@ -63,7 +69,8 @@ func checkJSONText(what string, text []byte) *refusal {
 	if !utf8.Valid(text) {
 		return badRequest("%s is not valid UTF-8", what)
 	}
-	depth, inString := 0, false
+	maxValues := max(maxJSONValues, len(text)/bytesPerValue)
+	depth, values, inString := 0, 1, false
 	for i := 0; i < len(text); i++ {
 		switch c := text[i]; {
 		case c == '"':
@@ -75,13 +82,22 @@ func checkJSONText(what string, text []byte) *refusal {
 			}
 			i += length - 1
 		case inString:
+		case c == ',':
+			values++
 		case c == '[' || c == '{':
 			if depth++; depth > maxJSONDepth {
 				return refuse(http.StatusBadRequest, fault.LimitExceeded, "%s is nested past the JSON depth limit of %d", what, maxJSONDepth)
 			}
 		case c == ']' || c == '}':
 			depth--
+			// The last entry, if there is one, has no comma after it.
+			if i > 0 && text[i-1] != '[' && text[i-1] != '{' {
+				values++
+			}
 		}
+	}
+	if values > maxValues {
+		return refuse(http.StatusBadRequest, fault.LimitExceeded, "%s holds more than the limit of %d JSON values", what, maxValues)
 	}
 	return nil
 }
