@@ -87,8 +87,9 @@ func (c *Cluster) initdbIn(ctx context.Context, dir, locale string) error {
 // The primary restarts meanwhile: a cold copy needs no pg_basebackup, which
 // some installations lack. The replica's application_name is its cluster_name setting.
 func (c *Cluster) OpenReplica(ctx context.Context, options Options) (*Cluster, error) {
-	settings := map[string]string{"primary_conninfo": fmt.Sprintf("host=%s port=%d user=%s", host, c.port, superuser)}
+	settings := map[string]string{}
 	maps.Copy(settings, c.settings)
+	settings["primary_conninfo"] = fmt.Sprintf("host=%s port=%d user=%s", host, c.port, superuser)
 	maps.Copy(settings, options.Settings)
 	options.Settings = settings
 	return open(ctx, options, c)
