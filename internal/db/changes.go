@@ -80,6 +80,8 @@ func (s *Store) OpenFeed(ctx context.Context, directURL string) (*Feed, error) {
 	feed := &Feed{}
 	own := config.ConnConfig
 	own.Tracer = nil
+	// A pooler may lose prepared statements.
+	own.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
 	own.RuntimeParams["application_name"] = "rowgate listener"
 	own.OnNotification = func(*pgconn.PgConn, *pgconn.Notification) { feed.notified = true }
 	// The end of a wait must not send a cancel request.
