@@ -67,6 +67,8 @@ type erasure struct {
 	user pgtype.UUID
 	// invitation is the id that the user's address maps to, or null.
 	invitation pgtype.UUID
+	// traces are the ids of the user and of every address of theirs.
+	traces []pgtype.UUID
 }
 
 func eraseOnce(ctx context.Context, conn *pgx.Conn, subject, heir string) (Erased, error) {
@@ -95,6 +97,10 @@ func eraseOnce(ctx context.Context, conn *pgx.Conn, subject, heir string) (Erase
 	if err != nil {
 		return Erased{}, err
 	}
+	if err := tx.QueryRow(ctx, addressesSQL, e.user, e.invitation).Scan(&e.traces); err != nil {
+		return Erased{}, err
+	}
+	e.traces = append(e.traces, e.user)
 	if err := e.run(ctx, erasingSteps); err != nil {
 		return Erased{}, err
 	}
@@ -103,7 +109,7 @@ func eraseOnce(ctx context.Context, conn *pgx.Conn, subject, heir string) (Erase
 
 func (e *erasure) run(ctx context.Context, steps []string) error {
 	for _, step := range steps {
-		if _, err := e.tx.Exec(ctx, step, pgx.NamedArgs{"user": e.user, "invitation": e.invitation}); err != nil {
+		if _, err := e.tx.Exec(ctx, step, pgx.NamedArgs{"user": e.user, "invitation": e.invitation, "traces": e.traces}); err != nil {
 			return err
 		}
 	}

@@ -33,23 +33,29 @@ const (
 		on conflict (group_id, member_id) do update set admin = true`
 )
 
-// erasingSteps end with history, since the steps before it write there.
+// The ids of the user's addresses. Former ones show only in history: claiming an
+// invitation ends it and shares with the claimant, in one moment and in their name.
+const addressesSQL = `select array(
+	select $2::uuid where $2 is not null
+	union
+	select ended.grantee_id from rowgate.history ended join rowgate.history claimed using (item_id, at, actor_id)
+	where actor_id = $1 and ended.action = 'unshared' and ended.grantee_kind = 'invitation' and ended.grantee_id is not null
+		and claimed.action = 'shared' and claimed.grantee_id = $1)`
+
+// erasingSteps end with history and changes, since the steps before them write there.
 var erasingSteps = []string{
 	// Cascades remove shares and memberships, and clear created_by.
 	`delete from rowgate.principals where id = @invitation and kind = 'invitation'`,
 	`delete from rowgate.principals where id = @user`,
 
-	// Addresses that they had before show only here: claiming an invitation
-	// ends it and shares with the claimant, in one moment and in their name.
-	`with addresses as (
-		select @invitation::uuid as id
-		union
-		select ended.grantee_id from rowgate.history ended join rowgate.history claimed using (item_id, at, actor_id)
-		where actor_id = @user and ended.action = 'unshared' and ended.grantee_kind = 'invitation'
-			and claimed.action = 'shared' and claimed.grantee_id = @user)
-	update rowgate.history set grantee_id = null, grantee_label = null
-	where grantee_kind = 'invitation' and grantee_id in (select id from addresses)`,
+	`update rowgate.history set actor_id = nullif(actor_id, @user),
+		grantee_id = case when grantee_id <> all (@traces) then grantee_id end,
+		grantee_label = case when grantee_id <> all (@traces) then grantee_label end
+	where actor_id = @user or grantee_id = any (@traces)`,
 
-	`update rowgate.history set actor_id = nullif(actor_id, @user), grantee_id = nullif(grantee_id, @user)
-	where actor_id = @user or grantee_id = @user`,
+	// The rows stay, since other subscribers are waiting for them.
+	`update rowgate_private.changes set
+		principals = array(select id from unnest(principals) id where id <> all (@traces)),
+		others = nullif(array(select id from unnest(others) id where id <> all (@traces)), '{}')
+	where principals && @traces or others && @traces`,
 }

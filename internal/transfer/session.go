@@ -11,6 +11,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
+	"rowgate/internal/pgconfig"
 	"rowgate/migrations"
 )
 
@@ -29,6 +30,9 @@ const (
 
 // begin starts a transaction that sees every row of a schema that this build knows.
 func begin(ctx context.Context, conn *pgx.Conn, options pgx.TxOptions) (pgx.Tx, error) {
+	if err := pgconfig.RequireSession(ctx, conn); err != nil {
+		return nil, err
+	}
 	tx, err := conn.BeginTx(ctx, options)
 	if err != nil {
 		return nil, err
