@@ -38,6 +38,12 @@ set enable_seqscan = off set enable_bitmapscan = off as $$
 declare
   principals uuid[] := rowgate.caller_principals();
   times timestamptz[];
+  merged integer := 0;
+  chunk integer := 4;
+  low_at timestamptz := after_at;
+  low_id uuid := after_id;
+  high_at timestamptz := before_at;
+  high_id uuid := before_id;
 begin
   if only_public then
     principals := array[rowgate.public_id()];
@@ -59,23 +65,29 @@ begin
     end if;
   end if;
 
-  -- A principal whose first item is not among the best first items has nothing to add.
-  if cardinality(principals) > size then
-    principals := array(
-      select principal from (
-        select principal, dense_rank() over (
-          order by case when newest then g.at end desc, case when newest then g.id end desc, g.at, g.id) as place
-        from unnest(principals) principal,
-          rowgate_private.first_grants(principal, newest, after_at, after_id, before_at, before_id, at_least, 1) g
-      ) heads where place <= size);
-  end if;
-
-  select array_agg(id), array_agg(at) into ids, times from (
-    select distinct case when newest then g.at end as newest_at, case when newest then g.id end as newest_id, g.at, g.id
-    from unnest(principals) principal,
-      rowgate_private.first_grants(principal, newest, after_at, after_id, before_at, before_id, at_least, size) g
-    order by 1 desc, 2 desc, 3, 4 limit size
-  ) merged;
+  -- Principals are merged in growing chunks. Once the batch is full, its last item
+  -- bounds the next chunk's scans, and most of those end at their first entry.
+  while merged < cardinality(principals) loop
+    select array_agg(id), array_agg(at) into ids, times from (
+      select distinct case when newest then at end as newest_at, case when newest then id end as newest_id, at, id
+      from (
+        select unnest(times), unnest(ids)
+        union all
+        select g.* from unnest(principals[merged + 1 : merged + chunk]) principal,
+          rowgate_private.first_grants(principal, newest, low_at, low_id, high_at, high_id, at_least, size) g
+      ) candidates (at, id)
+      order by 1 desc, 2 desc, 3, 4 limit size
+    ) best;
+    merged := merged + chunk;
+    chunk := chunk * 3;
+    if ids[size] is not null and newest then
+      low_at := times[size];
+      low_id := ids[size];
+    elsif ids[size] is not null then
+      high_at := times[size];
+      high_id := ids[size];
+    end if;
+  end loop;
 
   if ids[size] is null then
     size := 0;
