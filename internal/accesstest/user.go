@@ -3,6 +3,7 @@ package accesstest
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/stretchr/testify/require"
@@ -149,4 +150,27 @@ func (u *User) Permission(item string) string {
 func (u *User) Values() []string {
 	u.world.T.Helper()
 	return u.Must(`{ items(orderBy: OLDEST, first: 1000) { nodes { value } } }`).Texts("items.nodes.value")
+}
+
+// Pages walks items with these arguments from one end to the other, and returns
+// each page's ids. The pages are in the list's order, whichever way it went.
+func (u *User) Pages(arguments string, size int, backward bool) (pages [][]string) {
+	t := u.world.T
+	t.Helper()
+	take, past, cursor, ahead, behind := "first", "after", "endCursor", "hasNextPage", "hasPreviousPage"
+	if backward {
+		take, past, cursor, ahead, behind = "last", "before", "startCursor", behind, ahead
+	}
+	query := fmt.Sprintf(`query ($cursor: String) { items(%s %s: %d, %s: $cursor) {
+		nodes { id } pageInfo { %s hasNextPage hasPreviousPage } } }`, arguments, take, size, past, cursor)
+	for variables, more := "", true; more; {
+		page := u.Send(query, variables).OK().Get("items")
+		require.Equal(t, len(pages) > 0, page.Bool("pageInfo."+behind), query)
+		pages, more = append(pages, page.Texts("nodes.id")), page.Bool("pageInfo."+ahead)
+		variables = fmt.Sprintf(`{"cursor": %q}`, page.Text("pageInfo."+cursor))
+	}
+	if backward {
+		slices.Reverse(pages)
+	}
+	return pages
 }

@@ -126,10 +126,13 @@ const fingerprintSQL = `select md5(string_agg(line, '' order by line collate "C"
 	union all select h::text from rowgate.history h) everything`
 
 // Fingerprint changes when any item, grant, principal, membership or history entry does.
-func (w *World) Fingerprint() string {
-	w.T.Helper()
-	return w.Column(fingerprintSQL)[0]
+func Fingerprint(t *testing.T, operator Querier) string {
+	t.Helper()
+	return Column(t, operator, fingerprintSQL)[0]
 }
+
+// Fingerprint is that of what has been committed.
+func (w *World) Fingerprint() string { return Fingerprint(w.T, w.Operator) }
 
 // Unchanged fails if anything is stored differently after the action.
 func (w *World) Unchanged(action func()) {
