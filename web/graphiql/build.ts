@@ -46,6 +46,8 @@ async function buildForCdn(outdir: string): Promise<void> {
     outdir,
     entryPoints: { app: "src/from-cdn.ts" },
     packages: "external",
+    // Keeps the output on one line, out of the way of searches for its source.
+    supported: { "template-literal": false },
     banner: { js: notice, css: `${notice}\n@import "${onCdn("graphiql", "/dist/style.css")}";` },
   });
 

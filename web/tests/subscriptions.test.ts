@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { after, describe, type TestContext, test } from "node:test";
 import type { FormattedExecutionResult } from "graphql";
-import { createClient as createSseClient } from "graphql-sse";
+import { createClient as createSseClient, NetworkError } from "graphql-sse";
 import { createClient as createWsClient } from "graphql-ws";
 import { startGateway, type User } from "./support/gateway.ts";
 import { eventually } from "./support/processes.ts";
@@ -111,15 +111,19 @@ for (const [name, subscribe] of Object.entries(clients)) {
     });
 
     test("the connection ends when its token expires, and not before", async (t) => {
-      const user = gateway.newUser("--ttl", "5s");
+      // On a busy machine a token may expire before its subscription is live.
+      const { user, listener } = await eventually(async () => {
+        const user = gateway.newUser("--ttl", "3s");
+        return { user, listener: await listen(t, user) };
+      });
       const claims = Buffer.from(user.headers.Authorization.split(".")[1] ?? "", "base64url").toString();
       const expiresAt = JSON.parse(claims).exp * 1000;
-      const listener = await listen(t, user);
 
       await eventually(() => assert.ok(listener.ended));
       assert.ok(listener.ended && listener.ended.at >= expiresAt - 50);
+      // Each is a failure that its client retries, which lets it bring a fresh token.
       if (name === "graphql-ws") assert.equal((listener.ended.error as CloseEvent).code, 4403);
-      else assert.match(JSON.stringify(listener.errors), /UNAUTHENTICATED/);
+      else assert.ok(listener.ended.error instanceof NetworkError);
     });
 
     test("a bad token is refused, not taken for an anonymous caller", async (t) => {

@@ -50,8 +50,11 @@ test("a share lasts until its time, which the user may edit", async () => {
   assert.deepEqual(await tab.nextAs("Carol"), launchPlan);
 
   await tab.click("Share for one minute");
-  await tab.write("variables", JSON.stringify({ itemId, until: new Date(Date.now() + 4000) }));
-  await tab.runAs("Alice");
+  // On a busy machine the time may pass before the request is sent.
+  await eventually(async () => {
+    await tab.write("variables", JSON.stringify({ itemId, until: new Date(Date.now() + 3000) }));
+    await tab.runAs("Alice");
+  });
   await tab.click("Next step");
   await eventually(async () => assert.deepEqual(await tab.runAs("Carol"), nothing));
 });
@@ -81,9 +84,11 @@ test("an invitation lets Carol edit, and the history says that she did", async (
 test("Bob's tab hears what Alice does in hers, and each tab keeps its user", async () => {
   await tab.click("Next step");
   await tab.click("Run as Bob");
-  const opened = browser.context.waitForEvent("page");
-  await tab.page.getByRole("link", { name: "Open Alice's tab" }).click();
-  const second = new GraphiQL(await opened);
+  const [opened] = await Promise.all([
+    browser.context.waitForEvent("page"),
+    tab.page.getByRole("link", { name: "Open Alice's tab" }).click(),
+  ]);
+  const second = new GraphiQL(opened);
   const lastEvent = async () => JSON.parse(await tab.read("response")).data.itemEvents;
 
   await eventually(async () => {

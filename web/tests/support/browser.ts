@@ -30,7 +30,12 @@ export async function startBrowser(options: BrowserContextOptions = {}): Promise
     // No name resolves, so the browser is offline even on a machine that is not.
     args: ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
   });
-  const context = await browser.newContext({ viewport: { width: 1280, height: 760 }, locale: "en-US", ...options });
+  const context = await browser.newContext({
+    viewport: { width: 1280, height: 760 },
+    locale: "en-US",
+    reducedMotion: "reduce",
+    ...options,
+  });
   context.setDefaultTimeout(patienceMs);
 
   const origins = new Set<string>();

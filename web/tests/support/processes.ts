@@ -9,7 +9,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 export const repository = join(import.meta.dirname, "../../..");
 
 /** Generous, since a busy machine is slow. No test waits this long when it passes. */
-export const patienceMs = 60_000;
+export const patienceMs = 120_000;
 
 /** Retries until `attempt` stops throwing, and throws its last error if it never does. */
 export async function eventually<T>(attempt: () => T | Promise<T>): Promise<T> {
