@@ -270,7 +270,7 @@ const live: Step[] = [
     name: "Listen",
     title: "Listen for changes",
     subject: "bob",
-    text: "A subscription is silent until something changes. Start it, and go on in a second browser tab.",
+    text: "A subscription is silent until something changes, so expect a spinner. Start it, and go on in a second browser tab.",
     query: `subscription Listen {
   itemEvents {
     type
