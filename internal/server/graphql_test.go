@@ -10,6 +10,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"rowgate/graph"
+	"rowgate/internal/db"
 	"rowgate/internal/fault"
 )
 
@@ -61,6 +63,19 @@ func TestAnOperationThatRanIs200WithItsErrors(t *testing.T) {
 	reply := start(t).query(`mutation { deleteItem(id: "0b6f1f0e-55a1-4c59-9d0b-3f2f6a1c7e42") }`, nil, as("alice"), acceptGraphQL)
 	reply.assertError(t, http.StatusOK, fault.NotFound, "")
 	assert.JSONEq(t, "null", string(reply.Data))
+}
+
+func TestOnlyAWholeFailureThatIsSafeToRepeatIs503(t *testing.T) {
+	is503 := func(data string, cause error) bool {
+		errs := unavailable("no database").errors
+		errs[0].Err = cause
+		return (&exchange{ctx: t.Context()}).wholeFailure(graph.Response{Data: []byte(data), Errors: errs}) != nil
+	}
+	assert.True(t, is503(`null`, nil))
+	assert.True(t, is503(`{"a":null,"b":null}`, nil))
+	assert.False(t, is503(`{"a":null,"b":0}`, nil))
+	assert.False(t, is503(`{"a":{"b":null}}`, nil))
+	assert.False(t, is503(`null`, db.ErrCommitUnknown))
 }
 
 func TestOnlyAJSONPostChangesAnything(t *testing.T) {
