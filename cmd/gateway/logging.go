@@ -1,13 +1,12 @@
 package main
 
 import (
-	"context"
 	"io"
 	"log/slog"
 
 	"github.com/spf13/cobra"
 
-	"rowgate/internal/requestid"
+	"rowgate/internal/server"
 )
 
 const (
@@ -27,26 +26,7 @@ func (o *logOptions) addFlags(command *cobra.Command) {
 func (o *logOptions) logger(output io.Writer) *slog.Logger {
 	options := &slog.HandlerOptions{Level: logLevels[o.level]}
 	if o.format == textFormat {
-		return slog.New(withRequestID{slog.NewTextHandler(output, options)})
+		return slog.New(server.LogRequestIDs(slog.NewTextHandler(output, options)))
 	}
-	return slog.New(withRequestID{slog.NewJSONHandler(output, options)})
-}
-
-// withRequestID adds the context's request id to each record.
-type withRequestID struct{ slog.Handler }
-
-func (h withRequestID) Handle(ctx context.Context, record slog.Record) error {
-	if id := requestid.From(ctx); id != "" {
-		record = record.Clone()
-		record.AddAttrs(slog.String("request_id", id))
-	}
-	return h.Handler.Handle(ctx, record)
-}
-
-func (h withRequestID) WithAttrs(attrs []slog.Attr) slog.Handler {
-	return withRequestID{h.Handler.WithAttrs(attrs)}
-}
-
-func (h withRequestID) WithGroup(name string) slog.Handler {
-	return withRequestID{h.Handler.WithGroup(name)}
+	return slog.New(server.LogRequestIDs(slog.NewJSONHandler(output, options)))
 }
