@@ -2,12 +2,14 @@ package graph
 
 import (
 	"errors"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 	"github.com/vektah/gqlparser/v2/parser"
 	"github.com/vektah/gqlparser/v2/validator"
+	"github.com/vektah/gqlparser/v2/validator/rules"
 
 	"rowgate/internal/fault"
 )
@@ -60,6 +62,9 @@ func (e *Executor) Prepare(request Request) (*Operation, gqlerror.List) {
 		problem := asGraphQLError(coerceErr)
 		return nil, refusal(fault.New(fault.BadUserInput, "%s: %s", problem.Path, problem.Message))
 	}
+	if err := plan.checkVariables(variables); err != nil {
+		return nil, refusal(err)
+	}
 
 	cost := operationCost(plan.definition, variables)
 	if cost > e.limits.Cost {
@@ -90,7 +95,7 @@ func (e *Executor) document(query string) (*document, gqlerror.List) {
 	}
 
 	markJSONNumbers(e.schema.Schema(), tree)
-	if errs := validator.ValidateWithRules(e.schema.Schema(), tree, nil); len(errs) > 0 {
+	if errs := validator.ValidateWithRules(e.schema.Schema(), tree, rulesFor(query)); len(errs) > 0 {
 		return nil, invalid(errs...)
 	}
 
@@ -100,6 +105,21 @@ func (e *Executor) document(query string) (*document, gqlerror.List) {
 	}
 	e.documents.Add(query, doc, len(query)+tokens*treeBytesPerToken)
 	return doc, nil
+}
+
+// rulesFor leaves out "did you mean" for a long text, where finding suggestions is most of the work.
+func rulesFor(query string) *rules.Rules {
+	const longQueryBytes = 8 << 10
+	chosen := rules.NewDefaultRules()
+	if len(query) > longQueryBytes {
+		for _, rule := range []validator.Rule{
+			rules.FieldsOnCorrectTypeRuleWithoutSuggestions, rules.KnownArgumentNamesRuleWithoutSuggestions,
+			rules.KnownTypeNamesRuleWithoutSuggestions, rules.ValuesOfCorrectTypeRuleWithoutSuggestions,
+		} {
+			chosen.ReplaceRule(strings.TrimSuffix(rule.Name, "WithoutSuggestions"), rule.RuleFunc)
+		}
+	}
+	return chosen
 }
 
 func (d *document) choose(name string) (*plan, *fault.Error) {

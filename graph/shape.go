@@ -1,7 +1,9 @@
 package graph
 
 import (
+	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/lexer"
@@ -15,14 +17,20 @@ const (
 	maxTokens    = 30_000
 	maxNameBytes = 255
 	maxVariables = 1000
+	maxFragments = 250
 	// The rest count after fragments are expanded.
 	maxSelections = 5000
 	maxAliases    = 1000
-	// maxRepeats bounds the fields that merge into one response key, which validation compares pairwise.
-	maxRepeats = 50
+	// Validation compares pairwise the fields that merge into one response key,
+	// and the fragments spread in one place, once for each fragment around them.
+	maxRepeats         = 50
+	maxSpreads         = 50
+	maxFragmentNesting = 20
 	// maxIntrospection leaves room for twice the standard query, which depth and cost do not count.
 	maxIntrospection = 600
 )
+
+var replacementSpelling = regexp.MustCompile(`(?i)\x{FFFD}|\\u\{?0*FFFD`)
 
 func pastLimit(what string, limit int) *fault.Error {
 	return fault.New(fault.LimitExceeded, "the query has more %s than the limit of %d", what, limit)
@@ -36,6 +44,8 @@ func tooDeep(limit int) *fault.Error {
 func checkTokens(source *ast.Source, depthLimit int) (int, *fault.Error) {
 	// Brackets also nest for inline fragments, and for JSON written in the query.
 	maxBrackets := 2*depthLimit + 2*jsonvalue.MaxDepth
+	// The lexer turns half a surrogate pair into U+FFFD, and says nothing.
+	spellsReplacement := sync.OnceValue(func() bool { return replacementSpelling.MatchString(source.Input) })
 	tokens := lexer.New(source)
 	for count, brackets := 0, 0; ; count++ {
 		token, err := tokens.ReadToken()
@@ -46,6 +56,8 @@ func checkTokens(source *ast.Source, depthLimit int) (int, *fault.Error) {
 			return 0, pastLimit("tokens", maxTokens)
 		case token.Kind == lexer.Name && len(token.Value) > maxNameBytes:
 			return 0, pastLimit("bytes in a name", maxNameBytes)
+		case token.Kind == lexer.String && strings.Contains(token.Value, "\uFFFD") && !spellsReplacement():
+			return 0, fault.New(fault.BadUserInput, "a string in the query holds half of a surrogate pair")
 		case token.Kind == lexer.BraceL || token.Kind == lexer.BracketL:
 			if brackets++; brackets > maxBrackets {
 				return 0, tooDeep(depthLimit)
@@ -64,17 +76,20 @@ type shape struct {
 	// expanding is true for a fragment being walked, and false for one that has been.
 	expanding map[string]bool
 
-	selections, aliases, introspection int
+	selections, aliases, introspection, fragmentNesting int
 }
 
 // responseKey is one place in the response, and the fields that ask for it.
 type responseKey struct {
-	depth, repeats int
-	introspects    bool
-	children       map[string]*responseKey
+	depth, repeats, spreads int
+	introspects             bool
+	children                map[string]*responseKey
 }
 
 func checkShape(tree *ast.QueryDocument, depthLimit int) *fault.Error {
+	if len(tree.Fragments) > maxFragments {
+		return pastLimit("fragments", maxFragments)
+	}
 	s := shape{depthLimit: depthLimit, fragments: map[string]*ast.FragmentDefinition{}, expanding: map[string]bool{}}
 	for _, fragment := range tree.Fragments {
 		if s.fragments[fragment.Name] != nil {
@@ -109,7 +124,7 @@ func (s *shape) walk(selections ast.SelectionSet, parent *responseKey) *fault.Er
 		case *ast.Field:
 			err = s.field(selection, parent)
 		case *ast.InlineFragment:
-			err = s.walk(selection.SelectionSet, parent)
+			err = s.fragment(selection.SelectionSet, parent)
 		case *ast.FragmentSpread:
 			err = s.spread(selection.Name, parent)
 		}
@@ -130,7 +145,20 @@ func (s *shape) spread(name string, parent *responseKey) *fault.Error {
 	}
 	s.expanding[name] = true
 	defer func() { s.expanding[name] = false }()
-	return s.walk(fragment.SelectionSet, parent)
+	return s.fragment(fragment.SelectionSet, parent)
+}
+
+func (s *shape) fragment(selections ast.SelectionSet, parent *responseKey) *fault.Error {
+	parent.spreads++
+	s.fragmentNesting++
+	defer func() { s.fragmentNesting-- }()
+	switch {
+	case parent.spreads > maxSpreads:
+		return pastLimit("fragments spread in one place", maxSpreads)
+	case s.fragmentNesting > maxFragmentNesting:
+		return pastLimit("fragments within one another", maxFragmentNesting)
+	}
+	return s.walk(selections, parent)
 }
 
 func (s *shape) field(field *ast.Field, parent *responseKey) *fault.Error {

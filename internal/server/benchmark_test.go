@@ -82,3 +82,19 @@ func BenchmarkOverhead(b *testing.B) {
 	b.Run("no log or rate limit", func(b *testing.B) { serveRepeatedly(b, bare, body, "") })
 	b.Run("defaults", func(b *testing.B) { serveRepeatedly(b, full, body, "") })
 }
+
+// BenchmarkInvalidQuery measures the costliest texts that pass the limits and so reach validation.
+func BenchmarkInvalidQuery(b *testing.B) {
+	server := startForBenchmark(b)
+	for name, query := range map[string]string{
+		"long unknown fields": `{` + numbered(4900, strings.Repeat("x", 240)+`%[1]d`) + `}`,
+		"long enum value":     `{ items(orderBy: "` + strings.Repeat("x", 4_000_000) + `") { totalCount } }`,
+		"nested fragments":    `{` + nested(20, "...{", numbered(4900, `x%[1]d`), "}") + `}`,
+		"chained fragments": `{ ...F0 } fragment F19 on Query { x } ` +
+			numbered(19, `fragment F%[1]d on Query { ...F%[2]d `+numbered(250, `x%[1]d`)+`}`),
+		"sibling fragments":  `{` + numbered(50, `...F%[1]d`) + `}` + numbered(50, `fragment F%[1]d on Query {`+numbered(95, `x%[1]d`)+`}`),
+		"conflicting fields": `{` + strings.Repeat(numbered(20, `a%[1]d: itemCount`)+numbered(20, `a%[1]d: __typename`), 25) + `}`,
+	} {
+		b.Run(name, func(b *testing.B) { serveRepeatedly(b, server, queryBody(query), as("alice")) })
+	}
+}

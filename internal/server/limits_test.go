@@ -56,6 +56,13 @@ func excesses() []excess {
 			numbered(60, `fragment F%[1]d on Query { ...F%[2]d ...F%[2]d }`)), `\d`},
 		{"introspection fragment bomb", queryBody(`{ __schema { types { ...F0 } } } fragment F40 on __Type { name } ` +
 			numbered(40, `fragment F%[1]d on __Type { a: ofType { ...F%[2]d } b: ofType { ...F%[2]d } }`)), `\d`},
+		{"long chain of fragments", queryBody(`{ ...F0 } fragment F3500 on Query { itemCount } ` +
+			numbered(3500, `fragment F%[1]d on Query { ...F%[2]d }`)), "fragments .* 250"},
+		{"short chain of fragments", queryBody(`{ ...F0 } fragment F30 on Query { itemCount } ` +
+			numbered(30, `fragment F%[1]d on Query { ...F%[2]d }`)), "within one another .* 20"},
+		{"sibling fragments", queryBody(`{ ` + numbered(200, `...F%[1]d`) + `} ` +
+			numbered(200, `fragment F%[1]d on Query { a%[1]d: __typename }`)), "in one place .* 50"},
+		{"nested inline fragments", queryBody(`{` + nested(220, "...{", numbered(990, `a%[1]d: __typename`), "}") + `}`), "within one another"},
 		{"3,000 aliases", queryBody(`{ ` + numbered(3000, `a%[1]d: itemCount`) + `}`), `\d`},
 		{"100,000 aliases", queryBody(`{ ` + numbered(100_000, `a%[1]d: itemCount`) + `}`), `\d`},
 		{"900 large pages", queryBody(`{ ` + numbered(900, `a%[1]d: items(first: 1000) { nodes { id } }`) + `}`), "cost"},
