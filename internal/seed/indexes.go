@@ -12,8 +12,8 @@ type obstacle struct {
 	ForeignKey             bool
 }
 
-// Foreign keys come first, since they depend on indexes. The triggers on grants
-// have nothing to do in a bulk load, but would make COPY write one row at a time.
+// Foreign keys come first, since they depend on indexes. The triggers that see rows
+// of grants have nothing to do in a bulk load, but would make COPY write one row at a time.
 const obstaclesSQL = `
 	select conrelid::regclass::text, format('alter table %s drop constraint %I', conrelid::regclass, conname),
 		format('alter table %s add constraint %I %s', conrelid::regclass, conname, pg_get_constraintdef(oid)), contype = 'f'
@@ -28,6 +28,7 @@ const obstaclesSQL = `
 	select tgrelid::regclass::text, format('alter table %s disable trigger %I', tgrelid::regclass, tgname),
 		format('alter table %s enable trigger %I', tgrelid::regclass, tgname), false
 	from pg_trigger where tgrelid = 'rowgate.grants'::regclass and not tgisinternal and tgenabled = 'O'
+		and (tgtype & 1 = 1 or tgnewtable is not null)
 	order by 4 desc, 2`
 
 // removeObstacles strips the tables of whatever the catalog lists, an operator's own indexes included.
