@@ -52,8 +52,13 @@ func (m numberMarker) value(value *ast.Value, insideJSON bool) {
 	if value == nil {
 		return
 	}
-	if insideJSON && (value.Kind == ast.IntValue || value.Kind == ast.FloatValue) {
-		value.Kind, value.Raw = ast.StringValue, scalar.NumberMark+value.Raw
+	if value.Kind == ast.IntValue || value.Kind == ast.FloatValue {
+		if insideJSON {
+			value.Kind, value.Raw = ast.StringValue, scalar.NumberMark+value.Raw
+		} else if _, err := value.Value(nil); err != nil {
+			// Reading a number past 64 bits panics. As a bare word, every type refuses it.
+			value.Kind = ast.EnumValue
+		}
 	}
 	for _, child := range value.Children {
 		m.value(child.Value, insideJSON || m[child.Name])

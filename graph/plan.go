@@ -15,7 +15,8 @@ type plan struct {
 	// needs is by root response key.
 	needs map[string]needs
 	// oneTrip is set when a query provably makes one call on its transaction.
-	oneTrip bool
+	oneTrip  bool
+	required requiredVariables
 }
 
 // needs is what is selected beneath one root field, so that one round trip can read it all.
@@ -29,7 +30,8 @@ type needs struct {
 }
 
 func newPlan(definition *ast.OperationDefinition) *plan {
-	p := &plan{definition: definition, needs: map[string]needs{}}
+	p := &plan{definition: definition, needs: map[string]needs{}, required: requiredVariables{}}
+	p.required.addSelections(definition.SelectionSet)
 	loads := false
 	for root := range fieldsOf(definition.SelectionSet) {
 		if !isMeta(root) {

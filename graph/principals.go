@@ -42,7 +42,7 @@ func toPrincipal(row db.Principal, groups *model.Siblings) model.Principal {
 	}
 }
 
-// toRef checks @oneOf, which the validator does only for literals.
+// toRef reads the one field that was given.
 func toRef(argument string, given model.Grantee) (db.PrincipalRef, error) {
 	var refs []db.PrincipalRef
 	for naming, id := range map[db.Naming]*uuid.UUID{db.ByUserID: given.User, db.ByGroupID: given.Group} {

@@ -2,6 +2,7 @@ package scalar
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
 	"strings"
 
@@ -36,6 +37,9 @@ func restore(input any, depth int) any {
 		if digits, marked := strings.CutPrefix(value, NumberMark); marked {
 			return json.Number(digits)
 		}
+	case int64, float64:
+		// A variable of type Int or Float.
+		return json.Number(fmt.Sprint(value))
 	case []any:
 		list := make([]any, len(value))
 		for i, element := range value {
