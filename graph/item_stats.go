@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 	_ "time/tzdata" // A static binary may run where no zone files are installed.
+	"unicode"
 
 	"rowgate/graph/model"
 	"rowgate/internal/db"
@@ -28,7 +29,8 @@ func (itemStatsResolver) ByKind(ctx context.Context, stats *model.ItemStats) ([]
 
 func (itemStatsResolver) ByPeriod(ctx context.Context, stats *model.ItemStats, unit model.Period, timeZone string) ([]*db.PeriodCount, error) {
 	// Postgres would also take POSIX rules such as UTC+3, whose sign is the reverse of what people mean.
-	if _, err := time.LoadLocation(timeZone); err != nil || timeZone == "" || timeZone == "Local" {
+	// Names in lower case, such as localtime, are files that only some machines have.
+	if _, err := time.LoadLocation(timeZone); err != nil || strings.IndexFunc(timeZone, unicode.IsUpper) != 0 || timeZone == "Local" {
 		return nil, db.ErrUnknownTimeZone
 	}
 	counts, err := txFrom(ctx).CountByPeriod(ctx, stats.Filter, strings.ToLower(string(unit)), timeZone)
