@@ -91,11 +91,17 @@ type ItemPage struct {
 // walk reads the first matching items of a span. The function returns exactly
 // the visible rows, in order, so there is no ORDER BY: one would read them all.
 func (tx *Tx) walk(filter ItemFilter, within span, newestFirst bool, limit int, fields ItemFields, found *[]*Item) statement {
+	// The function asks one grant for both, and the public's only ever gives READ.
+	least := cmp.Or(filter.Permission, Read)
+	byPublicGrants := filter.onlyPublic() && least == Read
 	args := params{
 		newestFirst, within.after.At, key(within.after.ID), within.before.At, key(within.before.ID),
-		limit, string(cmp.Or(filter.Permission, Read)), filter.onlyPublic(), orNull(filter.Search),
+		limit, string(least), byPublicGrants, orNull(filter.Search),
 	}
 	conditions := filter.where(&args)
+	if filter.onlyPublic() && !byPublicGrants {
+		conditions = append(conditions, holds(`is_public`)+` is true`)
+	}
 	// The subquery hides the limit from the planner, so one plan serves every call.
 	return execute(`select `+fields.columns()+`
 		from rowgate.items_in_order($1, $2, $3, $4, $5, $6, $7, $8, $9) i`+whereClause(conditions)+`
