@@ -62,12 +62,13 @@ func (tx *Tx) Caller() *auth.Caller { return tx.caller }
 
 func (tx *Tx) run(ctx context.Context, work func(*Tx) error) error {
 	defer tx.abandon(ctx)
-	if err := work(tx); err != nil {
-		return err
-	}
+	err := work(tx)
 	if tx.checkSignIn && tx.conn == nil && !tx.ended {
-		// A user exists from their first request, even one that reads nothing.
+		// A user exists from their first request, even one that fails or reads nothing.
 		_ = tx.send(ctx) // Kept in tx.failure.
+	}
+	if err != nil {
+		return err
 	}
 	if tx.failure == nil && tx.options.Write && tx.conn != nil {
 		tx.failure = tx.commit(ctx)
