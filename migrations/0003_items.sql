@@ -70,12 +70,16 @@ alter table rowgate.items enable row level security;
 create policy insert_user on rowgate.items for insert to rowgate_app
   with check (created_by = (select rowgate.caller_id()) and (select rowgate_private.caller_is_user()));
 
+-- Postgres applies no SELECT policy to a write that reads no column, so
+-- permission_on is here to keep such a write from what an operator's policy hides.
 create policy update_writer on rowgate.items for update to rowgate_app
-  using      ((select max(g.permission) from rowgate_private.caller_grants g where g.item_id = items.id) >= 'write')
+  using      ((select max(g.permission) from rowgate_private.caller_grants g where g.item_id = items.id) >= 'write'
+    and rowgate.permission_on(id) is not null)
   with check ((select max(g.permission) from rowgate_private.caller_grants g where g.item_id = items.id) >= 'write');
 
 create policy delete_owner on rowgate.items for delete to rowgate_app
-  using (exists (select from rowgate_private.caller_grants g where g.item_id = items.id and g.permission = 'owner'));
+  using (exists (select from rowgate_private.caller_grants g where g.item_id = items.id and g.permission = 'owner')
+    and rowgate.permission_on(id) is not null);
 
 alter table rowgate.grants enable row level security;
 
