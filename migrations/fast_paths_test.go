@@ -1,0 +1,146 @@
+package migrations_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/stretchr/testify/require"
+
+	"rowgate/internal/accesstest"
+	"rowgate/internal/migrate"
+)
+
+// Items come in threes with equal times. "common" is in too many for the text
+// index, "rare" in a few, and "zq" has no trigram. The narrow caller has too few
+// items for the index, the wide one has more, and the joiner has more groups than a page has items.
+const mixedItemsSQL = `set local rowgate.loading = 'on'; select setseed(0.5);
+	insert into rowgate.items (value, kind, created_at, created_by)
+		select concat_ws(' ', case when n % 7 > 0 then 'Common' end, case when n % 40 = 0 then 'RARE' end, case when n % 11 = 0 then 'zq' end, n),
+			case when n % 13 = 0 then 'censored' when n % 50 = 1 then 'odd' else 'plain' end, timestamptz '2020-01-01 00:00Z' + n / 3 * interval '1 second', 'OWNER'
+		from generate_series(1, 2600) n;
+	insert into rowgate.principals (name) select n from generate_series(1, 30) n;
+	insert into rowgate.memberships (group_id, member_id) select id, 'JOINER' from rowgate.principals where kind = 'group';
+	insert into rowgate.grants (item_id, item_created_at, principal_id, permission) select id, created_at, 'OWNER', 'owner' from rowgate.items;
+	insert into rowgate.grants (item_id, item_created_at, principal_id, permission, expires_at)
+		select i.id, i.created_at, p.id, case when p.kind = 'public' then 'read' else ('{read,write,owner}'::rowgate.permission[])[1 + floor(random() * 3)] end,
+			('{NULL,NULL,NULL,2001-01-01,2999-01-01}'::timestamptz[])[1 + floor(random() * 5)]
+		from rowgate.items i, rowgate.principals p
+		where random() < case when p.id = 'WIDE' then 0.5 when p.id = 'OWNER' then 0 else 0.015 end + i.version * 0;`
+
+type plainRow struct {
+	ID, Value, Kind, At string
+	Permission          int
+	Public              bool
+}
+
+const plainSQL = `select i.id::text, value, kind, to_char(created_at at time zone 'UTC', 'YYYY-MM-DD HH24:MI:SS'),
+		array_position('{read,write,owner}', held.permission), held.public
+	from rowgate.items i, lateral (select max(permission) as permission, bool_or(is_public) as public from rowgate.held_shares where item_id = i.id) held
+	order by created_at, id`
+
+func plainRows(t *testing.T, user *accesstest.User) []plainRow {
+	tx := user.Begin(pgx.ReadCommitted)
+	defer tx.Rollback(t.Context())
+	rows, _ := tx.Query(t.Context(), plainSQL)
+	all, err := pgx.CollectRows(rows, pgx.RowToStructByPos[plainRow])
+	require.NoError(t, err)
+	require.NotEmpty(t, all)
+	return all
+}
+
+func TestFastPathsAgreeWithThePlainQuery(t *testing.T) {
+	t.Parallel()
+	w := accesstest.New(t, migrate.Table)
+	owner, wide, joiner := w.User("owner"), w.User("wide"), w.User("joiner")
+	users := []*accesstest.User{wide, joiner, w.User("narrow"), w.Anonymous()}
+	w.Exec(strings.NewReplacer("OWNER", owner.ID, "WIDE", wide.ID, "JOINER", joiner.ID).Replace(mixedItemsSQL))
+	random := rand.New(rand.NewPCG(1, 2))
+
+	for _, strategy := range []migrate.Strategy{migrate.Table, migrate.View, migrate.Column} {
+		w.Switch(strategy)
+		w.Exec(`analyze ` + w.ItemTable() + `, rowgate.grants`)
+		for _, restricted := range []bool{false, true} {
+			if restricted {
+				// It hides a long run too, so that whole batches come back empty.
+				w.Restrict(`kind <> 'censored' and created_at not between '2020-01-01 00:05Z' and '2020-01-01 00:08Z'`)
+			}
+			for _, user := range users {
+				w.Run(fmt.Sprint(strategy, " restricted=", restricted), func(t *testing.T, w *accesstest.World) {
+					visible := plainRows(t, user.In(w))
+					for _, search := range []string{"", "", "common", "rare", "ZQ", "absent"} {
+						checkPage(t, user.In(w), random, search, visible)
+					}
+					checkDirectCalls(t, user.In(w), visible)
+				})
+			}
+		}
+		w.Exec(`drop policy operators_rule on ` + w.ItemTable())
+	}
+}
+
+func checkPage(t *testing.T, user *accesstest.User, random *rand.Rand, search string, visible []plainRow) {
+	matches := slices.Clone(visible)
+	narrow := func(oneIn int, argument string, keep func(plainRow) bool) string {
+		if random.IntN(oneIn) > 0 {
+			return ""
+		}
+		matches = slices.DeleteFunc(matches, func(row plainRow) bool { return !keep(row) })
+		return argument + " "
+	}
+	from, to := visible[random.IntN(len(visible))/2].At, visible[len(visible)-1-random.IntN(len(visible))/2].At
+	least, public := 1+random.IntN(3), random.IntN(2) == 0
+	arguments := narrow(3, fmt.Sprintf(`createdAfter: %q`, from), func(row plainRow) bool { return row.At > from }) +
+		narrow(3, fmt.Sprintf(`createdBefore: %q`, to), func(row plainRow) bool { return row.At < to }) + `filter: {` +
+		narrow(1, fmt.Sprintf(`search: %q`, search), func(row plainRow) bool { return strings.Contains(strings.ToLower(row.Value), strings.ToLower(search)) }) +
+		narrow(5, `kind: "odd"`, func(row plainRow) bool { return row.Kind == "odd" }) +
+		narrow(4, `permission: `+[]string{"", "READ", "WRITE", "OWNER"}[least], func(row plainRow) bool { return row.Permission >= least }) +
+		narrow(4, fmt.Sprint(`isPublic: `, public), func(row plainRow) bool { return row.Public == public }) + `}`
+	require.Len(t, matches, user.Must(`{ itemCount(%s) }`, arguments).Int("itemCount"), arguments)
+
+	if random.IntN(2) == 0 {
+		arguments += ` orderBy: OLDEST`
+	} else {
+		slices.Reverse(matches)
+	}
+	want, after := idsOf(matches), "null"
+	for range 2 {
+		size := []int{1, 3, 20, 200}[random.IntN(4)]
+		page := user.Must(`{ items(%s first: %d after: %s) { nodes { id } pageInfo { hasNextPage endCursor } } }`, arguments, size, after).Get("items")
+		require.Equal(t, want[:min(size, len(want))], page.Texts("nodes.id"), arguments)
+		require.Equal(t, len(want) > size, page.Bool("pageInfo.hasNextPage"), arguments)
+		if len(want) <= size {
+			return
+		}
+		want, after = want[size:], `"`+page.Text("pageInfo.endCursor")+`"`
+	}
+}
+
+func idsOf(rows []plainRow) []string {
+	ids := []string{}
+	for _, row := range rows {
+		ids = append(ids, row.ID)
+	}
+	return ids
+}
+
+// checkDirectCalls gives the functions what the gateway never would.
+func checkDirectCalls(t *testing.T, user *accesstest.User, visible []plainRow) {
+	ids := idsOf(visible)
+	require.Equal(t, ids, user.Column(`select id::text from rowgate.items_in_order(newest => false, first_batch => -5)`))
+	isVisible := map[string]bool{}
+	for _, id := range ids {
+		isVisible[id] = true
+	}
+	for _, call := range []string{
+		`items_in_order(null, first_batch => null, only_public => null)`, `items_in_order(at_least => null)`,
+		`items_in_order(first_batch => 2147483647, search => '%')`, `items_containing('rare')`, `items_containing(null)`,
+	} {
+		for _, id := range user.Column(`select id::text from rowgate.` + call + ` limit 100`) {
+			require.True(t, isVisible[id], call)
+		}
+	}
+}
