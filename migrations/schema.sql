@@ -1,0 +1,2124 @@
+-- The schema that the migrations build, under the default strategy, as Postgres 15
+-- prints it. It is for reading and review; `make schema` writes it.
+
+CREATE SCHEMA rowgate;
+
+CREATE SCHEMA rowgate_private;
+
+CREATE COLLATION rowgate.unicode (provider = icu, locale = 'und');
+
+CREATE EXTENSION IF NOT EXISTS pg_trgm WITH SCHEMA rowgate_private;
+
+COMMENT ON EXTENSION pg_trgm IS 'text similarity measurement and index searching based on trigrams';
+
+CREATE EXTENSION IF NOT EXISTS pgcrypto WITH SCHEMA rowgate_private;
+
+COMMENT ON EXTENSION pgcrypto IS 'cryptographic functions';
+
+CREATE TYPE rowgate.audit_action AS ENUM (
+    'created',
+    'updated',
+    'shared',
+    'unshared',
+    'deleted'
+);
+
+CREATE TYPE rowgate.permission AS ENUM (
+    'read',
+    'write',
+    'owner'
+);
+
+CREATE TYPE rowgate.principal_kind AS ENUM (
+    'user',
+    'group',
+    'public',
+    'invitation'
+);
+
+CREATE TYPE rowgate_private.change_kind AS ENUM (
+    'shared',
+    'unshared',
+    'edited',
+    'joined',
+    'left',
+    'many'
+);
+
+CREATE FUNCTION rowgate.administers(group_id uuid) RETURNS boolean
+    LANGUAGE plpgsql STABLE
+    AS $$
+begin
+  return exists (
+    select from rowgate.memberships m
+    where m.group_id = administers.group_id and m.member_id = rowgate.caller_id() and m.admin);
+end
+$$;
+
+CREATE FUNCTION rowgate.claimed_ids() RETURNS uuid[]
+    LANGUAGE sql STABLE
+    RETURN (string_to_array(rtrim(replace(current_setting('jwt.claims.roles'::text, true), ' '::text, ''::text), ','::text), ','::text))::uuid[];
+
+CREATE FUNCTION rowgate.caller_id() RETURNS uuid
+    LANGUAGE sql STABLE
+    RETURN (rowgate.claimed_ids())[1];
+
+CREATE FUNCTION rowgate.caller_principals() RETURNS uuid[]
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  claimed uuid[] := rowgate.claimed_ids();
+  groups uuid[];
+begin
+  if claimed[1] is null then
+    return array[rowgate.public_id()];
+  end if;
+
+  groups := array(select group_id from rowgate.memberships where member_id = claimed[1]);
+  if cardinality(claimed) > 1 then
+    groups := groups || array(select id from rowgate.principals where id = any (claimed[2:]) and kind = 'group');
+  end if;
+
+  if cardinality(groups) > 0 then
+    if exists (select from rowgate.memberships where member_kind = 'group' and member_id = any (groups)) then
+      groups := array(
+        with recursive reached (id) as (
+          select unnest(groups)
+          union
+          select link.group_id from reached, lateral (
+            select group_id from rowgate.memberships where member_kind = 'group' and member_id = reached.id offset 0
+          ) link
+        )
+        select id from reached);
+    end if;
+  end if;
+  return array[claimed[1], rowgate.public_id()] || groups;
+end
+$$;
+
+CREATE FUNCTION rowgate.change_position(since pg_snapshot) RETURNS TABLE(snapshot pg_snapshot, epoch uuid, restrictions text, overtaken boolean)
+    LANGUAGE plpgsql STABLE SECURITY DEFINER ROWS 1
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return query
+    select pg_current_snapshot(), h.epoch,
+      (select coalesce(string_agg(p.xmin::text, ',' order by p.oid), '') from pg_policy p
+        where not p.polpermissive and p.polcmd in ('r', '*')
+          and p.polrelid in (to_regclass('rowgate.items'), to_regclass('rowgate.item_rows'))),
+      coalesce(pg_snapshot_xmax(h.pruned) <= pg_snapshot_xmax(pg_current_snapshot())
+        and (pg_snapshot_xmax(h.pruned) > pg_snapshot_xmax(since)
+          or exists (select from pg_snapshot_xip(since) running where pg_visible_in_snapshot(running, h.pruned))), false)
+    from rowgate_private.change_horizon h;
+end
+$$;
+
+CREATE FUNCTION rowgate.changes_lock() RETURNS bigint
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN '32210706055657061'::bigint;
+
+CREATE FUNCTION rowgate.changes_since(since pg_snapshot, most integer) RETURNS TABLE(xid xid8, kind text, subject uuid, principals uuid[], others uuid[], lapses_at timestamp with time zone)
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET jit TO 'off'
+    AS $$
+declare
+  until xid8 := pg_snapshot_xmax(pg_current_snapshot());
+  running xid8[] := array(select pg_snapshot_xip(since));
+begin
+  return query
+    with fresh as (
+      select c.* from rowgate_private.changes c where c.xid = any (running)
+      union all
+      select c.* from rowgate_private.changes c where c.xid >= pg_snapshot_xmax(since) and c.xid < until
+    ), size as (select count(*) > most as too_many from fresh)
+    select f.xid, f.kind::text, f.subject, f.principals, f.others, f.lapses_at from fresh f where not (select too_many from size)
+    union all
+    select until, 'many', null, array(select distinct unnest(f.principals) from fresh f), null, null from size where too_many;
+end
+$$;
+
+CREATE FUNCTION rowgate.fold_case(original text) RETURNS text
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN CASE WHEN (octet_length(original) = length(original)) THEN upper((original COLLATE "C")) ELSE (upper(lower((original COLLATE rowgate.unicode))) COLLATE "C") END;
+
+CREATE FUNCTION rowgate.contains_text(value text, search text) RETURNS boolean
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN (strpos(rowgate.fold_case(value), rowgate.fold_case(search)) > 0);
+
+CREATE FUNCTION rowgate_private.describe_principal(principal uuid) RETURNS TABLE(kind rowgate.principal_kind, name text, issuer_managed boolean)
+    LANGUAGE plpgsql STABLE SECURITY DEFINER ROWS 1
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return query select p.kind, p.name, p.issuer_managed from rowgate.principals p where p.id = principal;
+end
+$$;
+
+CREATE FUNCTION rowgate.find_principal(principal uuid) RETURNS TABLE(id uuid, kind rowgate.principal_kind, name text, issuer_managed boolean)
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ SELECT find_principal.principal AS principal,
+     found.kind,
+     found.name,
+     found.issuer_managed
+    FROM rowgate_private.describe_principal(find_principal.principal) found(kind, name, issuer_managed)
+   WHERE ((found.kind = ANY (ARRAY['user'::rowgate.principal_kind, 'group'::rowgate.principal_kind])) AND (( SELECT rowgate.caller_id() AS caller_id) IS NOT NULL));
+END;
+
+CREATE FUNCTION rowgate_private.fold_address(address text) RETURNS text
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN lower((btrim(address) COLLATE "C"));
+
+CREATE FUNCTION rowgate_private.sha1(message bytea) RETURNS bytea
+    LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+    RETURN rowgate_private.digest(message, 'sha1'::text);
+
+CREATE FUNCTION rowgate_private.uuid_v5(namespace uuid, name text) RETURNS uuid
+    LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+    RETURN (SELECT (encode(set_byte(set_byte(hash.hash, 6, ((get_byte(hash.hash, 6) & 15) | 80)), 8, ((get_byte(hash.hash, 8) & 63) | 128)), 'hex'::text))::uuid AS encode FROM substr(rowgate_private.sha1((uuid_send(uuid_v5.namespace) || convert_to(uuid_v5.name, 'UTF8'::name))), 1, 16) hash(hash));
+
+CREATE FUNCTION rowgate.invitation_id(address text) RETURNS uuid
+    LANGUAGE sql IMMUTABLE SECURITY DEFINER PARALLEL SAFE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    RETURN rowgate_private.uuid_v5('5b0f6c0e-8f0b-4f57-9d55-3c1e7a4b92d6'::uuid, rowgate_private.fold_address(address));
+
+CREATE FUNCTION rowgate_private.rare_matches(search text) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'on'
+    AS $$
+declare
+  few_items constant int := 500;
+  many_matches constant int := 2000;
+  pattern text := '%' || regexp_replace(rowgate.fold_case(search), '[\\%_]', '\\\&', 'g') || '%';
+  matches uuid[];
+begin
+  -- With no trigram to look for, the index would be read whole.
+  if pattern !~ '[[:alnum:]]{3}' then
+    return null;
+  end if;
+  perform from rowgate_private.caller_grants offset few_items limit 1;
+  if not found then
+    return null;
+  end if;
+
+  matches := array(select id from rowgate_private.all_items where rowgate.fold_case(value) like pattern limit many_matches);
+  return case when cardinality(matches) < many_matches then matches end;
+end
+$$;
+
+CREATE TABLE rowgate.items (
+    id uuid DEFAULT gen_random_uuid() NOT NULL,
+    created_at timestamp with time zone DEFAULT now() NOT NULL,
+    updated_at timestamp with time zone DEFAULT now() NOT NULL,
+    created_by uuid DEFAULT rowgate.caller_id(),
+    version integer DEFAULT 1 NOT NULL,
+    value text NOT NULL,
+    kind text,
+    data jsonb,
+    first_expiry timestamp with time zone,
+    readers uuid[] DEFAULT '{}'::uuid[] NOT NULL,
+    expiring_readers uuid[]
+);
+
+CREATE VIEW rowgate_private.visible_items WITH (security_invoker='true') AS
+ SELECT items.id,
+    items.created_at,
+    items.updated_at,
+    items.created_by,
+    items.version,
+    items.value,
+    items.kind,
+    items.data
+   FROM rowgate.items;
+
+CREATE FUNCTION rowgate.items_containing(search text) RETURNS TABLE(id uuid, created_at timestamp with time zone, updated_at timestamp with time zone, created_by uuid, version integer, value text, kind text, data jsonb)
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ WITH proposed AS MATERIALIZED (
+          SELECT rowgate_private.rare_matches(items_containing.search) AS ids
+         )
+  SELECT item.id,
+     item.created_at,
+     item.updated_at,
+     item.created_by,
+     item.version,
+     item.value,
+     item.kind,
+     item.data
+    FROM proposed,
+     LATERAL unnest(proposed.ids) candidate(candidate),
+     LATERAL ( SELECT i.id,
+             i.created_at,
+             i.updated_at,
+             i.created_by,
+             i.version,
+             i.value,
+             i.kind,
+             i.data
+            FROM rowgate_private.visible_items i
+           WHERE (i.id = candidate.candidate)
+          OFFSET 0) item
+ UNION ALL
+  SELECT i.id,
+     i.created_at,
+     i.updated_at,
+     i.created_by,
+     i.version,
+     i.value,
+     i.kind,
+     i.data
+    FROM rowgate_private.visible_items i
+   WHERE (( SELECT (proposed.ids IS NULL)
+            FROM proposed) AND rowgate.contains_text(i.value, items_containing.search));
+END;
+
+CREATE FUNCTION rowgate_private.next_batch(newest boolean, at_least rowgate.permission, only_public boolean, search text, INOUT after_at timestamp with time zone, INOUT after_id uuid, INOUT before_at timestamp with time zone, INOUT before_id uuid, INOUT size integer, OUT ids uuid[]) RETURNS record
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'off'
+    AS $$
+declare
+  principals uuid[] := rowgate.caller_principals();
+  times timestamptz[];
+  merged integer := 0;
+  chunk integer := 4;
+  low_at timestamptz := after_at;
+  low_id uuid := after_id;
+  high_at timestamptz := before_at;
+  high_id uuid := before_id;
+begin
+  if only_public then
+    principals := array[rowgate.public_id()];
+  end if;
+
+  if search is not null then
+    ids := rowgate_private.rare_matches(search);
+    if ids is not null then
+      ids := array(
+        select i.id from unnest(ids) candidate,
+          lateral (select id, created_at as at from rowgate_private.all_items where id = candidate offset 0) i
+        where (i.at, i.id) > (after_at, after_id) and (i.at, i.id) < (before_at, before_id)
+          and (select true from rowgate.grants g
+            where g.item_id = i.id and g.principal_id = any (principals)
+              and g.permission >= at_least and (g.expires_at is null or g.expires_at > now()) limit 1)
+        order by case when newest then i.at end desc, case when newest then i.id end desc, i.at, i.id);
+      size := 0;
+      return;
+    end if;
+  end if;
+
+  -- Principals are merged in growing chunks. Once the batch is full, its last item
+  -- bounds the next chunk's scans, and most of those end at their first entry.
+  while merged < cardinality(principals) loop
+    select array_agg(id), array_agg(at) into ids, times from (
+      select distinct case when newest then at end as newest_at, case when newest then id end as newest_id, at, id
+      from (
+        select unnest(times), unnest(ids)
+        union all
+        select g.* from unnest(principals[merged + 1 : merged + chunk]) principal,
+          rowgate_private.first_grants(principal, newest, low_at, low_id, high_at, high_id, at_least, size) g
+      ) candidates (at, id)
+      order by 1 desc, 2 desc, 3, 4 limit size
+    ) best;
+    merged := merged + chunk;
+    chunk := chunk * 3;
+    if ids[size] is not null and newest then
+      low_at := times[size];
+      low_id := ids[size];
+    elsif ids[size] is not null then
+      high_at := times[size];
+      high_id := ids[size];
+    end if;
+  end loop;
+
+  if ids[size] is null then
+    size := 0;
+    return;
+  elsif newest then
+    before_at := times[size];
+    before_id := ids[size];
+  else
+    after_at := times[size];
+    after_id := ids[size];
+  end if;
+  size := least(size * 4, 100000);
+end
+$$;
+
+CREATE FUNCTION rowgate.items_in_order(newest boolean DEFAULT true, after_at timestamp with time zone DEFAULT '-infinity'::timestamp with time zone, after_id uuid DEFAULT 'ffffffff-ffff-ffff-ffff-ffffffffffff'::uuid, before_at timestamp with time zone DEFAULT 'infinity'::timestamp with time zone, before_id uuid DEFAULT '00000000-0000-0000-0000-000000000000'::uuid, first_batch integer DEFAULT 50, at_least rowgate.permission DEFAULT 'read'::rowgate.permission, only_public boolean DEFAULT false, search text DEFAULT NULL::text) RETURNS TABLE(id uuid, created_at timestamp with time zone, updated_at timestamp with time zone, created_by uuid, version integer, value text, kind text, data jsonb)
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ WITH RECURSIVE batch AS (
+          SELECT next_batch.after_at,
+             next_batch.after_id,
+             next_batch.before_at,
+             next_batch.before_id,
+             next_batch.size,
+             next_batch.ids
+            FROM rowgate_private.next_batch(items_in_order.newest, items_in_order.at_least, items_in_order.only_public, NULL::text, items_in_order.after_at, items_in_order.after_id, items_in_order.before_at, items_in_order.before_id, GREATEST(items_in_order.first_batch, 1)) next_batch(after_at, after_id, before_at, before_id, size, ids)
+         UNION ALL
+          SELECT following.after_at,
+             following.after_id,
+             following.before_at,
+             following.before_id,
+             following.size,
+             following.ids
+            FROM batch b,
+             LATERAL rowgate_private.next_batch(items_in_order.newest, items_in_order.at_least, items_in_order.only_public, items_in_order.search, b.after_at, b.after_id, b.before_at, b.before_id, b.size) following(after_at, after_id, before_at, before_id, size, ids)
+           WHERE (b.size > 0)
+         )
+  SELECT item.id,
+     item.created_at,
+     item.updated_at,
+     item.created_by,
+     item.version,
+     item.value,
+     item.kind,
+     item.data
+    FROM batch,
+     LATERAL unnest(batch.ids) candidate(candidate),
+     LATERAL ( SELECT i.id,
+             i.created_at,
+             i.updated_at,
+             i.created_by,
+             i.version,
+             i.value,
+             i.kind,
+             i.data
+            FROM rowgate_private.visible_items i
+           WHERE (i.id = candidate.candidate)
+          OFFSET 0) item
+   WHERE ((items_in_order.search IS NULL) OR rowgate.contains_text(item.value, items_in_order.search));
+END;
+
+CREATE FUNCTION rowgate_private.lock_principals(ids uuid[]) RETURNS void
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  update rowgate.principals set name = name
+  where id = any (array(select id from rowgate.principals where id = any (ids) order by id for no key update));
+end
+$$;
+
+CREATE FUNCTION rowgate.lock_membership(group_id uuid, member_id uuid) RETURNS void
+    LANGUAGE sql
+    BEGIN ATOMIC
+ SELECT rowgate_private.lock_principals(ARRAY[group_id, member_id]) AS lock_principals
+   WHERE (rowgate.administers(group_id) OR ((group_id = ANY (rowgate.caller_principals())) AND ((member_id = rowgate.caller_id()) OR rowgate.administers(member_id))));
+END;
+
+CREATE FUNCTION rowgate.public_id() RETURNS uuid
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN '00000000-0000-0000-0000-000000000000'::uuid;
+
+CREATE FUNCTION rowgate_private.lock_items(items uuid[]) RETURNS void
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  perform from rowgate_private.all_items where id = any (items) order by id for no key update;
+end
+$$;
+
+CREATE TABLE rowgate.grants (
+    item_id uuid NOT NULL,
+    principal_id uuid NOT NULL,
+    item_created_at timestamp with time zone NOT NULL,
+    permission rowgate.permission DEFAULT 'read'::rowgate.permission NOT NULL,
+    expires_at timestamp with time zone,
+    CONSTRAINT expiry_has_four_digit_year CHECK ((expires_at < '10000-01-01 00:00:00+00'::timestamp with time zone)),
+    CONSTRAINT public_only_reads CHECK (((principal_id <> rowgate.public_id()) OR (permission = 'read'::rowgate.permission)))
+);
+
+CREATE VIEW rowgate_private.caller_grants AS
+ SELECT grants.item_id,
+    grants.principal_id,
+    grants.permission
+   FROM rowgate.grants
+  WHERE ((grants.principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[])) AND ((grants.expires_at IS NULL) OR (grants.expires_at > now())));
+
+CREATE VIEW rowgate.held_shares WITH (security_invoker='true', security_barrier='true') AS
+ SELECT g.item_id,
+    g.principal_id,
+    g.permission,
+    (g.permission >= 'write'::rowgate.permission) AS can_write,
+    (g.permission = 'owner'::rowgate.permission) AS is_owner,
+    (g.principal_id = rowgate.public_id()) AS is_public
+   FROM rowgate_private.caller_grants g
+  WHERE ( SELECT true
+           FROM rowgate_private.visible_items i
+          WHERE (i.id = g.item_id));
+
+CREATE FUNCTION rowgate.lock_shares(items uuid[]) RETURNS void
+    LANGUAGE sql
+    BEGIN ATOMIC
+ SELECT rowgate_private.lock_items(ARRAY( SELECT held_shares.item_id
+            FROM rowgate.held_shares
+           WHERE ((held_shares.item_id = ANY (lock_shares.items)) AND (held_shares.is_owner OR (held_shares.principal_id = ( SELECT rowgate.caller_id() AS caller_id)))))) AS lock_items;
+END;
+
+CREATE UNLOGGED TABLE rowgate_private.change_horizon (
+    only_row boolean DEFAULT true NOT NULL,
+    epoch uuid DEFAULT gen_random_uuid() NOT NULL,
+    pruned pg_snapshot DEFAULT '1:1:'::pg_snapshot NOT NULL,
+    marked pg_snapshot DEFAULT pg_current_snapshot() NOT NULL,
+    marked_at timestamp with time zone DEFAULT clock_timestamp() NOT NULL,
+    CONSTRAINT change_horizon_only_row_check CHECK (only_row)
+);
+
+CREATE FUNCTION rowgate.open_changes() RETURNS void
+    LANGUAGE sql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    BEGIN ATOMIC
+ INSERT INTO rowgate_private.change_horizon (only_row)  SELECT true
+           WHERE (NOT (EXISTS ( SELECT
+                    FROM rowgate_private.change_horizon change_horizon_1))) ON CONFLICT DO NOTHING;
+END;
+
+CREATE FUNCTION rowgate.permission_on(item uuid) RETURNS rowgate.permission
+    LANGUAGE plpgsql STABLE
+    AS $$
+begin
+  return (select max(permission) from rowgate.held_shares where item_id = item);
+end
+$$;
+
+CREATE FUNCTION rowgate.principal_for(naming text, name text) RETURNS uuid
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  named uuid;
+begin
+  if not rowgate_private.caller_is_user() then
+    raise insufficient_privilege using message = 'only a signed-in user may name a principal';
+  end if;
+  case naming
+    when 'subject' then named := rowgate_private.ensure_user(name);
+    when 'role' then named := rowgate_private.ensure_role(name);
+    when 'email' then named := rowgate_private.ensure_invitation(name);
+    else raise exception 'a principal is named by subject, role or email' using errcode = 'RG400';
+  end case;
+  if named is null then
+    raise exception '% maps to an id that belongs to something else', naming using errcode = 'RG400';
+  end if;
+  return named;
+end
+$$;
+
+CREATE FUNCTION rowgate.require_signed_in(caller uuid, subject text, name text, email text, email_verified boolean, mapped_roles uuid[], literal_roles uuid[]) RETURNS void
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  up_to_date boolean;
+begin
+  perform from rowgate.principals p
+  where p.id = caller and p.subject = require_signed_in.subject
+    and (require_signed_in.name is null or p.name = require_signed_in.name)
+    and (require_signed_in.email is null or p.email = require_signed_in.email);
+  up_to_date := found;
+
+  if up_to_date and email_verified then
+    perform from rowgate.principals p where p.kind = 'invitation' and p.name = rowgate_private.fold_address(require_signed_in.email) collate "default";
+    up_to_date := not found;
+  end if;
+
+  if up_to_date and cardinality(mapped_roles) > 0 then
+    perform from unnest(mapped_roles, literal_roles) role (mapped, literal)
+    where coalesce(
+      (select true from rowgate.principals p where p.id = role.literal and p.kind = 'group'),
+      (select true from rowgate.principals p where p.id = role.mapped)) is null;
+    up_to_date := not found;
+  end if;
+
+  if not up_to_date then
+    raise exception 'sign-in is due' using errcode = 'RG428';
+  end if;
+end
+$$;
+
+CREATE TABLE rowgate.migrations (
+    id integer NOT NULL,
+    version_id bigint NOT NULL,
+    is_applied boolean NOT NULL,
+    tstamp timestamp without time zone DEFAULT now() NOT NULL
+);
+
+CREATE FUNCTION rowgate.schema_version() RETURNS bigint
+    LANGUAGE sql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    RETURN (SELECT max(migrations.version_id) AS max FROM rowgate.migrations WHERE migrations.is_applied);
+
+CREATE FUNCTION rowgate.sign_in(subject text, name text, email text, email_verified boolean, roles text[]) RETURNS uuid
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  caller uuid := rowgate_private.ensure_user(subject);
+  claims_before text := current_setting('jwt.claims.roles', true);
+begin
+  if caller is null then
+    raise exception 'the token''s sub is the id of a group, of the public or of another user' using errcode = 'RG401';
+  end if;
+
+  -- In one order, so that two first requests cannot deadlock.
+  perform rowgate_private.ensure_role(role) from (select unnest(roles) collate "C" as role order by 1) sorted;
+
+  if email_verified then
+    -- History names the claimant as the actor.
+    perform set_config('jwt.claims.roles', caller::text, true);
+    perform rowgate_private.claim_invitation(rowgate.invitation_id(email), caller);
+    perform set_config('jwt.claims.roles', coalesce(claims_before, ''), true);
+  end if;
+
+  update rowgate.principals p set name = coalesce(sign_in.name, p.name), email = coalesce(sign_in.email, p.email)
+  where p.id = caller and (p.name, p.email) is distinct from (coalesce(sign_in.name, p.name), coalesce(sign_in.email, p.email));
+  return caller;
+end
+$$;
+
+CREATE FUNCTION rowgate.user_item_stats() RETURNS TABLE(user_id uuid, subject text, item_count bigint, elapsed interval)
+    LANGUAGE plpgsql
+    AS $$
+declare
+  role_before text := current_setting('role');
+  claims_before text := current_setting('jwt.claims.roles', true);
+  started timestamptz;
+begin
+  select p.id, p.subject into user_id, subject from rowgate.principals p where p.kind = 'user' order by random() limit 1;
+  if not found then
+    return;
+  end if;
+
+  perform set_config('jwt.claims.roles', user_id::text, true), set_config('role', 'rowgate_app', true);
+  started := clock_timestamp();
+  select count(*) into item_count from rowgate.items;
+  elapsed := clock_timestamp() - started;
+  perform set_config('jwt.claims.roles', coalesce(claims_before, ''), true), set_config('role', role_before, true);
+  return next;
+end
+$$;
+
+CREATE PROCEDURE rowgate_private.allow_item_access(IN relation regclass, IN grantee regrole)
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  execute format(
+    'grant select (id, created_at, updated_at, created_by, version, value, kind, data),
+       insert (value, kind, data), update (value, kind, data), delete on %s to %s', relation, grantee);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.announce_changes(written bigint) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+begin
+  if (case when pg_try_advisory_lock(rowgate.changes_lock()) then not pg_advisory_unlock(rowgate.changes_lock()) else true end) then
+    perform pg_notify('rowgate_changes', '');
+  end if;
+  if random() * 256 < written then
+    perform rowgate_private.prune_changes();
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.any_grant_in_force(item uuid, principals uuid[]) RETURNS boolean
+    LANGUAGE plpgsql STABLE SECURITY DEFINER COST 1
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  return exists (
+    select from rowgate.grants
+    where item_id = item and principal_id = any (principals) and (expires_at is null or expires_at > now()));
+end
+$$;
+
+CREATE FUNCTION rowgate_private.as_id(candidate text) RETURNS uuid
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN CASE WHEN ((candidate COLLATE "C") ~ '^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$'::text) THEN (candidate)::uuid ELSE NULL::uuid END;
+
+CREATE FUNCTION rowgate_private.caller_is_user() RETURNS boolean
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return exists (select from rowgate.principals where id = rowgate.caller_id() and kind = 'user');
+end
+$$;
+
+CREATE FUNCTION rowgate_private.check_content() RETURNS trigger
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $_$
+declare
+  out_of_range boolean;
+  digits bigint;
+begin
+  if octet_length(new.value) > 65536 then
+    raise exception 'value is longer than the limit of 65536 bytes' using errcode = 'RG413';
+  elsif octet_length(new.kind) > 1024 then
+    raise exception 'kind is longer than the limit of 1024 bytes' using errcode = 'RG413';
+  end if;
+
+  new.data := nullif(new.data, 'null');
+  if new.data is null then
+    return new;
+  end if;
+
+  if new.data @? 'strict $.**{100} ? (@.type() == "array" || @.type() == "object")' then
+    raise exception 'data is nested deeper than the limit of 100' using errcode = 'RG413';
+  end if;
+
+  -- Numbers are judged before anything is printed: 1e131071 takes 131 kB.
+  if new.data @? 'strict $.** ? (@.type() == "number" && (@.abs() >= 1e401 || @ != 0 && @.abs() < 1e-400))' then
+    out_of_range := true;
+  else
+    select bool_or(number = 0 and scale(number) > 400), sum(length(number::text)) into out_of_range, digits
+    from jsonb_path_query(new.data, 'strict $.** ? (@.type() == "number")') element, cast(element as numeric) number;
+  end if;
+  if out_of_range then
+    raise exception 'data holds a number whose exponent is beyond the limit of 400' using errcode = 'RG413';
+  end if;
+
+  if digits > 1048576 or octet_length(new.data::text) > 1048576 then
+    raise exception 'data is larger than the limit of 1048576 bytes' using errcode = 'RG413';
+  end if;
+  return new;
+end
+$_$;
+
+CREATE FUNCTION rowgate_private.check_group() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  if tg_op <> 'INSERT' and not rowgate.administers(old.id) then
+    perform rowgate_private.refuse_after_wait();
+  end if;
+  if tg_op <> 'DELETE' then
+    perform rowgate_private.require_name('name', new.name);
+  end if;
+  if tg_op = 'INSERT' then
+    perform rowgate_private.lock_principals(array[new.created_by]);
+    if (select count(*) from rowgate.principals where created_by = new.created_by) >= 2000 then
+      raise exception 'one user may create at most 2000 groups: delete one first' using errcode = 'RG413';
+    end if;
+  end if;
+  return coalesce(new, old);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.check_nesting() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  max_depth constant int := 32;
+  depth int := 0;
+  level uuid[];
+begin
+  update rowgate.settings set only_row = true;
+
+  level := array[new.group_id];
+  while cardinality(level) > 0 and depth <= max_depth loop
+    if new.member_id = any (level) then
+      raise exception 'a group cannot be inside itself, directly or through other groups' using errcode = 'RG409';
+    end if;
+    depth := depth + 1;
+    level := array(select distinct group_id from rowgate.memberships where member_kind = 'group' and member_id = any (level));
+  end loop;
+
+  level := array[new.member_id];
+  while cardinality(level) > 0 and depth <= max_depth loop
+    depth := depth + 1;
+    level := array(select distinct member_id from rowgate.memberships where member_kind = 'group' and group_id = any (level));
+  end loop;
+
+  if depth > max_depth then
+    raise exception 'groups may be nested at most % deep', max_depth using errcode = 'RG413';
+  end if;
+  return null;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.claim_invitation(invitation uuid, claimant uuid) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  perform from rowgate.principals where id = invitation and kind = 'invitation' for update;
+  if not found then
+    return;
+  end if;
+
+  perform rowgate_private.lock_principals(
+    claimant || array(select group_id from rowgate.memberships where member_id = invitation));
+  perform rowgate_private.lock_items(array(select item_id from rowgate.grants where principal_id = invitation));
+
+  -- The higher permission wins; between equals, the later expiry.
+  with withdrawn as (delete from rowgate.grants where principal_id = invitation returning *)
+  insert into rowgate.grants as held (item_id, principal_id, item_created_at, permission, expires_at)
+    select item_id, claimant, item_created_at, permission, expires_at from withdrawn
+    where expires_at is null or expires_at > now()
+    on conflict (item_id, principal_id) do update set permission = excluded.permission, expires_at = excluded.expires_at
+    where held.expires_at <= now()
+      or (excluded.permission, coalesce(excluded.expires_at, 'infinity')) > (held.permission, coalesce(held.expires_at, 'infinity'));
+
+  update rowgate.memberships held set admin = true from rowgate.memberships invited
+    where invited.member_id = invitation and invited.admin
+      and held.group_id = invited.group_id and held.member_id = claimant;
+  insert into rowgate.memberships (group_id, member_id, admin)
+    select group_id, claimant, admin from rowgate.memberships invited
+    where member_id = invitation
+      and not exists (select from rowgate.memberships where group_id = invited.group_id and member_id = claimant)
+    order by group_id limit greatest(rowgate_private.room_to_join(claimant), 0);
+  delete from rowgate.memberships where member_id = invitation;
+
+  delete from rowgate.principals where id = invitation;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.copy_item_time() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  new.item_created_at := (select created_at from rowgate_private.all_items where id = new.item_id);
+  return new;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.copy_member_kind() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  new.member_kind := (select kind from rowgate.principals where id = new.member_id);
+  return new;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.count_version() RETURNS trigger
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  -- As text, because 1.0 and 1.00 are equal as jsonb and read back differently.
+  if (new.value, new.kind, new.data::text) is distinct from (old.value, old.kind, old.data::text) then
+    new.version := old.version + 1;
+    new.updated_at := greatest(now(), old.updated_at + interval '1 microsecond');
+  end if;
+  return new;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.ensure_invitation(address text) RETURNS uuid
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $_$
+declare
+  folded text := rowgate_private.fold_address(address);
+  wanted uuid := rowgate.invitation_id(address);
+  stored rowgate.principal_kind;
+begin
+  if folded is null or folded collate "C" !~ '^[^@[:space:][:cntrl:]]+@[^@[:space:][:cntrl:]]+$' or octet_length(folded) > 320 then
+    raise exception 'email must be one address of at most 320 bytes, such as name@example.com' using errcode = 'RG400';
+  end if;
+  -- The lock keeps a sign-in from claiming the invitation until this use of it is committed.
+  loop
+    insert into rowgate.principals (id, kind, name, created_by) values (wanted, 'invitation', folded, null)
+      on conflict do nothing;
+    select kind into stored from rowgate.principals where id = wanted for key share;
+    exit when found;
+  end loop;
+  return case when stored = 'invitation' then wanted end;
+end
+$_$;
+
+CREATE FUNCTION rowgate_private.ensure_role(role text) RETURNS uuid
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  literal uuid := rowgate_private.as_id(role);
+  mapped uuid := rowgate_private.role_id(role);
+begin
+  perform rowgate_private.require_name('role', role);
+  if exists (select from rowgate.principals where id = literal and kind = 'group') then
+    return literal;
+  end if;
+  insert into rowgate.principals (id, kind, name, issuer_managed, created_by)
+    values (mapped, 'group', coalesce(literal::text, role), true, null)
+    on conflict do nothing;
+  return (select id from rowgate.principals where id = mapped and kind = 'group');
+end
+$$;
+
+CREATE FUNCTION rowgate_private.ensure_user(given text) RETURNS uuid
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  canonical text := coalesce(rowgate_private.as_id(given)::text, given);
+  wanted uuid := rowgate_private.user_id(given);
+begin
+  perform rowgate_private.require_name('subject', given);
+  if wanted <> rowgate.public_id() then
+    insert into rowgate.principals (id, kind, subject, created_by) values (wanted, 'user', canonical, null)
+      on conflict do nothing;
+  end if;
+  return (select id from rowgate.principals where id = wanted and subject = canonical);
+end
+$$;
+
+CREATE PROCEDURE rowgate_private.enter_column_strategy()
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  alter table rowgate.items
+    add first_expiry timestamptz, add readers uuid[] not null default '{}', add expiring_readers uuid[];
+  update rowgate.items i set (readers, expiring_readers, first_expiry) = (select * from rowgate_private.item_arrays(i.id));
+  -- No pending list: every count would have to read it.
+  create index items_by_reader on rowgate.items using gin (readers) with (fastupdate = off);
+
+  create trigger start_readers before insert on rowgate.items for each row
+    when (not rowgate_private.is_loading())
+    execute function rowgate_private.start_readers();
+
+  -- Arrays hold no times. Grants are consulted only for an item that is past its
+  -- first expiry, and only when the caller holds one of its expiring grants.
+  create policy select_reader on rowgate.items for select to rowgate_app
+    using (readers && (select rowgate_private.principals_for_arrays())
+      and (first_expiry is null or first_expiry > now()
+        or not expiring_readers && (select rowgate.caller_principals())
+        or rowgate_private.any_grant_in_force(id, (select rowgate.caller_principals()))));
+end
+$$;
+
+CREATE PROCEDURE rowgate_private.enter_table_strategy()
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  create trigger flag_insert_start before insert on rowgate.items for each statement
+    execute function rowgate_private.flag_insert();
+  create trigger flag_insert_end after insert on rowgate.items for each statement
+    execute function rowgate_private.flag_insert();
+
+  -- The second arm lets INSERT ... RETURNING show a row whose grant is yet to be
+  -- written. The flag only spares other statements the look-up: no stored row
+  -- passes, whoever sets it.
+  create policy select_reader on rowgate.items for select to rowgate_app
+    using (exists (select from rowgate_private.caller_grants g where g.item_id = items.id)
+      or (select coalesce(current_setting('rowgate.inserting', true), '') = 'true') and rowgate_private.is_unsaved(id));
+end
+$$;
+
+CREATE PROCEDURE rowgate_private.enter_view_strategy()
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  alter table rowgate.items rename to item_rows;
+  revoke all on rowgate.item_rows from rowgate_app;
+  call rowgate_private.allow_item_access('rowgate.item_rows', 'rowgate_view');
+  create policy select_view on rowgate.item_rows for select to rowgate_view using (true);
+
+  -- One table and EXISTS: Postgres can update it, and no row appears twice.
+  create view rowgate.items with (security_barrier) as
+    select id, created_at, updated_at, created_by, version, value, kind, data from rowgate.item_rows i
+    where exists (select from rowgate_private.caller_grants g where g.item_id = i.id);
+  call rowgate_private.allow_item_access('rowgate.items', 'rowgate_app');
+
+  -- Owned by the table's owner, the view would skip every policy.
+  grant create on schema rowgate to rowgate_view;
+  alter view rowgate.items owner to rowgate_view;
+  revoke create on schema rowgate from rowgate_view;
+  call rowgate_private.point_visible_items_at('rowgate.items');
+end
+$$;
+
+CREATE FUNCTION rowgate_private.first_grants(principal uuid, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, at_least rowgate.permission, size integer) RETURNS TABLE(at timestamp with time zone, id uuid)
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ WITH between_bounds AS NOT MATERIALIZED (
+          SELECT g.item_created_at,
+             g.item_id
+            FROM rowgate.grants g
+           WHERE ((g.principal_id = first_grants.principal) AND (ROW(g.item_created_at, g.item_id) > ROW(first_grants.after_at, first_grants.after_id)) AND (ROW(g.item_created_at, g.item_id) < ROW(first_grants.before_at, first_grants.before_id)) AND (g.permission >= first_grants.at_least) AND ((g.expires_at IS NULL) OR (g.expires_at > now())))
+         )
+ ( SELECT between_bounds.item_created_at,
+     between_bounds.item_id
+    FROM between_bounds
+   WHERE first_grants.newest
+   ORDER BY between_bounds.item_created_at DESC, between_bounds.item_id DESC
+  LIMIT first_grants.size)
+ UNION ALL
+ ( SELECT between_bounds.item_created_at,
+     between_bounds.item_id
+    FROM between_bounds
+   WHERE (NOT first_grants.newest)
+   ORDER BY between_bounds.item_created_at, between_bounds.item_id
+  LIMIT first_grants.size);
+END;
+
+CREATE FUNCTION rowgate_private.flag_insert() RETURNS trigger
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  perform set_config('rowgate.inserting', (tg_when = 'BEFORE')::text, true);
+  return null;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.forget_unused_invitations(candidates uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  -- A locked one is being used or claimed. The delete is a statement of its own
+  -- so that it sees whatever was committed before the lock.
+  candidates := array(
+    select id from rowgate.principals where id = any (candidates) and kind = 'invitation' for update skip locked);
+  if cardinality(candidates) > 0 then
+    delete from rowgate.principals p where id = any (candidates)
+      and not exists (select from rowgate.grants where principal_id = p.id)
+      and not exists (select from rowgate.memberships where member_id = p.id);
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.give_items_to_creators() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  was_loading text := current_setting('rowgate.loading', true);
+begin
+  if exists (select from created where created_by is null) then
+    raise exception 'an item needs an owner: set jwt.claims.roles or give created_by' using errcode = 'RG409';
+  end if;
+
+  -- This grant is part of the creation, not a share, so the triggers on grants sit it out.
+  perform set_config('rowgate.loading', 'on', true);
+  insert into rowgate.grants (item_id, principal_id, item_created_at, permission)
+    select id, created_by, created_at, 'owner' from created;
+  perform set_config('rowgate.loading', coalesce(was_loading, ''), true);
+
+  insert into rowgate.history (item_id, seq, action)
+    select id, last.seq + 1, 'created' from created, rowgate_private.last_entry(id) last;
+  return null;
+end
+$$;
+
+CREATE TABLE rowgate.settings (
+    only_row boolean DEFAULT true NOT NULL,
+    strategy text,
+    CONSTRAINT settings_only_row_check CHECK (only_row),
+    CONSTRAINT settings_strategy_check CHECK ((strategy = ANY (ARRAY['column'::text, 'table'::text, 'view'::text])))
+);
+
+CREATE FUNCTION rowgate_private.is_loading() RETURNS boolean
+    LANGUAGE sql STABLE
+    RETURN ((COALESCE(current_setting('rowgate.loading'::text, true), ''::text) = 'on'::text) AND (NOT row_security_active(('rowgate.settings'::regclass)::oid)));
+
+CREATE FUNCTION rowgate_private.is_unsaved(item uuid) RETURNS boolean
+    LANGUAGE plpgsql STABLE SECURITY DEFINER COST 1
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return not exists (select from rowgate_private.all_items where id = item);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.item_arrays(item uuid) RETURNS TABLE(readers uuid[], expiring_readers uuid[], first_expiry timestamp with time zone)
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ SELECT COALESCE(array_agg(g.principal_id), '{}'::uuid[]) AS "coalesce",
+     array_agg(g.principal_id) FILTER (WHERE (g.expires_at IS NOT NULL)) AS array_agg,
+     min(g.expires_at) AS min
+    FROM ( SELECT grants.principal_id,
+             grants.expires_at
+            FROM rowgate.grants
+           WHERE (grants.item_id = item_arrays.item)
+           ORDER BY grants.permission DESC, grants.principal_id) g;
+END;
+
+CREATE TABLE rowgate.history (
+    item_id uuid NOT NULL,
+    seq bigint NOT NULL,
+    at timestamp with time zone DEFAULT now() NOT NULL,
+    action rowgate.audit_action NOT NULL,
+    actor_id uuid DEFAULT rowgate.caller_id(),
+    grantee_id uuid,
+    grantee_kind rowgate.principal_kind,
+    grantee_label text,
+    permission rowgate.permission,
+    expires_at timestamp with time zone
+);
+
+CREATE FUNCTION rowgate_private.last_entry(item uuid) RETURNS TABLE(seq bigint)
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ SELECT COALESCE(max(h.seq), (0)::bigint) AS "coalesce"
+    FROM rowgate.history h
+   WHERE (h.item_id = last_entry.item);
+END;
+
+CREATE PROCEDURE rowgate_private.leave_column_strategy()
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  drop policy if exists select_reader on rowgate.items;
+  drop trigger start_readers on rowgate.items;
+  alter table rowgate.items drop first_expiry, drop readers, drop expiring_readers;
+end
+$$;
+
+CREATE PROCEDURE rowgate_private.leave_table_strategy()
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  drop policy if exists select_reader on rowgate.items;
+  drop trigger flag_insert_start on rowgate.items;
+  drop trigger flag_insert_end on rowgate.items;
+end
+$$;
+
+CREATE PROCEDURE rowgate_private.leave_view_strategy()
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  call rowgate_private.point_visible_items_at('rowgate.item_rows');
+  drop view rowgate.items;
+  drop policy if exists select_view on rowgate.item_rows;
+  revoke all on rowgate.item_rows from rowgate_view;
+  alter table rowgate.item_rows rename to items;
+  call rowgate_private.allow_item_access('rowgate.items', 'rowgate_app');
+end
+$$;
+
+CREATE FUNCTION rowgate_private.make_creator_admin() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  insert into rowgate.memberships (group_id, member_id, admin) values (new.id, new.created_by, true);
+  return null;
+end
+$$;
+
+CREATE PROCEDURE rowgate_private.point_visible_items_at(IN relation regclass)
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  execute format(
+    'create or replace view rowgate_private.visible_items with (security_invoker) as
+       select id, created_at, updated_at, created_by, version, value, kind, data from %s', relation);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.principals_for_arrays() RETURNS uuid[]
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  perform from rowgate.settings where strategy = 'column';
+  if not found then
+    raise serialization_failure using message = 'the access strategy changed during this transaction';
+  end if;
+  return rowgate.caller_principals();
+end
+$$;
+
+CREATE FUNCTION rowgate_private.prune_changes() RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET enable_seqscan TO 'off'
+    SET jit TO 'off'
+    AS $$
+declare
+  horizon rowgate_private.change_horizon;
+begin
+  if current_setting('transaction_isolation') <> 'read committed' then
+    return;
+  end if;
+  perform rowgate.open_changes();
+  select * into horizon from rowgate_private.change_horizon for update skip locked;
+  if not found then
+    return;
+  end if;
+
+  if pg_snapshot_xmax(horizon.marked) > pg_snapshot_xmax(pg_current_snapshot()) then
+    -- Restored from a cluster that had counted further.
+    delete from rowgate_private.changes where xid >= pg_snapshot_xmax(pg_current_snapshot()) and xid <> pg_current_xact_id();
+    update rowgate_private.change_horizon set pruned = default, marked = default, marked_at = default;
+    return;
+  elsif horizon.marked_at < clock_timestamp() - interval '1 minute' then
+    update rowgate_private.change_horizon set pruned = marked, marked = default, marked_at = default returning * into horizon;
+  end if;
+
+  delete from rowgate_private.changes where ctid = any (array(
+    select ctid from rowgate_private.changes
+    where xid < pg_snapshot_xmax(horizon.pruned) and pg_visible_in_snapshot(xid, horizon.pruned)
+    order by xid limit 4096));
+end
+$$;
+
+CREATE FUNCTION rowgate_private.recheck_grant_right() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  item uuid := coalesce(new.item_id, old.item_id);
+begin
+  if new.expires_at <= now() then
+    raise exception 'expiresAt must be in the future' using errcode = 'RG400';
+  end if;
+
+  perform from rowgate_private.all_items where id = item for no key update;
+  if tg_op = 'DELETE' and old.principal_id = rowgate.caller_id() then
+    return old;
+  end if;
+  if not exists (select from rowgate_private.caller_grants where item_id = item and permission = 'owner') then
+    perform rowgate_private.refuse_after_wait();
+  end if;
+  return coalesce(new, old);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.recheck_item_right() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  if not exists (
+    select from rowgate_private.caller_grants where item_id = old.id and permission >= tg_argv[0]::rowgate.permission
+  ) then
+    perform rowgate_private.refuse_after_wait();
+  end if;
+  return coalesce(new, old);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.recheck_membership_right() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  link rowgate.memberships := coalesce(new, old);
+  allowed boolean;
+begin
+  perform rowgate_private.lock_principals(array[link.group_id, link.member_id]);
+  allowed := case
+    when tg_op = 'DELETE' then link.member_id = rowgate.caller_id()
+      or rowgate.administers(link.group_id) or rowgate.administers(link.member_id)
+    when tg_op = 'INSERT' and link.member_kind = 'group' then
+      rowgate.administers(link.group_id) and rowgate.administers(link.member_id)
+    else rowgate.administers(link.group_id)
+  end;
+  if allowed is not true then
+    perform rowgate_private.refuse_after_wait();
+  end if;
+
+  if tg_op = 'INSERT' and rowgate_private.room_to_join(link.member_id) <= 0 and not exists (
+    select from rowgate.memberships where group_id = link.group_id and member_id = link.member_id
+  ) then
+    raise exception 'a member may be added to at most 2000 groups' using errcode = 'RG413';
+  end if;
+  return link;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.record_item_change() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  insert into rowgate.history (item_id, seq, action)
+    select old.id, last.seq + 1, tg_argv[0]::rowgate.audit_action from rowgate_private.last_entry(old.id) last;
+  return null;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.refresh_items(ids uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  if (select strategy from rowgate.settings) = 'column' then
+    update rowgate.items i set (readers, expiring_readers, first_expiry) = (select * from rowgate_private.item_arrays(i.id))
+    where id = any (ids);
+  else
+    update rowgate_private.all_items set version = version where id = any (ids);
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.refuse_after_wait() RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  raise insufficient_privilege using message = 'the right to make this change was withdrawn while it waited';
+end
+$$;
+
+CREATE FUNCTION rowgate_private.require_name(argument text, name text) RETURNS void
+    LANGUAGE plpgsql IMMUTABLE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  if name is null or name !~ '\S' then
+    raise exception '% must not be blank', argument using errcode = 'RG400';
+  elsif octet_length(name) > 1024 then
+    raise exception '% is longer than the limit of 1024 bytes', argument using errcode = 'RG413';
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.role_id(role text) RETURNS uuid
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN rowgate_private.uuid_v5('64150d20-30b9-40e9-be6b-0eec8eae13c2'::uuid, COALESCE((rowgate_private.as_id(role))::text, role));
+
+CREATE FUNCTION rowgate_private.room_to_join(member uuid) RETURNS bigint
+    LANGUAGE plpgsql STABLE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return 2000 - (
+    select count(*) from rowgate.memberships m
+    where m.member_id = member
+      and (select created_by from rowgate.principals where id = m.group_id) is distinct from member);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.settle_grants() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  items uuid[] := array(select distinct item_id from changed);
+  ownerless uuid;
+begin
+  if cardinality(items) = 0 then
+    return null;
+  end if;
+
+  -- Deleted items drop out here.
+  items := array(select id from rowgate_private.all_items where id = any (items) order by id for no key update);
+  perform rowgate_private.refresh_items(items);
+
+  if tg_op <> 'INSERT' then
+    select item into ownerless from unnest(items) item
+    where (
+      select true from rowgate.grants g
+      where g.item_id = item and g.permission = 'owner' and g.expires_at is null
+        and (select kind from rowgate.principals where id = g.principal_id) <> 'invitation'
+      limit 1) is null
+    limit 1;
+    if found then
+      raise exception 'an item must keep an owner whose share does not expire: add another owner first'
+        using errcode = 'RG409';
+    end if;
+  end if;
+
+  insert into rowgate.history (item_id, seq, action, grantee_id, grantee_kind, grantee_label, permission, expires_at)
+    select c.item_id, last.seq + row_number() over (partition by c.item_id order by c.principal_id),
+      tg_argv[0]::rowgate.audit_action, p.id, p.kind, case when p.kind <> 'user' then p.name end,
+      c.permission, c.expires_at
+    from changed c
+      cross join rowgate_private.last_entry(c.item_id) last
+      left join lateral (select id, kind, name from rowgate.principals where id = c.principal_id offset 0) p on true
+    where (select true from rowgate_private.all_items where id = c.item_id);
+
+  if tg_op = 'DELETE' then
+    perform rowgate_private.forget_unused_invitations(array(select distinct principal_id from changed));
+  end if;
+  return null;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.settle_memberships() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  groups uuid[] := array(select distinct group_id from changed where admin and member_kind = 'user');
+begin
+  if cardinality(groups) > 0 then
+    perform rowgate_private.lock_principals(groups);
+    if exists (
+      select from rowgate.principals g where id = any (groups)
+        and (select true from rowgate.memberships where group_id = g.id and admin and member_kind = 'user' limit 1) is null
+    ) then
+      raise exception 'a group must keep an admin: add another admin first, or delete the group' using errcode = 'RG409';
+    end if;
+  end if;
+
+  if tg_op = 'DELETE' then
+    perform rowgate_private.forget_unused_invitations(array(select member_id from changed where member_kind = 'invitation'));
+  end if;
+  return null;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.start_readers() RETURNS trigger
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  new.readers := array[new.created_by];
+  return new;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.track_edit() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
+    select 'edited', new.id, coalesce(array_agg(principal_id), '{}'), min(expires_at)
+    from rowgate.grants where item_id = new.id and (expires_at is null or expires_at > now());
+  perform rowgate_private.announce_changes(1);
+  return null;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.track_everything() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  insert into rowgate_private.changes (kind, principals)
+    select 'many', array[rowgate.public_id()] where not exists (
+      select from rowgate_private.changes
+      where xid = pg_current_xact_id() and kind = 'many' and principals = array[rowgate.public_id()]);
+  perform rowgate_private.announce_changes(1);
+  return null;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.track_grants() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  items bigint := (select count(distinct item_id) from changed where expires_at is null or expires_at > now());
+begin
+  if items = 0 then
+    return null;
+  elsif items > 1000 then
+    insert into rowgate_private.changes (kind, principals)
+      select 'many', array_agg(distinct principal_id) from changed where expires_at is null or expires_at > now();
+  elsif tg_argv[0] = 'unshared' then
+    insert into rowgate_private.changes (kind, subject, principals, lapses_at)
+      select 'unshared', item_id, array_agg(principal_id), min(expires_at)
+      from changed where expires_at is null or expires_at > now() group by item_id;
+  else
+    insert into rowgate_private.changes (kind, subject, principals, others, lapses_at)
+      select 'shared', c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at)
+      from (
+        select item_id, array_agg(principal_id) as principals, min(expires_at) as lapses_at
+        from changed where expires_at is null or expires_at > now() group by item_id
+      ) c, lateral (
+        select array_agg(principal_id) as principals, min(expires_at) as lapses_at from rowgate.grants g
+        where g.item_id = c.item_id and g.principal_id <> all (c.principals) and (g.expires_at is null or g.expires_at > now())
+      ) held;
+  end if;
+  perform rowgate_private.announce_changes(items);
+  return null;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.track_memberships() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET jit TO 'off'
+    AS $$
+declare
+  written bigint;
+begin
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
+    select tg_argv[0]::rowgate_private.change_kind, c.group_id, array_agg(c.member_id), case when tg_op = 'INSERT' then (
+      with recursive reached (id) as (
+        select c.group_id
+        union
+        select link.group_id from reached, lateral (
+          select group_id from rowgate.memberships where member_kind = 'group' and member_id = reached.id offset 0
+        ) link
+      )
+      select min((select min(expires_at) from rowgate.grants where principal_id = reached.id and expires_at > now())) from reached
+    ) end
+    from changed c group by c.group_id;
+  get diagnostics written = row_count;
+  if written > 0 then
+    perform rowgate_private.announce_changes(written);
+  end if;
+  return null;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.unshare_from_group() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  perform rowgate_private.lock_items(array(select item_id from rowgate.grants where principal_id = old.id));
+  delete from rowgate.grants where principal_id = old.id;
+  return old;
+end
+$$;
+
+CREATE PROCEDURE rowgate_private.use_strategy(IN wanted text)
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET jit TO 'off'
+    AS $$
+declare
+  in_use text;
+begin
+  if wanted = (select strategy from rowgate.settings) then
+    return;
+  end if;
+  -- Locks are taken from the outside in, as requests take them. The ALTERs change
+  -- nothing: LOCK on a view would also lock every table that it reads.
+  if 'view' in (wanted, (select strategy from rowgate.settings)) then
+    alter view rowgate_private.visible_items set (security_invoker);
+    -- A request that took them the other way round is now waiting, and one of us must
+    -- lose a deadlock. With a head start, it is the request that does and is run again.
+    perform pg_sleep(0.25);
+  end if;
+  if (select strategy from rowgate.settings) = 'view' then
+    alter view rowgate.items set (security_barrier);
+  end if;
+  lock rowgate_private.all_items;
+  select strategy into in_use from rowgate.settings for update;
+  update rowgate.settings set strategy = wanted;
+  if in_use is not null then
+    execute format('call rowgate_private.%I()', 'leave_' || in_use || '_strategy');
+  end if;
+  execute format('call rowgate_private.%I()', 'enter_' || wanted || '_strategy');
+end
+$$;
+
+CREATE FUNCTION rowgate_private.user_id(subject text) RETURNS uuid
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN COALESCE(rowgate_private.as_id(subject), rowgate_private.uuid_v5('d3720d1b-4503-4cbe-a104-be09daf536a0'::uuid, subject));
+
+CREATE TABLE rowgate.principals (
+    id uuid DEFAULT gen_random_uuid() NOT NULL,
+    kind rowgate.principal_kind DEFAULT 'group'::rowgate.principal_kind NOT NULL,
+    name text,
+    subject text,
+    email text,
+    issuer_managed boolean DEFAULT false NOT NULL,
+    created_by uuid DEFAULT rowgate.caller_id(),
+    created_at timestamp with time zone DEFAULT now() NOT NULL,
+    CONSTRAINT principals_check CHECK (((subject IS NOT NULL) = (kind = 'user'::rowgate.principal_kind))),
+    CONSTRAINT principals_check1 CHECK (((email IS NULL) OR (kind = 'user'::rowgate.principal_kind))),
+    CONSTRAINT principals_check2 CHECK (((NOT issuer_managed) OR (kind = 'group'::rowgate.principal_kind))),
+    CONSTRAINT principals_check3 CHECK (((kind = 'public'::rowgate.principal_kind) = (id = rowgate.public_id())))
+);
+
+CREATE VIEW rowgate.groups WITH (security_invoker='true') AS
+ SELECT principals.id,
+    principals.name,
+    principals.issuer_managed
+   FROM rowgate.principals
+  WHERE (principals.kind = 'group'::rowgate.principal_kind);
+
+CREATE TABLE rowgate.memberships (
+    group_id uuid NOT NULL,
+    member_id uuid NOT NULL,
+    member_kind rowgate.principal_kind NOT NULL,
+    admin boolean DEFAULT false NOT NULL,
+    CONSTRAINT group_is_no_admin CHECK (((member_kind <> 'group'::rowgate.principal_kind) OR (NOT admin))),
+    CONSTRAINT public_is_no_member CHECK ((member_kind <> 'public'::rowgate.principal_kind))
+);
+
+CREATE VIEW rowgate.members WITH (security_invoker='true') AS
+ SELECT m.group_id,
+    m.member_id,
+    m.member_kind,
+    m.admin,
+    ( SELECT describe_principal.name
+           FROM rowgate_private.describe_principal(m.member_id) describe_principal(kind, name, issuer_managed)) AS member_name
+   FROM rowgate.memberships m;
+
+ALTER TABLE rowgate.migrations ALTER COLUMN id ADD GENERATED BY DEFAULT AS IDENTITY (
+    SEQUENCE NAME rowgate.migrations_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+
+CREATE VIEW rowgate.shares WITH (security_invoker='true') AS
+ SELECT g.item_id,
+    g.principal_id,
+    g.permission,
+    g.expires_at,
+    ( SELECT describe_principal.kind
+           FROM rowgate_private.describe_principal(g.principal_id) describe_principal(kind, name, issuer_managed)) AS principal_kind,
+    ( SELECT describe_principal.name
+           FROM rowgate_private.describe_principal(g.principal_id) describe_principal(kind, name, issuer_managed)) AS principal_name
+   FROM rowgate.grants g
+  WHERE ((g.expires_at IS NULL) OR (g.expires_at > now()));
+
+CREATE VIEW rowgate_private.administered_groups AS
+ SELECT memberships.group_id
+   FROM rowgate.memberships
+  WHERE ((memberships.member_id = ( SELECT rowgate.caller_id() AS caller_id)) AND memberships.admin);
+
+CREATE VIEW rowgate_private.all_items AS
+ SELECT items.id,
+    items.created_at,
+    items.updated_at,
+    items.created_by,
+    items.version,
+    items.value,
+    items.kind,
+    items.data
+   FROM rowgate.items;
+
+CREATE UNLOGGED TABLE rowgate_private.changes (
+    xid xid8 DEFAULT pg_current_xact_id() NOT NULL,
+    kind rowgate_private.change_kind NOT NULL,
+    subject uuid,
+    principals uuid[] NOT NULL,
+    others uuid[],
+    lapses_at timestamp with time zone
+);
+
+CREATE VIEW rowgate_private.stored_principals AS
+ SELECT principals.id,
+    principals.kind
+   FROM rowgate.principals;
+
+ALTER TABLE ONLY rowgate.grants
+    ADD CONSTRAINT grants_pkey PRIMARY KEY (item_id, principal_id);
+
+ALTER TABLE ONLY rowgate.history
+    ADD CONSTRAINT history_pkey PRIMARY KEY (item_id, seq);
+
+ALTER TABLE ONLY rowgate.items
+    ADD CONSTRAINT items_by_time UNIQUE (created_at, id);
+
+ALTER TABLE ONLY rowgate.items
+    ADD CONSTRAINT items_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY rowgate.memberships
+    ADD CONSTRAINT memberships_pkey PRIMARY KEY (group_id, member_id);
+
+ALTER TABLE ONLY rowgate.migrations
+    ADD CONSTRAINT migrations_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY rowgate.principals
+    ADD CONSTRAINT principals_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY rowgate.settings
+    ADD CONSTRAINT settings_pkey PRIMARY KEY (only_row);
+
+ALTER TABLE ONLY rowgate_private.change_horizon
+    ADD CONSTRAINT change_horizon_pkey PRIMARY KEY (only_row);
+
+CREATE INDEX grants_by_expiry ON rowgate.grants USING btree (principal_id, expires_at) WHERE (expires_at IS NOT NULL);
+
+CREATE INDEX grants_by_principal ON rowgate.grants USING btree (principal_id, item_created_at, item_id) INCLUDE (permission, expires_at);
+
+CREATE INDEX grants_of_owners ON rowgate.grants USING btree (item_id) WHERE (permission = 'owner'::rowgate.permission);
+
+CREATE INDEX invitations_by_address ON rowgate.principals USING btree (name) WHERE (kind = 'invitation'::rowgate.principal_kind);
+
+CREATE INDEX items_by_creator ON rowgate.items USING btree (created_by);
+
+CREATE INDEX items_by_reader ON rowgate.items USING gin (readers) WITH (fastupdate=off);
+
+CREATE INDEX items_by_text ON rowgate.items USING gin (rowgate.fold_case(value) rowgate_private.gin_trgm_ops) WITH (gin_pending_list_limit='256');
+
+CREATE INDEX memberships_by_member ON rowgate.memberships USING btree (member_id, group_id) INCLUDE (admin);
+
+CREATE INDEX memberships_of_groups ON rowgate.memberships USING btree (member_id, group_id) WHERE (member_kind = 'group'::rowgate.principal_kind);
+
+CREATE INDEX principals_by_creator ON rowgate.principals USING btree (created_by) WHERE (created_by IS NOT NULL);
+
+CREATE INDEX changes_by_transaction ON rowgate_private.changes USING btree (xid);
+
+CREATE TRIGGER check_content BEFORE INSERT OR UPDATE OF value, kind, data ON rowgate.items FOR EACH ROW WHEN (((new.data IS NOT NULL) OR (octet_length(new.value) > 65536) OR (octet_length(new.kind) > 1024))) EXECUTE FUNCTION rowgate_private.check_content();
+
+CREATE TRIGGER check_group BEFORE INSERT OR DELETE OR UPDATE ON rowgate.principals FOR EACH ROW WHEN (row_security_active(('rowgate.principals'::regclass)::oid)) EXECUTE FUNCTION rowgate_private.check_group();
+
+CREATE TRIGGER check_nesting AFTER INSERT ON rowgate.memberships FOR EACH ROW WHEN ((new.member_kind = 'group'::rowgate.principal_kind)) EXECUTE FUNCTION rowgate_private.check_nesting();
+
+CREATE TRIGGER copy_item_time BEFORE INSERT ON rowgate.grants FOR EACH ROW WHEN ((new.item_created_at IS NULL)) EXECUTE FUNCTION rowgate_private.copy_item_time();
+
+CREATE TRIGGER copy_member_kind BEFORE INSERT ON rowgate.memberships FOR EACH ROW EXECUTE FUNCTION rowgate_private.copy_member_kind();
+
+CREATE TRIGGER count_version BEFORE UPDATE OF value, kind, data ON rowgate.items FOR EACH ROW EXECUTE FUNCTION rowgate_private.count_version();
+
+CREATE TRIGGER give_to_creators AFTER INSERT ON rowgate.items REFERENCING NEW TABLE AS created FOR EACH STATEMENT WHEN ((NOT rowgate_private.is_loading())) EXECUTE FUNCTION rowgate_private.give_items_to_creators();
+
+CREATE TRIGGER make_creator_admin AFTER INSERT ON rowgate.principals FOR EACH ROW WHEN (((new.kind = 'group'::rowgate.principal_kind) AND (new.created_by IS NOT NULL) AND (NOT rowgate_private.is_loading()))) EXECUTE FUNCTION rowgate_private.make_creator_admin();
+
+CREATE TRIGGER recheck_changer BEFORE DELETE OR UPDATE ON rowgate.grants FOR EACH ROW WHEN (row_security_active(('rowgate.grants'::regclass)::oid)) EXECUTE FUNCTION rowgate_private.recheck_grant_right();
+
+CREATE TRIGGER recheck_changer BEFORE DELETE OR UPDATE ON rowgate.memberships FOR EACH ROW WHEN (row_security_active(('rowgate.memberships'::regclass)::oid)) EXECUTE FUNCTION rowgate_private.recheck_membership_right();
+
+CREATE TRIGGER recheck_inserter BEFORE INSERT ON rowgate.grants FOR EACH ROW WHEN ((row_security_active(('rowgate.grants'::regclass)::oid) AND (rowgate.permission_on(new.item_id) = 'owner'::rowgate.permission))) EXECUTE FUNCTION rowgate_private.recheck_grant_right();
+
+CREATE TRIGGER recheck_inserter BEFORE INSERT ON rowgate.memberships FOR EACH ROW WHEN ((row_security_active(('rowgate.memberships'::regclass)::oid) AND rowgate.administers(new.group_id) AND ((new.member_kind <> 'group'::rowgate.principal_kind) OR rowgate.administers(new.member_id)))) EXECUTE FUNCTION rowgate_private.recheck_membership_right();
+
+CREATE TRIGGER recheck_owner BEFORE DELETE ON rowgate.items FOR EACH ROW WHEN (row_security_active(('rowgate.grants'::regclass)::oid)) EXECUTE FUNCTION rowgate_private.recheck_item_right('owner');
+
+CREATE TRIGGER recheck_writer BEFORE UPDATE ON rowgate.items FOR EACH ROW WHEN (row_security_active(('rowgate.grants'::regclass)::oid)) EXECUTE FUNCTION rowgate_private.recheck_item_right('write');
+
+CREATE TRIGGER record_deletion AFTER DELETE ON rowgate.items FOR EACH ROW EXECUTE FUNCTION rowgate_private.record_item_change('deleted');
+
+CREATE TRIGGER record_update AFTER UPDATE OF value, kind, data ON rowgate.items FOR EACH ROW WHEN ((old.version <> new.version)) EXECUTE FUNCTION rowgate_private.record_item_change('updated');
+
+CREATE TRIGGER settle_deletes AFTER DELETE ON rowgate.grants REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.settle_grants('unshared');
+
+CREATE TRIGGER settle_deletes AFTER DELETE ON rowgate.memberships REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.settle_memberships();
+
+CREATE TRIGGER settle_inserts AFTER INSERT ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN ((NOT rowgate_private.is_loading())) EXECUTE FUNCTION rowgate_private.settle_grants('shared');
+
+CREATE TRIGGER settle_updates AFTER UPDATE ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.settle_grants('shared');
+
+CREATE TRIGGER settle_updates AFTER UPDATE ON rowgate.memberships REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.settle_memberships();
+
+CREATE TRIGGER skip_unchanged BEFORE UPDATE ON rowgate.grants FOR EACH ROW EXECUTE FUNCTION suppress_redundant_updates_trigger();
+
+CREATE TRIGGER start_readers BEFORE INSERT ON rowgate.items FOR EACH ROW WHEN ((NOT rowgate_private.is_loading())) EXECUTE FUNCTION rowgate_private.start_readers();
+
+CREATE TRIGGER track_deletes AFTER DELETE ON rowgate.grants REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.track_grants('unshared');
+
+CREATE TRIGGER track_deletes AFTER DELETE ON rowgate.memberships REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.track_memberships('left');
+
+CREATE TRIGGER track_edit AFTER UPDATE OF value, kind, data ON rowgate.items FOR EACH ROW WHEN ((old.version <> new.version)) EXECUTE FUNCTION rowgate_private.track_edit();
+
+CREATE TRIGGER track_inserts AFTER INSERT ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN (((pg_trigger_depth() > 0) OR (NOT rowgate_private.is_loading()))) EXECUTE FUNCTION rowgate_private.track_grants('shared');
+
+CREATE TRIGGER track_inserts AFTER INSERT ON rowgate.memberships REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN ((NOT rowgate_private.is_loading())) EXECUTE FUNCTION rowgate_private.track_memberships('joined');
+
+CREATE TRIGGER track_load AFTER INSERT ON rowgate.grants FOR EACH STATEMENT WHEN (((pg_trigger_depth() = 0) AND rowgate_private.is_loading())) EXECUTE FUNCTION rowgate_private.track_everything();
+
+CREATE TRIGGER track_load AFTER INSERT ON rowgate.memberships FOR EACH STATEMENT WHEN (rowgate_private.is_loading()) EXECUTE FUNCTION rowgate_private.track_everything();
+
+CREATE TRIGGER track_moves AFTER UPDATE OF group_id, member_id ON rowgate.memberships FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.track_everything();
+
+CREATE TRIGGER track_truncation AFTER TRUNCATE ON rowgate.grants FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.track_everything();
+
+CREATE TRIGGER track_truncation AFTER TRUNCATE ON rowgate.memberships FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.track_everything();
+
+CREATE TRIGGER track_updates_from AFTER UPDATE ON rowgate.grants REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.track_grants('unshared');
+
+CREATE TRIGGER track_updates_to AFTER UPDATE ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.track_grants('shared');
+
+CREATE TRIGGER unshare_first BEFORE DELETE ON rowgate.principals FOR EACH ROW WHEN ((old.kind = 'group'::rowgate.principal_kind)) EXECUTE FUNCTION rowgate_private.unshare_from_group();
+
+ALTER TABLE ONLY rowgate.grants
+    ADD CONSTRAINT grants_item_fkey FOREIGN KEY (item_created_at, item_id) REFERENCES rowgate.items(created_at, id) ON UPDATE CASCADE ON DELETE CASCADE;
+
+ALTER TABLE ONLY rowgate.grants
+    ADD CONSTRAINT grants_principal_id_fkey FOREIGN KEY (principal_id) REFERENCES rowgate.principals(id) ON DELETE CASCADE;
+
+ALTER TABLE ONLY rowgate.items
+    ADD CONSTRAINT items_created_by_fkey FOREIGN KEY (created_by) REFERENCES rowgate.principals(id) ON DELETE SET NULL;
+
+ALTER TABLE ONLY rowgate.memberships
+    ADD CONSTRAINT memberships_group_id_fkey FOREIGN KEY (group_id) REFERENCES rowgate.principals(id) ON DELETE CASCADE;
+
+ALTER TABLE ONLY rowgate.memberships
+    ADD CONSTRAINT memberships_member_id_fkey FOREIGN KEY (member_id) REFERENCES rowgate.principals(id) ON DELETE CASCADE;
+
+ALTER TABLE ONLY rowgate.principals
+    ADD CONSTRAINT principals_created_by_fkey FOREIGN KEY (created_by) REFERENCES rowgate.principals(id) ON DELETE SET NULL;
+
+CREATE POLICY delete_admin ON rowgate.principals FOR DELETE TO rowgate_app USING ((id IN ( SELECT administered_groups.group_id
+   FROM rowgate_private.administered_groups)));
+
+CREATE POLICY delete_admin_or_leaver ON rowgate.memberships FOR DELETE TO rowgate_app USING (((member_id = ( SELECT rowgate.caller_id() AS caller_id)) OR (group_id IN ( SELECT administered_groups.group_id
+   FROM rowgate_private.administered_groups)) OR (member_id IN ( SELECT administered_groups.group_id
+   FROM rowgate_private.administered_groups))));
+
+CREATE POLICY delete_owner ON rowgate.items FOR DELETE TO rowgate_app USING (((EXISTS ( SELECT
+   FROM rowgate_private.caller_grants g
+  WHERE ((g.item_id = items.id) AND (g.permission = 'owner'::rowgate.permission)))) AND (rowgate.permission_on(id) IS NOT NULL)));
+
+CREATE POLICY delete_owner_or_grantee ON rowgate.grants FOR DELETE TO rowgate_app USING ((EXISTS ( SELECT
+   FROM rowgate.held_shares h
+  WHERE ((h.item_id = grants.item_id) AND (h.is_owner OR ((h.principal_id = grants.principal_id) AND (h.principal_id = ( SELECT rowgate.caller_id() AS caller_id))))))));
+
+ALTER TABLE rowgate.grants ENABLE ROW LEVEL SECURITY;
+
+ALTER TABLE rowgate.history ENABLE ROW LEVEL SECURITY;
+
+CREATE POLICY insert_admin ON rowgate.memberships FOR INSERT TO rowgate_app WITH CHECK (((group_id IN ( SELECT administered_groups.group_id
+   FROM rowgate_private.administered_groups)) AND ((member_kind IS DISTINCT FROM 'group'::rowgate.principal_kind) OR (member_id IN ( SELECT administered_groups.group_id
+   FROM rowgate_private.administered_groups)))));
+
+CREATE POLICY insert_owner ON rowgate.grants FOR INSERT TO rowgate_app WITH CHECK ((EXISTS ( SELECT
+   FROM rowgate.held_shares h
+  WHERE ((h.item_id = grants.item_id) AND h.is_owner))));
+
+CREATE POLICY insert_user ON rowgate.items FOR INSERT TO rowgate_app WITH CHECK (((created_by = ( SELECT rowgate.caller_id() AS caller_id)) AND ( SELECT rowgate_private.caller_is_user() AS caller_is_user)));
+
+CREATE POLICY insert_user ON rowgate.principals FOR INSERT TO rowgate_app WITH CHECK (((kind = 'group'::rowgate.principal_kind) AND (created_by = ( SELECT rowgate.caller_id() AS caller_id)) AND ( SELECT rowgate_private.caller_is_user() AS caller_is_user)));
+
+ALTER TABLE rowgate.items ENABLE ROW LEVEL SECURITY;
+
+ALTER TABLE rowgate.memberships ENABLE ROW LEVEL SECURITY;
+
+ALTER TABLE rowgate.migrations ENABLE ROW LEVEL SECURITY;
+
+ALTER TABLE rowgate.principals ENABLE ROW LEVEL SECURITY;
+
+CREATE POLICY select_grantee ON rowgate.grants FOR SELECT TO rowgate_app USING (((principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[])) AND ((expires_at IS NULL) OR (expires_at > now())) AND ( SELECT true
+   FROM rowgate_private.visible_items i
+  WHERE (i.id = grants.item_id))));
+
+CREATE POLICY select_inserter ON rowgate.principals FOR SELECT TO rowgate_app USING (((created_by = ( SELECT rowgate.caller_id() AS caller_id)) AND (( SELECT stored.id
+   FROM rowgate_private.stored_principals stored
+  WHERE (stored.id = principals.id)) IS NULL)));
+
+CREATE POLICY select_member ON rowgate.memberships FOR SELECT TO rowgate_app USING (((group_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[])) AND ((member_kind <> 'invitation'::rowgate.principal_kind) OR (group_id IN ( SELECT administered_groups.group_id
+   FROM rowgate_private.administered_groups)))));
+
+CREATE POLICY select_member ON rowgate.principals FOR SELECT TO rowgate_app USING ((id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[])));
+
+CREATE POLICY select_owner ON rowgate.grants FOR SELECT TO rowgate_app USING ((EXISTS ( SELECT
+   FROM rowgate.held_shares h
+  WHERE ((h.item_id = grants.item_id) AND h.is_owner))));
+
+CREATE POLICY select_owner ON rowgate.history FOR SELECT TO rowgate_app USING ((EXISTS ( SELECT
+   FROM rowgate.held_shares h
+  WHERE ((h.item_id = history.item_id) AND h.is_owner))));
+
+CREATE POLICY select_reader ON rowgate.items FOR SELECT TO rowgate_app USING (((readers && ( SELECT rowgate_private.principals_for_arrays() AS principals_for_arrays)) AND ((first_expiry IS NULL) OR (first_expiry > now()) OR (NOT (expiring_readers && ( SELECT rowgate.caller_principals() AS caller_principals))) OR rowgate_private.any_grant_in_force(id, ( SELECT rowgate.caller_principals() AS caller_principals)))));
+
+ALTER TABLE rowgate.settings ENABLE ROW LEVEL SECURITY;
+
+CREATE POLICY update_admin ON rowgate.memberships FOR UPDATE TO rowgate_app USING ((group_id IN ( SELECT administered_groups.group_id
+   FROM rowgate_private.administered_groups))) WITH CHECK ((group_id IN ( SELECT administered_groups.group_id
+   FROM rowgate_private.administered_groups)));
+
+CREATE POLICY update_admin ON rowgate.principals FOR UPDATE TO rowgate_app USING ((id IN ( SELECT administered_groups.group_id
+   FROM rowgate_private.administered_groups))) WITH CHECK ((id IN ( SELECT administered_groups.group_id
+   FROM rowgate_private.administered_groups)));
+
+CREATE POLICY update_owner ON rowgate.grants FOR UPDATE TO rowgate_app USING ((EXISTS ( SELECT
+   FROM rowgate.held_shares h
+  WHERE ((h.item_id = grants.item_id) AND h.is_owner)))) WITH CHECK ((EXISTS ( SELECT
+   FROM rowgate.held_shares h
+  WHERE ((h.item_id = grants.item_id) AND h.is_owner))));
+
+CREATE POLICY update_writer ON rowgate.items FOR UPDATE TO rowgate_app USING (((( SELECT max(g.permission) AS max
+   FROM rowgate_private.caller_grants g
+  WHERE (g.item_id = items.id)) >= 'write'::rowgate.permission) AND (rowgate.permission_on(id) IS NOT NULL))) WITH CHECK ((( SELECT max(g.permission) AS max
+   FROM rowgate_private.caller_grants g
+  WHERE (g.item_id = items.id)) >= 'write'::rowgate.permission));
+
+ALTER TABLE rowgate_private.change_horizon ENABLE ROW LEVEL SECURITY;
+
+ALTER TABLE rowgate_private.changes ENABLE ROW LEVEL SECURITY;
+
+GRANT USAGE ON SCHEMA rowgate TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.administers(group_id uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.administers(group_id uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.claimed_ids() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.claimed_ids() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.caller_id() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.caller_id() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.caller_principals() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.caller_principals() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.change_position(since pg_snapshot) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.change_position(since pg_snapshot) TO rowgate_gateway;
+
+REVOKE ALL ON FUNCTION rowgate.changes_lock() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.changes_lock() TO rowgate_gateway;
+
+REVOKE ALL ON FUNCTION rowgate.changes_since(since pg_snapshot, most integer) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.changes_since(since pg_snapshot, most integer) TO rowgate_gateway;
+
+REVOKE ALL ON FUNCTION rowgate.fold_case(original text) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.fold_case(original text) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.contains_text(value text, search text) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.contains_text(value text, search text) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.describe_principal(principal uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.describe_principal(principal uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.find_principal(principal uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.find_principal(principal uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.fold_address(address text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.sha1(message bytea) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.uuid_v5(namespace uuid, name text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate.invitation_id(address text) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.invitation_id(address text) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.rare_matches(search text) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.rare_matches(search text) TO rowgate_app;
+
+GRANT DELETE ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(id) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(created_at) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(updated_at) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(created_by) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(version) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(value),INSERT(value),UPDATE(value) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(kind),INSERT(kind),UPDATE(kind) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(data),INSERT(data),UPDATE(data) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate_private.visible_items TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.items_containing(search text) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.items_containing(search text) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.next_batch(newest boolean, at_least rowgate.permission, only_public boolean, search text, INOUT after_at timestamp with time zone, INOUT after_id uuid, INOUT before_at timestamp with time zone, INOUT before_id uuid, INOUT size integer, OUT ids uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.next_batch(newest boolean, at_least rowgate.permission, only_public boolean, search text, INOUT after_at timestamp with time zone, INOUT after_id uuid, INOUT before_at timestamp with time zone, INOUT before_id uuid, INOUT size integer, OUT ids uuid[]) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.items_in_order(newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, first_batch integer, at_least rowgate.permission, only_public boolean, search text) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.items_in_order(newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, first_batch integer, at_least rowgate.permission, only_public boolean, search text) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.lock_principals(ids uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.lock_principals(ids uuid[]) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.lock_membership(group_id uuid, member_id uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.lock_membership(group_id uuid, member_id uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.public_id() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.public_id() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.lock_items(items uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.lock_items(items uuid[]) TO rowgate_app;
+
+GRANT DELETE ON TABLE rowgate.grants TO rowgate_app;
+
+GRANT SELECT(item_id),INSERT(item_id) ON TABLE rowgate.grants TO rowgate_app;
+
+GRANT SELECT(principal_id),INSERT(principal_id) ON TABLE rowgate.grants TO rowgate_app;
+
+GRANT SELECT(permission),INSERT(permission),UPDATE(permission) ON TABLE rowgate.grants TO rowgate_app;
+
+GRANT SELECT(expires_at),INSERT(expires_at),UPDATE(expires_at) ON TABLE rowgate.grants TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate_private.caller_grants TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate.held_shares TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.lock_shares(items uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.lock_shares(items uuid[]) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.open_changes() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.open_changes() TO rowgate_gateway;
+
+REVOKE ALL ON FUNCTION rowgate.permission_on(item uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.permission_on(item uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.principal_for(naming text, name text) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.principal_for(naming text, name text) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.require_signed_in(caller uuid, subject text, name text, email text, email_verified boolean, mapped_roles uuid[], literal_roles uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.require_signed_in(caller uuid, subject text, name text, email text, email_verified boolean, mapped_roles uuid[], literal_roles uuid[]) TO rowgate_gateway;
+
+REVOKE ALL ON FUNCTION rowgate.schema_version() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.schema_version() TO rowgate_gateway;
+
+REVOKE ALL ON FUNCTION rowgate.sign_in(subject text, name text, email text, email_verified boolean, roles text[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.sign_in(subject text, name text, email text, email_verified boolean, roles text[]) TO rowgate_gateway;
+
+REVOKE ALL ON FUNCTION rowgate.user_item_stats() FROM PUBLIC;
+
+REVOKE ALL ON PROCEDURE rowgate_private.allow_item_access(IN relation regclass, IN grantee regrole) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.announce_changes(written bigint) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.any_grant_in_force(item uuid, principals uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.any_grant_in_force(item uuid, principals uuid[]) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.as_id(candidate text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.caller_is_user() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.caller_is_user() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.check_content() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.check_group() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.check_nesting() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.claim_invitation(invitation uuid, claimant uuid) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.copy_item_time() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.copy_member_kind() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.count_version() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.ensure_invitation(address text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.ensure_role(role text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.ensure_user(given text) FROM PUBLIC;
+
+REVOKE ALL ON PROCEDURE rowgate_private.enter_column_strategy() FROM PUBLIC;
+
+REVOKE ALL ON PROCEDURE rowgate_private.enter_table_strategy() FROM PUBLIC;
+
+REVOKE ALL ON PROCEDURE rowgate_private.enter_view_strategy() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.first_grants(principal uuid, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, at_least rowgate.permission, size integer) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.flag_insert() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.forget_unused_invitations(candidates uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.give_items_to_creators() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.is_loading() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.is_loading() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.is_unsaved(item uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.is_unsaved(item uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.item_arrays(item uuid) FROM PUBLIC;
+
+GRANT SELECT ON TABLE rowgate.history TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.last_entry(item uuid) FROM PUBLIC;
+
+REVOKE ALL ON PROCEDURE rowgate_private.leave_column_strategy() FROM PUBLIC;
+
+REVOKE ALL ON PROCEDURE rowgate_private.leave_table_strategy() FROM PUBLIC;
+
+REVOKE ALL ON PROCEDURE rowgate_private.leave_view_strategy() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.make_creator_admin() FROM PUBLIC;
+
+REVOKE ALL ON PROCEDURE rowgate_private.point_visible_items_at(IN relation regclass) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.principals_for_arrays() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.principals_for_arrays() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.prune_changes() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.recheck_grant_right() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.recheck_item_right() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.recheck_membership_right() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.record_item_change() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.refresh_items(ids uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.refuse_after_wait() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.require_name(argument text, name text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.role_id(role text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.room_to_join(member uuid) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.settle_grants() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.settle_memberships() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.start_readers() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.track_edit() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.track_everything() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.track_grants() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.track_memberships() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.unshare_from_group() FROM PUBLIC;
+
+REVOKE ALL ON PROCEDURE rowgate_private.use_strategy(IN wanted text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.user_id(subject text) FROM PUBLIC;
+
+GRANT DELETE ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT(id) ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT(kind) ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT(name),INSERT(name),UPDATE(name) ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT(email) ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT(issuer_managed) ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT,DELETE ON TABLE rowgate.groups TO rowgate_app;
+
+GRANT INSERT(name),UPDATE(name) ON TABLE rowgate.groups TO rowgate_app;
+
+GRANT SELECT,DELETE ON TABLE rowgate.memberships TO rowgate_app;
+
+GRANT INSERT(group_id) ON TABLE rowgate.memberships TO rowgate_app;
+
+GRANT INSERT(member_id) ON TABLE rowgate.memberships TO rowgate_app;
+
+GRANT INSERT(admin),UPDATE(admin) ON TABLE rowgate.memberships TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate.members TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate.shares TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate_private.administered_groups TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate_private.stored_principals TO rowgate_app;
