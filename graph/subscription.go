@@ -21,10 +21,13 @@ const (
 	maxBurstBytes = 8 << 20
 )
 
+// deliveryBytes is about how much is handed to a stream at once.
+const deliveryBytes = 16 << 10
+
 // Stream takes a subscription's results. Its methods are called one at a time.
 type Stream interface {
 	// Next may block while the reader is slow.
-	Next(Response)
+	Next(...Response)
 	// Fail ends the subscription.
 	Fail(gqlerror.List)
 }
@@ -62,8 +65,9 @@ func (e *Executor) resolveEvents(
 			err = recovered(ctx, cause)
 		}
 	}()
-	size := 0
-	for _, event := range toEvents(events) {
+	var gathered []Response
+	size, handedOn := 0, 0
+	for i, event := range toEvents(events) {
 		if size > maxBurstBytes {
 			return nil, fmt.Errorf("a burst of events: %w", db.ResponseTooLarge(maxBurstBytes))
 		}
@@ -72,8 +76,11 @@ func (e *Executor) resolveEvents(
 		if x.eventBytes.Load() > e.limits.ResponseBytes {
 			response = Response{Data: nullData, Errors: refusal(db.ResponseTooLarge(e.limits.ResponseBytes))}
 		}
-		size += len(response.Data)
-		deliveries = append(deliveries, func() { stream.Next(response) })
+		gathered, size = append(gathered, response), size+len(response.Data)
+		if responses := gathered; size-handedOn >= deliveryBytes || i == len(events)-1 {
+			deliveries = append(deliveries, func() { stream.Next(responses...) })
+			gathered, handedOn = nil, size
+		}
 	}
 	return deliveries, nil
 }

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	maxAttempts = 5
+	maxAttempts = 10
 	// retryJitter keeps two losers of a deadlock from meeting again.
 	retryJitter = 20 * time.Millisecond
 )
@@ -21,6 +21,8 @@ type TxOptions struct {
 	Write bool
 	// Primary keeps a read off the replicas.
 	Primary bool
+	// SignedIn skips the sign-in check, for a caller whom an earlier transaction has signed in.
+	SignedIn bool
 	// OneTrip promises that a read makes at most one call on its Tx, so COMMIT can ride with it.
 	OneTrip bool
 	// MaxBytes bounds the rows read, as the response limit; zero is no bound.
@@ -32,7 +34,7 @@ type TxOptions struct {
 // is known to have changed nothing and another may succeed, so work must keep
 // no state between calls.
 func (s *Store) Run(ctx context.Context, caller *auth.Caller, options TxOptions, work func(*Tx) error) error {
-	checkSignIn, replicas := caller != nil, s.replicas
+	checkSignIn, replicas := caller != nil && !options.SignedIn, s.replicas
 	if options.Write || options.Primary {
 		replicas = nil
 	}

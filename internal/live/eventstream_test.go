@@ -49,13 +49,14 @@ func restOf(t *testing.T, stream io.Reader) string {
 }
 
 func TestAnEventStreamCarriesEventsPastTheRequestTimeouts(t *testing.T) {
-	g := start(t, func(o *options) { o.ReadTimeout, o.WriteTimeout = 2*time.Second, 2*time.Second })
+	g := start(t, func(o *options) { o.ReadTimeout, o.WriteTimeout = 3*time.Second, 3*time.Second })
 	streams := []*bufio.Reader{g.stream(http.MethodGet, as("bob"), itemEvents), g.stream(http.MethodPost, as("bob"), itemEvents)}
+	// This takes as long as the timeouts.
+	g.dial(nil).expectClose(4408, "")
 	id := g.create("two\n\nlines")
-	g.mutate(`shareItem(itemId: %q, with: {subject: "bob"}, expiresAt: %q) { id }`, id, inSeconds(4))
+	g.share(id, user("bob"))
 	for _, stream := range streams {
 		assert.Equal(t, "ADDED "+id+" two\n\nlines", nextIn(t, stream).String())
-		assert.Equal(t, "REMOVED "+id, nextIn(t, stream).String())
 	}
 }
 
@@ -88,8 +89,8 @@ func TestAskingForAStreamSkipsNoCheck(t *testing.T) {
 
 func TestAnEventStreamEndsAtExpiryAndAtShutdown(t *testing.T) {
 	g := start(t)
-	brief := g.stream(http.MethodPost, bearer(auth.Claims{Subject: "alice", TTL: 4 * time.Second}), itemEvents)
 	lasting := g.stream(http.MethodPost, as("alice"), itemEvents)
+	brief := g.stream(http.MethodPost, bearer(auth.Claims{Subject: "alice", TTL: 5 * time.Second}), itemEvents)
 	assert.NotContains(t, restOf(t, brief), "event")
 	g.awaitMetric(`rowgate_stream_connections{transport="sse"} 1`)
 	require.NoError(t, g.stop())

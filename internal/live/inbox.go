@@ -32,7 +32,7 @@ func (s *subscriber) offer(changes []*change, start int) {
 		if s.knownUpTo.Sees(c.transaction) {
 			continue
 		}
-		// Any transaction of the subscriber's claims an invitation.
+		// Regrouping signs the subscriber in, which claims an invitation.
 		invited := s.invitation.Valid && c.gained.has(s.invitation.UUID)
 		if joined := c.topic == aboutGroup && c.gained.meets(s.principals); (joined || invited) && !s.inbox.regroup {
 			s.inbox.regroup, s.inbox.regroupFrom = true, start

@@ -9,9 +9,12 @@ import (
 )
 
 const (
-	// pace is the least time between two reads. It turns a burst into one
-	// transaction for each subscriber, and bounds what forged notifications cost.
+	// pace is the least time between two reads, which bounds what forged notifications cost.
 	pace = 50 * time.Millisecond
+	// busyPace is the time after a read that found busyFrom changes. It turns a
+	// burst into one transaction for each subscriber.
+	busyPace = 200 * time.Millisecond
+	busyFrom = 4
 	// longestWait is between two reads when nothing is notified.
 	longestWait = time.Second
 	// longestRetry is between two attempts to reach the database.
@@ -74,7 +77,10 @@ func (l *listener) follow(ctx context.Context, feed *db.Feed) error {
 		if err != nil {
 			return err
 		}
-		readAt := time.Now()
+		nextRead := time.Now().Add(pace)
+		if len(rows) >= busyFrom {
+			nextRead = time.Now().Add(busyPace)
+		}
 		if len(rows) > 0 {
 			l.hub.route(l, netChanges(rows, feed.Restricted()))
 		}
@@ -91,7 +97,7 @@ func (l *listener) follow(ctx context.Context, feed *db.Feed) error {
 			}
 			wait = min(2*wait, longestWait)
 		}
-		if !pause(ctx, pace-time.Since(readAt)) {
+		if !pause(ctx, time.Until(nextRead)) {
 			return ctx.Err()
 		}
 	}

@@ -90,16 +90,15 @@ func TestASlowReaderGetsResyncInPlaceOfAQueue(t *testing.T) {
 	g := start(t, func(o *options) { o.WriteTimeout = 10 * patience })
 	id := g.create("one")
 	slow, quick := g.connect(as("alice")), g.subscribe(as("alice"))
-	// One event of 30 MB fills the socket's buffers.
+	// One event of 20 MB fills the socket's buffers.
 	var aliases strings.Builder
-	for i := range 500 {
-		fmt.Fprintf(&aliases, " v%d: value", i)
+	for i := range 20 {
+		fmt.Fprintf(&aliases, " v%d: data", i)
 	}
 	slow.start("1", `subscription { itemEvents { type item {`+aliases.String()+` } } }`)
 	slow.sync()
-	large := strings.Repeat("x", 60_000)
-	g.edit(id, large)
-	quick.expect("CHANGED", id, large)
+	g.sql(`update rowgate.items set data = to_jsonb(repeat('x', 1000000))`)
+	quick.expect("CHANGED", id, "one")
 	g.awaitMetric("rowgate_stream_results_total 2")
 
 	for range 3 {
@@ -139,6 +138,19 @@ func TestWritersPruneAndAReaderLeftBehindIsTold(t *testing.T) {
 	assert.LessOrEqual(t, g.count(`rowgate_private.changes`), 2*256)
 	_, err := behind.Read(t.Context())
 	assert.ErrorIs(t, err, db.ErrChangesMissed)
+}
+
+func TestChangesRestoredFromAnotherClusterAreDropped(t *testing.T) {
+	g := start(t)
+	g.create("before the dump")
+	g.sql(`update rowgate_private.changes set xid = '9000000000';
+		update rowgate_private.change_horizon set pruned = '9000000000:9000000000:', marked = '9000000001:9000000001:'`)
+	feed := g.openFeed()
+	g.sql(asAlice + `insert into rowgate.items (value) select 'x' from generate_series(1, 256)`)
+	changes, err := feed.Read(t.Context())
+	require.NoError(t, err)
+	assert.Len(t, changes, 256)
+	assert.Equal(t, 256, g.count(`rowgate_private.changes`))
 }
 
 func TestTooManyChangesForOneReadNameOnlyWhomTheyConcern(t *testing.T) {

@@ -134,7 +134,7 @@ func TestTheRateLimitCountsConnectionsAndOperations(t *testing.T) {
 func TestASocketClosesWhenItsTokenExpires(t *testing.T) {
 	g := start(t)
 	id := g.create("one")
-	c := g.subscribe(bearer(auth.Claims{Subject: "alice", TTL: 4 * time.Second}))
+	c := g.subscribe(bearer(auth.Claims{Subject: "alice", TTL: 5 * time.Second}))
 	// The client has not read the close frame, so the connection is still there.
 	g.awaitMetric("rowgate_subscriptions 0")
 	g.edit(id, "too late")

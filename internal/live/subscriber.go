@@ -37,7 +37,7 @@ type Event struct {
 	Item *db.Item
 }
 
-// Delivery sends one event, and blocks while the reader is slow.
+// Delivery sends some events, and blocks while the reader is slow.
 type Delivery func()
 
 // Subscription says who subscribes, and how events reach them. Its functions are called one at a time.
@@ -175,7 +175,8 @@ func (s *subscriber) deliver(deliveries []Delivery) bool {
 // read does the work in one transaction of the subscriber's.
 func (s *subscriber) read(ctx context.Context, work inbox) (deliveries []Delivery, err error) {
 	var r *round
-	options := db.TxOptions{Primary: true, MaxBytes: s.MaxBytes, OneTrip: !s.Nested && !work.resync && !work.regroup}
+	routine := !work.resync && !work.regroup
+	options := db.TxOptions{Primary: true, MaxBytes: s.MaxBytes, OneTrip: routine && !s.Nested, SignedIn: routine}
 	err = s.hub.store.Run(ctx, s.Caller, options, func(tx *db.Tx) error {
 		r = &round{Subscription: &s.Subscription, view: s.view, work: work}
 		events, err := r.events(ctx, tx)

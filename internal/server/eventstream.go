@@ -10,6 +10,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"rowgate/graph"
+	"rowgate/internal/auth"
 )
 
 const mediaEventStream = "text/event-stream"
@@ -32,6 +33,8 @@ func wantsEventStream(header http.Header, kind ast.Operation) bool {
 type eventStream struct {
 	server *Server
 	x      *exchange
+	// bearer is whose token's expiry ends the stream, if anyone's.
+	bearer *auth.Caller
 	ctx    context.Context
 	end    context.CancelFunc
 	// mu keeps writes apart, and from outliving the handler.
@@ -55,37 +58,58 @@ func (s *Server) streamResult(x *exchange, response graph.Response) {
 // stream ends without "complete", which tells a client to connect again.
 func (s *Server) streamEvents(x *exchange, operation *graph.Operation) *refusal {
 	stream := s.newEventStream(x)
-	defer stream.close()
-	defer context.AfterFunc(s.streams.closing, stream.end)()
-	if x.caller != nil {
-		defer time.AfterFunc(time.Until(x.caller.ExpiresAt), stream.end).Stop()
-	}
-
-	if errs := s.executor.Subscribe(stream.ctx, s.streams.hub, x.caller, operation, stream); errs != nil {
-		if refused := x.wholeFailure(graph.Response{Data: []byte("null"), Errors: errs}); refused != nil {
-			return refused
-		}
-		stream.Fail(errs)
+	stream.bearer = x.caller
+	errs := stream.run(operation)
+	if x.status != 0 {
 		return nil
 	}
-	s.streams.openEventStreams.Add(1)
-	defer s.streams.openEventStreams.Add(-1)
 
-	keepAlive := time.NewTicker(s.streams.keepAlive)
+	if _, valid := s.writeDeadline(x.caller); !valid {
+		return badToken("the token has expired")
+	}
+	if errs == nil || s.streams.closing.Err() != nil {
+		return unavailable("the stream ended before it began; try again shortly")
+	}
+	if refused := x.wholeFailure(graph.Response{Data: []byte("null"), Errors: errs}); refused != nil {
+		return refused
+	}
+	s.streamResult(x, graph.Response{Errors: errs})
+	return nil
+}
+
+// run returns when the stream is over, or with the reason that it could not start.
+func (e *eventStream) run(operation *graph.Operation) gqlerror.List {
+	streams := e.server.streams
+	defer e.close()
+	defer context.AfterFunc(streams.closing, e.end)()
+	if e.bearer != nil {
+		defer time.AfterFunc(time.Until(e.bearer.ExpiresAt), e.end).Stop()
+	}
+	if errs := e.server.executor.Subscribe(e.ctx, streams.hub, e.bearer, operation, e); errs != nil {
+		return errs
+	}
+	streams.openEventStreams.Add(1)
+	defer streams.openEventStreams.Add(-1)
+
+	keepAlive := time.NewTicker(streams.keepAlive)
 	defer keepAlive.Stop()
 	for {
 		// The first one sends the headers, which tell the client that it is subscribed.
-		stream.write(keepAliveEvent)
+		e.write(keepAliveEvent)
 		select {
 		case <-keepAlive.C:
-		case <-stream.ctx.Done():
+		case <-e.ctx.Done():
 			return nil
 		}
 	}
 }
 
-func (e *eventStream) Next(response graph.Response) {
-	e.write(append(e.server.appendResult([]byte("event: next\ndata: "), response), "\n\n"...))
+func (e *eventStream) Next(responses ...graph.Response) {
+	var events []byte
+	for _, response := range responses {
+		events = append(e.server.appendResult(append(events, "event: next\ndata: "...), response), "\n\n"...)
+	}
+	e.write(events)
 }
 
 func (e *eventStream) Fail(errs gqlerror.List) {
@@ -101,7 +125,7 @@ func (e *eventStream) complete() {
 func (e *eventStream) write(event []byte) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	deadline, ok := e.server.writeDeadline(e.x.caller)
+	deadline, ok := e.server.writeDeadline(e.bearer)
 	if !ok || e.ctx.Err() != nil {
 		return
 	}

@@ -40,6 +40,7 @@ const (
 type socket struct {
 	server *Server
 	conn   *websocket.Conn
+	wire   *gatheringConn
 	client netip.Addr
 	// authorization is the upgrade request's header.
 	authorization []string
@@ -78,13 +79,15 @@ func (s *Server) upgrade(x *exchange) *refusal {
 		return refuse(http.StatusForbidden, fault.Forbidden, "pages of this origin may not open a WebSocket: list it with --cors-origin")
 	}
 	s.streams.sockets.Add(1)
-	conn, err := websocket.Accept(x, x.request, &websocket.AcceptOptions{Subprotocols: []string{socketProtocol}, InsecureSkipVerify: true})
+	wire := &gatheringConn{}
+	conn, err := websocket.Accept(hijacker{x, wire}, x.request,
+		&websocket.AcceptOptions{Subprotocols: []string{socketProtocol}, InsecureSkipVerify: true})
 	if err != nil {
 		s.streams.sockets.Done()
 		return nil //nolint:nilerr // Accept has answered.
 	}
 	c := &socket{
-		server: s, conn: conn, client: x.client, authorization: x.request.Header["Authorization"],
+		server: s, conn: conn, wire: wire, client: x.client, authorization: x.request.Header["Authorization"],
 		operations: map[string]*socketOperation{},
 	}
 	c.ctx, c.end = context.WithCancel(requestid.With(context.Background(), requestid.From(x.ctx)))
@@ -150,15 +153,21 @@ func (c *socket) keepAlive() {
 	})
 }
 
-// write drops the connection if the reader does not take the message in time.
-func (c *socket) write(message []byte) {
+// write drops the connection if the reader does not take the messages in time.
+func (c *socket) write(messages ...[]byte) {
 	deadline, ok := c.server.writeDeadline(c.caller)
 	if !ok || c.closed.Load() {
 		return
 	}
-	ctx, cancel := context.WithDeadline(context.Background(), deadline)
-	defer cancel()
-	if c.conn.Write(ctx, websocket.MessageText, message) != nil && !c.closed.Load() {
+	err := c.wire.together(deadline, func() error {
+		for _, message := range messages {
+			if err := c.conn.Write(context.Background(), websocket.MessageText, message); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil && !c.closed.Load() {
 		c.end()
 		_ = c.conn.CloseNow()
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -204,10 +205,16 @@ func (o *socketOperation) head(messageType string) []byte {
 	return append([]byte(`{"type":"`+messageType+`","id":`), id...)
 }
 
-func (o *socketOperation) Next(response graph.Response) {
-	if o.ctx.Err() == nil {
-		o.socket.write(append(o.socket.server.appendResult(append(o.head("next"), `,"payload":`...), response), '}'))
+func (o *socketOperation) Next(responses ...graph.Response) {
+	if o.ctx.Err() != nil {
+		return
 	}
+	head := slices.Clip(append(o.head("next"), `,"payload":`...))
+	messages := make([][]byte, len(responses))
+	for i, response := range responses {
+		messages[i] = append(o.socket.server.appendResult(head, response), '}')
+	}
+	o.socket.write(messages...)
 }
 
 func (o *socketOperation) Fail(errs gqlerror.List) {
