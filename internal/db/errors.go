@@ -76,7 +76,7 @@ func explain(ctx context.Context, err error, connectionLost bool) error {
 	switch {
 	case ctx.Err() != nil, state == queryCanceled, state == lockNotAvailable:
 		return errTimeout.Because(err)
-	case connectionLost, state == readOnlyTransaction, hasClass(state, "08", "53", "57", "58"):
+	case connectionLost, state == readOnlyTransaction, lostByPooler(err), hasClass(state, "08", "53", "57", "58"):
 		return errNoDatabase.Because(err)
 	case isContention(err):
 		return errContended.Because(err)
@@ -100,6 +100,12 @@ func explain(ctx context.Context, err error, connectionLost bool) error {
 func isRefusal(err error) bool {
 	pgErr, ok := errors.AsType[*pgconn.PgError](err)
 	return ok && pgErr.SeverityUnlocalized == "ERROR" && !hasClass(pgErr.Code, "08")
+}
+
+// lostByPooler reports whether a prepared statement was looked for in another session than its own.
+func lostByPooler(err error) bool {
+	state := sqlState(err)
+	return state == unknownStatement || state == duplicateStatement
 }
 
 func hasClass(state string, classes ...string) bool {

@@ -62,7 +62,7 @@ func openPool(ctx context.Context, parse func(string) (*pgxpool.Config, error), 
 // between sessions and loses their prepared statements. If so, the pool does without
 // them from now on. A statement is named by a hash of its text, so no wrong one has run.
 func (p *pool) adaptToPooler(err error) bool {
-	if state := sqlState(err); state != unknownStatement && state != duplicateStatement {
+	if !lostByPooler(err) {
 		return false
 	}
 	p.unnamed.Store(true)

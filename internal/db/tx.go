@@ -131,15 +131,28 @@ func (tx *Tx) sendBatch(ctx context.Context, statements []statement) error {
 		batch.Queue(`commit`)
 	}
 
-	if err := tx.conn.SendBatch(ctx, batch).Close(); err != nil {
+	if ctx.Err() != nil {
+		return errTimeout.Because(ctx.Err())
+	}
+	err := tx.conn.SendBatch(ctx, batch).Close()
+	tx.closeIfCancelled(ctx)
+	if err != nil {
 		lost := tx.conn.Conn().IsClosed()
-		tx.serverGone = lost || sqlState(err) == readOnlyTransaction
+		tx.serverGone = lost && ctx.Err() == nil || sqlState(err) == readOnlyTransaction
 		return explain(ctx, err, lost)
 	}
 	if commits {
 		tx.release()
 	}
 	return nil
+}
+
+// closeIfCancelled keeps a cancel request that is still on its way from hitting
+// the connection's next user.
+func (tx *Tx) closeIfCancelled(ctx context.Context) {
+	if ctx.Err() != nil {
+		_ = tx.conn.Conn().Close(ctx) // It is closed either way.
+	}
 }
 
 func (tx *Tx) queueBegin(ctx context.Context, batch *pgx.Batch) {
@@ -179,6 +192,7 @@ func (tx *Tx) commit(ctx context.Context) error {
 	defer tx.release()
 
 	tag, err := tx.conn.Exec(ctx, `commit`)
+	tx.closeIfCancelled(ctx)
 	switch {
 	// Cancelling the wait for a synchronous standby makes COMMIT report success, so that counts as unknown too.
 	case ctx.Err() != nil, err != nil && !isRefusal(err):
