@@ -196,7 +196,12 @@ begin
   end if;
   -- Locks are taken from the outside in, as requests take them. The ALTERs change
   -- nothing: LOCK on a view would also lock every table that it reads.
-  alter view rowgate_private.visible_items set (security_invoker);
+  if 'view' in (wanted, (select strategy from rowgate.settings)) then
+    alter view rowgate_private.visible_items set (security_invoker);
+    -- A request that took them the other way round is now waiting, and one of us must
+    -- lose a deadlock. With a head start, it is the request that does and is run again.
+    perform pg_sleep(0.25);
+  end if;
   if (select strategy from rowgate.settings) = 'view' then
     alter view rowgate.items set (security_barrier);
   end if;
