@@ -78,7 +78,8 @@ type Response struct {
 	Errors []struct {
 		Message    string `json:"message"`
 		Extensions struct {
-			Code string `json:"code"`
+			Code    string `json:"code"`
+			Outcome string `json:"outcome"`
 		} `json:"extensions"`
 	} `json:"errors"`
 }

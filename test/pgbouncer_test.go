@@ -1,0 +1,109 @@
+//go:build pgbouncer
+
+package test
+
+import (
+	"fmt"
+	"net/url"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"rowgate/internal/accesstest"
+	"rowgate/internal/db"
+	"rowgate/internal/gatewaytest"
+	"rowgate/internal/migrate"
+	"rowgate/internal/pgtest"
+)
+
+// behindPgBouncer returns the database's URL by way of a new PgBouncer. It deals its
+// sessions out in turn, so that a client seldom gets the same one twice.
+func behindPgBouncer(t *testing.T, databaseURL, mode string) string {
+	t.Helper()
+	direct, err := url.Parse(databaseURL)
+	require.NoError(t, err)
+	pooled := *direct
+	pooled.Host = freeAddress(t)
+	password, _ := direct.User.Password()
+
+	pooler := newDaemon(t)
+	pooler.start(pooled.Host, "pgbouncer", pooler.write("pgbouncer.ini", fmt.Sprintf(`
+[databases]
+* = host=127.0.0.1 port=%s
+[pgbouncer]
+listen_addr = 127.0.0.1
+listen_port = %s
+unix_socket_dir =
+auth_type = scram-sha-256
+auth_file = %s
+pool_mode = %s
+default_pool_size = 3
+min_pool_size = 3
+server_round_robin = 1
+`, direct.Port(), pooled.Port(), pooler.write("users", fmt.Sprintf("%q %q\n", direct.User.Username(), password)), mode)))
+	return pooled.String()
+}
+
+func TestTheAccessMatrixHoldsBehindPgBouncer(t *testing.T) {
+	t.Parallel()
+	for _, strategy := range migrate.Strategies {
+		t.Run(string(strategy), func(t *testing.T) {
+			t.Parallel()
+			database := pgtest.Migrated(t, strategy)
+			accesstest.Matrix(t, database, db.Config{URL: behindPgBouncer(t, database.URL, "transaction")})
+		})
+	}
+}
+
+func TestNoClaimCrossesBetweenCallersBehindPgBouncer(t *testing.T) {
+	t.Parallel()
+	pooled := behindPgBouncer(t, pgtest.Migrated(t, "").URL, "transaction")
+	g := serve(t, pooled)
+	users := []user{newUser(t, "alice"), newUser(t, "bob")}
+	own := [][]item{}
+	for _, u := range users {
+		own = append(own, []item{{ID: u.create(g, u.subject), Value: u.subject, Version: 1}})
+	}
+	for i := range 200 {
+		require.Equal(t, own[i%2], users[i%2].items(10, g))
+		if i%10 == 0 {
+			require.Zero(t, user{t: t}.count(g))
+		}
+	}
+
+	stranger := pgtest.Connect(t, pooled+"&default_query_exec_mode=exec")
+	for range 6 {
+		assert.True(t, scalar[bool](t, stranger, `select current_user = session_user
+			and coalesce(current_setting('jwt.claims.roles', true), '') = '' and current_setting('statement_timeout') = '0'`))
+	}
+}
+
+func TestGatewaysStartAndServeUnderLoadBehindPgBouncer(t *testing.T) {
+	t.Parallel()
+	database := pgtest.Migrated(t, "")
+	pooled := behindPgBouncer(t, database.URL, "transaction")
+	polling := serve(t, pooled)
+	load := startLoad(t, polling)
+	// This one meets the statements that the first has left in the sessions.
+	listening := serve(t, pooled, "--listen-database-url", database.URL)
+	load.use(polling, listening)
+	load.finish()
+	assertSameEvents(t, polling, listening)
+}
+
+func TestAReplicaServesBehindPgBouncer(t *testing.T) {
+	t.Parallel()
+	r := newReplicated(t, nil)
+	g := serve(t, behindPgBouncer(t, r.URL, "transaction"), "--replica-url", behindPgBouncer(t, r.replica.OwnerURL(r.Name), "transaction"))
+	startLoad(t, g).finish()
+	waitForReplicaRead(t, g, r.alice)
+}
+
+func TestMigrateRefusesPgBouncerOnlyInTransactionMode(t *testing.T) {
+	t.Parallel()
+	database := pgtest.Empty(t)
+	gatewaytest.Run(t, "migrate", "--database-url", behindPgBouncer(t, database.URL, "transaction")).RequireFailure(t, "pooler")
+	assert.True(t, scalar[bool](t, database.Connect(t), `select to_regnamespace('rowgate') is null`))
+	runMigrate(t, behindPgBouncer(t, database.URL, "session"), "")
+}
