@@ -94,7 +94,8 @@ test("Bob's tab hears what Alice does in hers, and each tab keeps its user", asy
   await eventually(async () => {
     await second.runAs("Alice");
     const { type, id, item } = await lastEvent();
-    assert.deepEqual([type, id, item.value], ["CHANGED", itemId, "Launch plan v3"]);
+    assert.deepEqual([type, id], ["CHANGED", itemId]);
+    assert.match(item.value, /^Launch plan of \d/);
   });
   await second.nextAs("Alice");
   await eventually(async () => assert.deepEqual(await lastEvent(), { type: "REMOVED", id: itemId, item: null }));

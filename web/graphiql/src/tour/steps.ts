@@ -41,11 +41,13 @@ function whatIsNew(name: string): string {
 }`;
 }
 
-function editItem(name: string, value: string): string {
-  return `mutation ${name}($itemId: ID!) {
+function editItem(name: string): string {
+  return `mutation ${name}(
+  $itemId: ID!, $value: String!
+) {
   updateItem(
     id: $itemId
-    input: { value: "${value}" }
+    input: { value: $value }
   ) {
     value
     version
@@ -242,8 +244,9 @@ const moreWays: Step[] = [
     title: "Use the invitation",
     subject: "carol",
     text: "Carol's token carries that address, so her very next request may edit the item.",
-    query: editItem("EditAsInvited", "Launch plan v2"),
+    query: editItem("EditAsInvited"),
     needs: ["itemId"],
+    otherVariables: () => ({ value: "Launch plan v2" }),
   },
   {
     name: "ReadHistory",
@@ -286,8 +289,10 @@ const live: Step[] = [
     title: "Edit while Bob listens",
     subject: "alice",
     text: "Run this, then look at Bob's tab: it shows a CHANGED event with the new value.",
-    query: editItem("EditLive", "Launch plan v3"),
+    query: editItem("EditLive"),
     needs: ["itemId"],
+    // Writing the same value again is no change, and would send no event.
+    otherVariables: () => ({ value: `Launch plan of ${new Date().toLocaleTimeString()}` }),
   },
   {
     name: "Unshare",
