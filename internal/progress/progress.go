@@ -4,6 +4,7 @@ package progress
 import (
 	"io"
 	"os"
+	"sync"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -14,7 +15,11 @@ import (
 const Unknown = -1
 
 // Bar is one line on a terminal. A nil Bar draws nothing. Any goroutine may use it.
-type Bar struct{ bar *progressbar.ProgressBar }
+type Bar struct {
+	mutex  sync.Mutex
+	bar    *progressbar.ProgressBar
+	closed bool
+}
 
 // New starts a bar that counts things. It is nil unless out is a terminal, so logs stay clean.
 func New(out io.Writer, label string, total int64) *Bar {
@@ -33,7 +38,7 @@ func start(out io.Writer, label string, total int64, unit progressbar.Option) *B
 	if total <= 0 {
 		total = Unknown
 	}
-	return &Bar{progressbar.NewOptions64(total, unit,
+	return &Bar{bar: progressbar.NewOptions64(total, unit,
 		progressbar.OptionSetWriter(out),
 		progressbar.OptionSetDescription(label),
 		progressbar.OptionSetWidth(24),
@@ -45,7 +50,12 @@ func start(out io.Writer, label string, total int64, unit progressbar.Option) *B
 
 // Add counts finished work. A failure to draw never stops the work.
 func (b *Bar) Add(done int64) {
-	if b != nil {
+	if b == nil {
+		return
+	}
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	if !b.closed {
 		_ = b.bar.Add64(done)
 	}
 }
@@ -58,7 +68,11 @@ func (b *Bar) Write(data []byte) (int, error) {
 
 // Close erases the bar, leaving the line to the result or the error.
 func (b *Bar) Close() {
-	if b != nil {
-		_ = b.bar.Clear()
+	if b == nil {
+		return
 	}
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	b.closed = true
+	_ = b.bar.Clear()
 }

@@ -181,3 +181,12 @@ func TestOnlyTheSchemaOfThisBuildIsExported(t *testing.T) {
 	w.Exec(`insert into rowgate.migrations (version_id, is_applied) values (9999, true)`)
 	require.ErrorContains(t, transfer.Export(t.Context(), w.Database.Connect(t), io.Discard), "newer gateway")
 }
+
+func TestAnExportOfSeveralBatchesLoadsWhole(t *testing.T) {
+	t.Parallel()
+	source, target := accesstest.New(t, migrate.Table), accesstest.New(t, migrate.Column)
+	mustLoad(source, manyRows())
+	file := export(source)
+	require.EqualValues(t, 2500, mustLoad(target, file).Items)
+	require.Equal(t, sha256.Sum256([]byte(file)), sha256.Sum256([]byte(export(target))))
+}
