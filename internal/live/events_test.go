@@ -17,7 +17,7 @@ func TestAnItemsLifeReachesThoseWhoCanSeeIt(t *testing.T) {
 		alice, bob, carol := g.subscribe(as("alice")), g.subscribe(as("bob")), g.subscribe(as("carol"))
 		id := g.create("one")
 		alice.expect("ADDED", id, "one")
-		g.share(id, user("bob"))
+		g.share(id, userBob)
 		bob.expect("ADDED", id, "one")
 		g.edit(id, "two")
 		alice.expect("CHANGED", id, "two")
@@ -25,7 +25,7 @@ func TestAnItemsLifeReachesThoseWhoCanSeeIt(t *testing.T) {
 
 		g.mutate(`shareItem(itemId: %q, with: {subject: "bob"}, permission: WRITE) { id }`, id)
 		assert.Equal(t, event{"CHANGED", id, &item{id, "two", "WRITE"}}, bob.event())
-		g.unshare(id, user("bob"))
+		g.unshare(id, userBob)
 		bob.expect("REMOVED", id)
 		g.edit(id, "three")
 		alice.expect("CHANGED", id, "three")
@@ -65,11 +65,11 @@ func TestGroupsBringAndTakeTheirItems(t *testing.T) {
 		g.share(id, group(outer))
 		bob := g.subscribe(as("bob"))
 
-		g.join(inner, user("bob"))
+		g.join(inner, userBob)
 		bob.expect("ADDED", id, "one")
 		g.edit(id, "two")
 		bob.expect("CHANGED", id, "two")
-		g.leave(inner, user("bob"))
+		g.leave(inner, userBob)
 		g.edit(id, "secret")
 		bob.expect("RESYNC")
 		assert.Empty(t, bob.rest())
@@ -82,7 +82,7 @@ func TestJoiningAGroupWithManyItemsIsOneResync(t *testing.T) {
 	g.sql(asAlice+`insert into rowgate.items (value) select 'x' from generate_series(1, 101);
 		insert into rowgate.grants (item_id, principal_id) select id, '%s' from rowgate.items`, team)
 	bob := g.subscribe(as("bob"))
-	g.join(team, user("bob"))
+	g.join(team, userBob)
 	assert.Equal(t, []string{"RESYNC"}, bob.rest())
 }
 
@@ -92,17 +92,13 @@ func TestLosingOneOfTwoPathsIsNoRemoval(t *testing.T) {
 		id := g.create("one")
 		g.share(id, `{role: "staff"}`)
 		bob.expect("ADDED", id, "one")
-		g.share(id, user("bob"))
+		g.share(id, userBob)
 		bob.expect("CHANGED", id, "one")
 		g.unshare(id, `{role: "staff"}`)
 		bob.expect("CHANGED", id, "one")
-		g.unshare(id, user("bob"))
+		g.unshare(id, userBob)
 		bob.expect("REMOVED", id)
 	})
-}
-
-func inSeconds(seconds time.Duration) string {
-	return time.Now().Add(seconds * time.Second).Format(time.RFC3339Nano)
 }
 
 func TestAnExpiryIsARemoval(t *testing.T) {
@@ -111,11 +107,11 @@ func TestAnExpiryIsARemoval(t *testing.T) {
 		// Starting a first subscription is the slow part, so it comes before the clock runs.
 		g.subscribe(as("bob"))
 		const shareUntil = `shareItems(itemIds: %s, with: {subject: "bob"}, expiresAt: %q) { id }`
-		until := inSeconds(5)
+		until := time.Now().Add(5 * time.Second).Format(time.RFC3339Nano)
 		g.mutate(shareUntil, toJSON([]string{early, renewed}), until)
 		bob := g.subscribe(as("bob"))
 		g.mutate(shareUntil, toJSON([]string{late}), until)
-		g.share(renewed, user("bob"))
+		g.share(renewed, userBob)
 		bob.expect("ADDED", late, "late")
 		bob.expect("CHANGED", renewed, "renewed")
 
@@ -217,7 +213,7 @@ func TestAnItemThatAPolicyHidesIsNeverNamed(t *testing.T) {
 		g.sql(`delete from rowgate.grants where principal_id = '%s'`, idOf("bob"))
 		bob.expect("RESYNC")
 
-		g.share(shown, user("bob"))
+		g.share(shown, userBob)
 		bob.expect("ADDED", shown, "shown")
 		g.sql(`update %s set value = 'hidden' where id = '%s'`, table, shown)
 		bob.expect("RESYNC")

@@ -23,7 +23,7 @@ func (g *gateway) stream(method, authorization, query string) *bufio.Reader {
 	if method == http.MethodGet {
 		target, body = target+"?query="+url.QueryEscape(query), nil
 	}
-	response := g.request(method, target, body, "Accept", eventStreamType, "Authorization", authorization) //nolint:bodyclose // In the cleanup.
+	response := g.request(method, target, body, "Accept", eventStreamType, "Authorization", authorization)
 	g.t.Cleanup(func() { _ = response.Body.Close() })
 	require.Equal(g.t, http.StatusOK, response.StatusCode)
 	require.Contains(g.t, response.Header.Get("Content-Type"), eventStreamType)
@@ -54,7 +54,7 @@ func TestAnEventStreamCarriesEventsPastTheRequestTimeouts(t *testing.T) {
 	// This takes as long as the timeouts.
 	g.dial(nil).expectClose(4408, "")
 	id := g.create("two\n\nlines")
-	g.share(id, user("bob"))
+	g.share(id, userBob)
 	for _, stream := range streams {
 		assert.Equal(t, "ADDED "+id+" two\n\nlines", nextIn(t, stream).String())
 	}

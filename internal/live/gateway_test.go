@@ -32,6 +32,7 @@ const (
 	glance   = 10 * time.Millisecond
 
 	anonymous = ""
+	userBob   = `{subject: "bob"}`
 	aliceID   = "8b92c049-30bd-5cad-a7a8-811c106b3ebd"
 	publicID  = "00000000-0000-0000-0000-000000000000"
 )
@@ -191,8 +192,6 @@ func (g *gateway) edit(id, value string) {
 	g.t.Helper()
 	g.mutate(`updateItem(id: %q, input: {value: %q}) { id }`, id, value)
 }
-
-func user(subject string) string { return fmt.Sprintf("{subject: %q}", subject) }
 
 func group(id string) string { return fmt.Sprintf("{group: %q}", id) }
 

@@ -171,7 +171,7 @@ func TestIdleSubscribersHoldNoConnection(t *testing.T) {
 	g.awaitCount(1, listeners)
 
 	id := g.create("one")
-	g.share(id, user("bob"))
+	g.share(id, userBob)
 	for _, c := range clients {
 		c.expect("ADDED", id, "one")
 		require.NoError(t, c.conn.CloseNow())

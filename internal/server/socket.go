@@ -84,7 +84,7 @@ func (s *Server) upgrade(x *exchange) *refusal {
 		&websocket.AcceptOptions{Subprotocols: []string{socketProtocol}, InsecureSkipVerify: true})
 	if err != nil {
 		s.streams.sockets.Done()
-		return nil //nolint:nilerr // Accept has answered.
+		return nil // Accept has answered.
 	}
 	c := &socket{
 		server: s, conn: conn, wire: wire, client: x.client, authorization: x.request.Header["Authorization"],

@@ -99,12 +99,14 @@ func authorizationIn(payload json.RawMessage) (values []string, ok bool) {
 		return nil, false
 	}
 	for key, field := range fields {
-		var value *string
 		if !strings.EqualFold(key, "Authorization") {
 			continue
-		} else if json.Unmarshal(field, &value) != nil {
+		}
+		var value *string
+		if json.Unmarshal(field, &value) != nil {
 			return nil, false
-		} else if value != nil {
+		}
+		if value != nil {
 			values = append(values, *value)
 		}
 	}
