@@ -23,7 +23,6 @@ const concerned = 10
 // liveSide is a gateway, on a database of its own, whose one item is edited over and over.
 type liveSide struct {
 	gateway *program.Server
-	client  *httpload.Client
 	item    uuid.UUID
 	// audience is nil on the side without subscribers.
 	audience audience
@@ -41,22 +40,31 @@ func (b *bench) openLiveSide(ctx context.Context, undo *cleanup, name string) (*
 	if err := fixture.With(ctx, url, func(conn *pgx.Conn) error { return fixture.ShareWithGuests(ctx, conn, side.item, concerned) }); err != nil {
 		return nil, err
 	}
-	if side.gateway, err = b.serve(ctx, undo, url); err != nil {
-		return nil, err
-	}
-	if side.client, err = httpload.Dial(side.gateway.Port); err == nil {
-		undo.add(side.client.Close)
-	}
+	side.gateway, err = b.serve(ctx, undo, url)
 	return side, err
 }
 
-// edit writes, and waits until those concerned have heard.
-func (s *liveSide) edit(ctx context.Context, patience time.Duration) error {
+// edit writes some times over one connection, each time waiting until those concerned have heard.
+func (s *liveSide) edit(ctx context.Context, times int, patience time.Duration) error {
+	client, err := httpload.Dial(s.gateway.Port)
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	for range times {
+		if err := s.editOnce(ctx, client, patience); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *liveSide) editOnce(ctx context.Context, client *httpload.Client, patience time.Duration) error {
 	s.edits++
 	value := "edit " + strconv.Itoa(s.edits)
 	request := httpload.NewRequest(tokenFor(seed.Subject(1)), updateMutation, replay.Variables{"id": s.item, "value": value})
 	started := time.Now()
-	err := s.client.Send(&request)
+	err := client.Send(&request)
 	s.answered = append(s.answered, milliseconds(time.Since(started)))
 	if err == nil && s.audience != nil {
 		err = s.audience.hear(ctx, concerned, value, patience)
@@ -68,7 +76,7 @@ func (s *liveSide) edit(ctx context.Context, patience time.Duration) error {
 // prime edits until all have heard: a subscription that was still starting may miss the first edits.
 func (s *liveSide) prime(ctx context.Context) (err error) {
 	for range 30 {
-		if err = s.edit(ctx, 2*time.Second); !errors.Is(err, context.DeadlineExceeded) {
+		if err = s.edit(ctx, 1, 2*time.Second); !errors.Is(err, context.DeadlineExceeded) {
 			break
 		}
 	}
@@ -78,10 +86,8 @@ func (s *liveSide) prime(ctx context.Context) (err error) {
 func (s *liveSide) round(ctx context.Context, writes, postgres int) error {
 	used := func() float64 { return program.CPUSeconds(s.gateway.PID()) + program.CPUSeconds(postgres) }
 	before := used()
-	for range writes {
-		if err := s.edit(ctx, time.Minute); err != nil {
-			return err
-		}
+	if err := s.edit(ctx, writes, time.Minute); err != nil {
+		return err
 	}
 	s.processor = append(s.processor, 1000*(used()-before)/float64(writes))
 	return nil

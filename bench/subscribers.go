@@ -3,17 +3,20 @@ package main
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
 	"github.com/coder/websocket"
-	"golang.org/x/sync/errgroup"
 
 	"rowgate/bench/fixture"
 	"rowgate/bench/program"
 )
 
 const subscribeMessage = `{"type":"subscribe","id":"1","payload":{"query":"subscription { itemEvents { type item { value } } }"}}`
+
+// arrivalGroup is how many subscriptions start at once. The gateway would shed a crowd of thousands.
+const arrivalGroup = 100
 
 // message is something that a subscriber was sent, or the error that ended their socket.
 type message struct {
@@ -31,33 +34,43 @@ func subscribe(ctx context.Context, undo *cleanup, gateway *program.Server, call
 	listening, stop := context.WithCancel(ctx)
 	undo.add(stop)
 	messages := make(chan message, len(callers))
-	var dialing errgroup.Group
-	dialing.SetLimit(4)
 	for number, caller := range callers {
-		dialing.Go(func() error {
-			socket, err := openSubscription(listening, gateway, caller)
-			if err != nil {
-				return fmt.Errorf("subscriber %d: %w", number, err)
+		socket, err := openSubscription(listening, gateway, caller)
+		if err != nil {
+			return nil, fmt.Errorf("subscriber %d: %w", number, err)
+		}
+		go relay(listening, socket, number, messages)
+		if opened := number + 1; opened%arrivalGroup == 0 || opened == len(callers) {
+			if err := settle(ctx, gateway, opened, messages); err != nil {
+				return nil, err
 			}
-			go func() {
-				for m := (message{subscriber: number}); m.err == nil; {
-					_, m.text, m.err = socket.Read(listening)
-					select {
-					case messages <- m:
-					case <-listening.Done():
-					}
-				}
-			}()
-			return nil
-		})
+		}
 	}
-	if err := dialing.Wait(); err != nil {
-		return nil, err
+	return messages, nil
+}
+
+// settle waits until the subscriptions have started. Nothing is written meanwhile, so any message is a refusal.
+func settle(ctx context.Context, gateway *program.Server, opened int, messages audience) error {
+	err := await(ctx, gateway, "rowgate_subscriptions", opened)
+	if err == nil {
+		err = await(ctx, gateway, "rowgate_pool_connections_in_use", 0)
 	}
-	if err := await(ctx, gateway, "rowgate_subscriptions", len(callers)); err != nil {
-		return nil, err
+	select {
+	case m := <-messages:
+		return errors.Join(fmt.Errorf("subscriber %d was sent %q", m.subscriber, m.text), m.err)
+	default:
+		return err
 	}
-	return messages, await(ctx, gateway, "rowgate_pool_connections_in_use", 0)
+}
+
+func relay(ctx context.Context, socket *websocket.Conn, subscriber int, messages chan<- message) {
+	for m := (message{subscriber: subscriber}); m.err == nil; {
+		_, m.text, m.err = socket.Read(ctx)
+		select {
+		case messages <- m:
+		case <-ctx.Done():
+		}
+	}
 }
 
 func openSubscription(ctx context.Context, gateway *program.Server, caller fixture.Caller) (*websocket.Conn, error) {

@@ -16,9 +16,12 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 )
 
+// warmUp is left out of the rate: pgbench connects and plans afresh for each run, and the servers do not.
+const warmUp = 2 * time.Second
+
 var (
 	placeholder = regexp.MustCompile(`\$\d+`)
-	tpsLine     = regexp.MustCompile(`tps = ([\d.]+)`)
+	totalLine   = regexp.MustCompile(`tps = ([\d.]+)`)
 )
 
 // Pgbench sends recorded transactions, chosen at random, each as one pipeline of prepared statements.
@@ -87,18 +90,32 @@ func (p *Pgbench) bind(ctx context.Context, conn *pgx.Conn, statement Statement)
 
 // Run returns transactions a second. pgbench counts whole seconds, so a shorter run is a few transactions.
 func (p *Pgbench) Run(ctx context.Context, connections int, duration time.Duration) (float64, error) {
-	length := "--transactions=3"
+	length := []string{"--transactions=2"}
 	if duration >= time.Second {
-		length = fmt.Sprintf("--time=%.0f", duration.Seconds())
+		length = []string{fmt.Sprintf("--time=%.0f", (warmUp + duration).Seconds()), "--progress=1"}
 	}
-	args := slices.Concat([]string{length, "--client=" + strconv.Itoa(connections)}, p.args)
+	args := slices.Concat(length, []string{"--client=" + strconv.Itoa(connections)}, p.args)
 	output, err := exec.CommandContext(ctx, p.program, args...).CombinedOutput()
 	if err != nil {
 		return 0, fmt.Errorf("pgbench: %w: %s", err, output)
 	}
-	tps := tpsLine.FindSubmatch(output)
-	if tps == nil {
-		return 0, fmt.Errorf("pgbench printed no rate: %s", output)
+	if total := totalLine.FindSubmatch(output); total != nil && duration < time.Second {
+		return strconv.ParseFloat(string(total[1]), 64)
 	}
-	return strconv.ParseFloat(string(tps[1]), 64)
+
+	var transactions, seconds, previous float64
+	for line := range strings.Lines(string(output)) {
+		var at, rate float64
+		if _, err := fmt.Sscanf(line, "progress: %f s, %f tps", &at, &rate); err != nil {
+			continue
+		}
+		if previous >= warmUp.Seconds() {
+			transactions, seconds = transactions+rate*(at-previous), seconds+at-previous
+		}
+		previous = at
+	}
+	if transactions == 0 {
+		return 0, fmt.Errorf("pgbench did not get going, so the machine is too busy: %s", output)
+	}
+	return transactions / seconds, nil
 }
