@@ -40,12 +40,13 @@ type dateReader struct {
 // day is a date that may not exist.
 type day struct{ year, month, day int }
 
-func (d day) midnight() (time.Time, error) {
-	at := time.Date(d.year, time.Month(d.month), d.day, 0, 0, 0, 0, time.UTC)
-	if d.year < 1 || d != (day{at.Year(), int(at.Month()), at.Day()}) {
-		return time.Time{}, errNoDate
-	}
-	return at, nil
+func (d day) midnight() time.Time {
+	return time.Date(d.year, time.Month(d.month), d.day, 0, 0, 0, 0, time.UTC)
+}
+
+func (d day) exists() bool {
+	at := d.midnight()
+	return d.year >= 1 && d == day{at.Year(), int(at.Month()), at.Day()}
 }
 
 const monthName = `(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)([a-z]*)`
@@ -91,15 +92,14 @@ func (r *dateReader) numericDay(first, second, third string, line int) (day, err
 
 	year := r.year(third, line)
 	readings := map[DateOrder]day{DayFirst: {year, b, a}, MonthFirst: {year, a, b}}
-	_, dayFirstErr := readings[DayFirst].midnight()
-	_, monthFirstErr := readings[MonthFirst].midnight()
+	dayFirst, monthFirst := readings[DayFirst].exists(), readings[MonthFirst].exists()
 	var only DateOrder
 	switch {
-	case a == b, dayFirstErr != nil && monthFirstErr != nil:
+	case a == b, !dayFirst && !monthFirst:
 		return readings[DayFirst], nil
-	case dayFirstErr != nil:
+	case !dayFirst:
 		only = MonthFirst
-	case monthFirstErr != nil:
+	case !monthFirst:
 		only = DayFirst
 	case r.order == "":
 		return day{}, errOpenOrder

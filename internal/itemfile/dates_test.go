@@ -100,7 +100,7 @@ func TestAFlagSettlesADate(t *testing.T) {
 func TestALaterRowSettlesEarlierDates(t *testing.T) {
 	const waiting = 2000
 	for last, want := range map[string]time.Month{"25/04/2026": time.April, "04/25/2026": time.March} {
-		items := mustRead(t, "value,created_at\n"+strings.Repeat("early,03/04/2026\n", waiting)+"last,"+last, Options{})
+		items := mustRead(t, "value,created_at\n"+strings.Repeat("early,03/04/2026\n", waiting)+"last,"+last)
 		require.Len(t, items, waiting+1)
 		for _, item := range items[1:] {
 			require.Equal(t, "early", item.Value)

@@ -25,10 +25,9 @@ func read(input io.Reader, encodingName string, options Options) (items []Item, 
 	return items, text.Notes(), err
 }
 
-func mustRead(t *testing.T, file string, options Options) []Item {
+func mustRead(t *testing.T, file string) []Item {
 	t.Helper()
-	options.Owner = alice
-	items, _, err := read(strings.NewReader(file), "", options)
+	items, _, err := read(strings.NewReader(file), "", Options{Owner: alice})
 	require.NoError(t, err)
 	return items
 }

@@ -88,11 +88,12 @@ func openRecords(text *Text, options Options) (records, error) {
 	empty := true
 	for i := range maxLinesAboveHeader {
 		line, err := text.Peek(i)
-		if errors.Is(err, io.EOF) && empty {
+		switch {
+		case errors.Is(err, io.EOF) && empty:
 			return nil, errors.New("the file is empty: check the step that wrote it")
-		} else if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
+		case errors.Is(err, io.EOF):
+			return openCSV(text, options)
+		case err != nil:
 			return nil, err
 		}
 		content := strings.TrimSpace(line.Text)

@@ -123,7 +123,7 @@ func FuzzAQuotedValueReadsBackExactly(f *testing.F) {
 	f.Fuzz(func(t *testing.T, value string) {
 		if utf8.ValidString(value) && !strings.Contains(value, "\x00") && len(value) <= maxValueBytes {
 			file := "value,kind\n\"" + strings.ReplaceAll(value, `"`, `""`) + "\",k\n"
-			require.Equal(t, []string{value}, values(mustRead(t, file, Options{})))
+			require.Equal(t, []string{value}, values(mustRead(t, file)))
 		}
 	})
 }

@@ -69,11 +69,10 @@ func (r *dateReader) parseAny(text string, line int) (time.Time, error) {
 	if err != nil {
 		return time.Time{}, err
 	}
-	midnight, err := date.midnight()
-	if err != nil {
-		return time.Time{}, err
+	if !date.exists() {
+		return time.Time{}, errNoDate
 	}
-	return r.place(midnight.Add(clock), parts != nil, zone, line)
+	return r.place(date.midnight().Add(clock), parts != nil, zone, line)
 }
 
 func parseClock(hours, minutes, seconds, fraction, half string) (time.Duration, error) {

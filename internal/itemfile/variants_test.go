@@ -95,10 +95,10 @@ func TestEveryWayOfSavingGivesTheSameItems(t *testing.T) {
 func TestValuesAreKeptExactly(t *testing.T) {
 	file := "value,kind\n  spaced ,\n\"two\r\nlines\rand\n\nmore\",\n007,\n=1+1,\ne\u0301\u00a0\ufffd,\n\"\",x\n5\" nail,\nNULL,\n# one,\n"
 	require.Equal(t, []string{"  spaced ", "two\r\nlines\rand\n\nmore", "007", "=1+1", "e\u0301\u00a0\ufffd", "", `5" nail`, "NULL", "# one"},
-		values(mustRead(t, file, Options{})))
-	require.Equal(t, []string{"a, b; c", "value"}, values(mustRead(t, "value\na, b; c\nvalue\n", Options{})))
+		values(mustRead(t, file)))
+	require.Equal(t, []string{"a, b; c", "value"}, values(mustRead(t, "value\na, b; c\nvalue\n")))
 
-	item := mustRead(t, `{"value":1.10,"kind":" k ","owner":["cn=a,dc=b"],"data":[12345678901234567890.10,"\ud83d\ude00","\\ud800"]}`, Options{})[0]
+	item := mustRead(t, `{"value":1.10,"kind":" k ","owner":["cn=a,dc=b"],"data":[12345678901234567890.10,"\ud83d\ude00","\\ud800"]}`)[0]
 	require.Equal(t, Item{
 		Value: "1.10", Kind: new(" k "), Owners: []Name{{Text: "cn=a,dc=b"}}, Data: json.RawMessage(`[12345678901234567890.10,"😀","\\ud800"]`),
 	}, item)
