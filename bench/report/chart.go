@@ -38,7 +38,7 @@ const Neutral = "#9aa0a6"
 
 const (
 	chartWidth, margin   = 760.0, 16.0
-	plotLeft, plotRight  = 150.0, 700.0
+	plotLeft, plotRight  = 172.0, 700.0
 	lineHeight, groupGap = 13.0, 14.0
 	legendColumns        = 3
 )
