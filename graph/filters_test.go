@@ -114,7 +114,7 @@ func TestSearchIsLiteralAndIgnoresCaseInAnyLocale(t *testing.T) {
 				ann.Share(ann.Create(value), ben.Ref(), "READ")
 			}
 			for search, want := range map[string][]string{
-				"%": {"Sale 100% off"}, "sale 100% ": {"Sale 100% off"}, "_": {"snake_case"}, "SNAKE_": {"snake_case"}, `\`: {`dir\file`}, `DIR\`: {`dir\file`},
+				"%": {"Sale 100% off"}, "sale 100% O": {"Sale 100% off"}, "_": {"snake_case"}, "SNAKE_": {"snake_case"}, `\`: {`dir\file`}, `DIR\`: {`dir\file`},
 				"école": {"ÉCOLE Привет"}, "пРИВЕТ": {"ÉCOLE Привет"}, "οδος": {"ΟΔΟΣ"}, "οδοσ": {"ΟΔΟΣ"}, "STRASSE": {"Straße"},
 				"title": {"TITLE"}, "本語の": {"日本語の本"}, "sale.*": {}, "ecole": {},
 			} {

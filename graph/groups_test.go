@@ -35,7 +35,7 @@ func TestAGroupKeepsAnAdmin(t *testing.T) {
 func TestAGroupNeedsAName(t *testing.T) {
 	_, ann := anyWorld(t)
 	group := ann.CreateGroup("group")
-	for name, code := range map[string]fault.Code{"": fault.BadUserInput, " \t\n": fault.BadUserInput, strings.Repeat("n", 1025): fault.LimitExceeded} {
+	for name, code := range map[string]fault.Code{"": fault.BadUserInput, strings.Repeat(" \t\n", 2): fault.BadUserInput, strings.Repeat("n", 1025): fault.LimitExceeded} {
 		assert.Contains(t, ann.Refused(code, `mutation { createGroup(name: %q) { id } }`, name), "name")
 		assert.Contains(t, ann.Refused(code, `mutation { renameGroup(id: %q, name: %q) { id } }`, group, name), "name")
 	}

@@ -51,7 +51,7 @@ func checkTokens(source *ast.Source, depthLimit int) (int, *fault.Error) {
 		token, err := tokens.ReadToken()
 		switch {
 		case err != nil || token.Kind == lexer.EOF:
-			return count, nil
+			return count, nil //nolint:nilerr // The parser reports it.
 		case count >= maxTokens:
 			return 0, pastLimit("tokens", maxTokens)
 		case token.Kind == lexer.Name && len(token.Value) > maxNameBytes:

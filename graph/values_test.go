@@ -35,7 +35,7 @@ func TestJSONComesBackMeaningWhatWasSent(t *testing.T) {
 		} {
 			result := ann.Send(request[0], request[1])
 			assert.Empty(t, result.Errors, "%s %s", way, c[0])
-			assert.Equal(t, want, string(result.Data), way) //nolint:testifylint // JSONEq would round the numbers.
+			assert.Equal(t, want, string(result.Data), way) // JSONEq would round the numbers.
 		}
 	}
 }

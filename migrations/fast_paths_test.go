@@ -29,7 +29,8 @@ const mixedItemsSQL = `set local rowgate.loading = 'on'; select setseed(0.5);
 		select i.id, i.created_at, p.id, case when p.kind = 'public' then 'read' else ('{read,write,owner}'::rowgate.permission[])[1 + floor(random() * 3)] end,
 			('{NULL,NULL,NULL,2001-01-01,2999-01-01}'::timestamptz[])[1 + floor(random() * 5)]
 		from rowgate.items i, rowgate.principals p
-		where random() < case when p.id = 'WIDE' then 0.5 when p.id = 'OWNER' then 0 else 0.015 end + i.version * 0;`
+		-- Naming both tables makes it one draw for each pair.
+		where random() < i.version * case p.id when 'WIDE' then 0.5 when 'OWNER' then 0 else 0.015 end;`
 
 type plainRow struct {
 	ID, Value, Kind, At string

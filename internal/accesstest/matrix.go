@@ -2,6 +2,7 @@ package accesstest
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -138,15 +139,15 @@ func (c *cast) newItem(name string) string {
 		boss.Share(item, Public, read)
 		boss.Share(item, c.users["bystander"].Ref(), read)
 	case "shared":
-		shares := ""
+		var shares strings.Builder
 		for i, share := range [][2]string{
 			{GroupRef(c.board), owner}, {c.users["writer"].Ref(), write}, {`{subject: "reader"}`, read},
 			{GroupRef(c.team), write}, {`{role: "staff"}`, read}, {c.users["expired owner"].Ref(), owner},
 			{EmailRef("verified@example.com"), write}, {EmailRef("unverified@example.com"), owner}, {c.users["bystander"].Ref(), read},
 		} {
-			shares += fmt.Sprintf(`s%d: shareItem(itemId: %q, with: %s, permission: %s) { id } `, i, item, share[0], share[1])
+			fmt.Fprintf(&shares, `s%d: shareItem(itemId: %q, with: %s, permission: %s) { id } `, i, item, share[0], share[1])
 		}
-		boss.Must(`mutation { %s }`, shares)
+		boss.Must(`mutation { %s }`, shares.String())
 		boss.world.Expire(item, c.users["expired owner"].ID)
 		require.Equal(boss.world.T, write, c.users["verified invitee"].Permission(item))
 	}
