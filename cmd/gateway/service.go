@@ -64,6 +64,10 @@ func (o *servingOptions) openService(ctx context.Context, log *slog.Logger) (_ *
 		s.flushTraces(ctx)
 		return nil, err
 	}
+	if err := requireProtected(ctx, o.database.URL, log); err != nil {
+		s.close(ctx)
+		return nil, err
+	}
 	s.executor = graph.NewExecutor(s.store, o.limits, log)
 	return s, nil
 }
