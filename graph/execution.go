@@ -57,6 +57,18 @@ func payFor(ctx context.Context, entries int) error {
 	return nil
 }
 
+func (x *execution) aroundField(ctx context.Context, next graphql.Resolver) (any, error) {
+	value, err := next(ctx)
+	switch {
+	case err != nil:
+		return nil, err
+	case x.event != nil:
+		return x.boundEventField(ctx, value)
+	default:
+		return asPlainItems(ctx, value), nil
+	}
+}
+
 func (x *execution) aroundRootField(ctx context.Context, next graphql.RootResolver) graphql.Marshaler {
 	if x.op.Kind() == ast.Mutation {
 		if x.errorCount.Load() > 0 {

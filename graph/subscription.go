@@ -108,13 +108,9 @@ func toEvents(events []live.Event) []*model.ItemEvent {
 	return converted
 }
 
-// aroundField stops an event at the response limit, which boundedValue cannot:
+// boundEventField stops an event at the response limit, which boundedValue cannot:
 // gqlgen gives a subscription's root field no middleware.
-func (x *execution) aroundField(ctx context.Context, next graphql.Resolver) (any, error) {
-	value, err := next(ctx)
-	if x.event == nil || err != nil {
-		return value, err
-	}
+func (x *execution) boundEventField(ctx context.Context, value any) (any, error) {
 	field := graphql.GetFieldContext(ctx)
 	size := len(field.Field.Alias)
 	switch text := value.(type) {

@@ -2,6 +2,8 @@ package main
 
 import (
 	"github.com/spf13/cobra"
+
+	"rowgate/internal/logbuffer"
 )
 
 func newServeCommand() *cobra.Command {
@@ -16,7 +18,10 @@ It needs a key to verify tokens with: --jwt-secret, --jwt-key, --jwks-url or --o
   gateway serve --listen :8080 --oidc-issuer https://id.example.com --jwt-audience rowgate`,
 		Args: noArguments,
 		RunE: func(command *cobra.Command, _ []string) error {
-			ctx, log := command.Context(), options.log.logger(command.ErrOrStderr())
+			defer raiseHeapFloor()()
+			output := logbuffer.New(command.ErrOrStderr())
+			defer output.Flush()
+			ctx, log := command.Context(), options.log.logger(output)
 			listener, err := options.openListener()
 			if err != nil {
 				return err
