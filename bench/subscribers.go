@@ -15,9 +15,6 @@ import (
 
 const subscribeMessage = `{"type":"subscribe","id":"1","payload":{"query":"subscription { itemEvents { type item { value } } }"}}`
 
-// arrivalGroup is how many subscriptions start at once. The gateway would shed a crowd of thousands.
-const arrivalGroup = 100
-
 // message is something that a subscriber was sent, or the error that ended their socket.
 type message struct {
 	subscriber int
@@ -40,13 +37,8 @@ func subscribe(ctx context.Context, undo *cleanup, gateway *program.Server, call
 			return nil, fmt.Errorf("subscriber %d: %w", number, err)
 		}
 		go relay(listening, socket, number, messages)
-		if opened := number + 1; opened%arrivalGroup == 0 || opened == len(callers) {
-			if err := settle(ctx, gateway, opened, messages); err != nil {
-				return nil, err
-			}
-		}
 	}
-	return messages, nil
+	return messages, settle(ctx, gateway, len(callers), messages)
 }
 
 // settle waits until the subscriptions have started. Nothing is written meanwhile, so any message is a refusal.

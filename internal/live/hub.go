@@ -28,6 +28,9 @@ type Hub struct {
 	// turns bounds the subscribers' transactions to half the pool. They queue
 	// here, so the pool's own queue stays short for them and for requests.
 	turns chan struct{}
+	// starts does the same for new subscriptions, which arrive by the thousand
+	// after a restart, and should not queue behind events.
+	starts chan struct{}
 
 	// mu also guards every subscriber's inbox.
 	mu          sync.Mutex
@@ -45,6 +48,7 @@ func NewHub(store *db.Store, directURL string, log *slog.Logger) *Hub {
 	return &Hub{
 		store: store, directURL: directURL, log: log,
 		turns:       make(chan struct{}, max(store.Stats().Max/2, 1)),
+		starts:      make(chan struct{}, max(store.Stats().Max/2, 1)),
 		subscribers: subscriberSet{},
 		byPrincipal: map[uuid.UUID]subscriberSet{},
 	}

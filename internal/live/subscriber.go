@@ -16,7 +16,10 @@ import (
 // freshFor is how long an event may wait for a slow reader after it was read through the policies.
 const freshFor = time.Second
 
-var errNotListening = fault.New(fault.Unavailable, "the gateway cannot follow the database's changes; try again shortly")
+var (
+	errNotListening = fault.New(fault.Unavailable, "the gateway cannot follow the database's changes; try again shortly")
+	errCrowded      = fault.New(fault.Unavailable, "too many subscriptions are starting at once; try again shortly")
+)
 
 // EventType is a value of the schema's ItemEventType.
 type EventType string
@@ -80,6 +83,12 @@ func (h *Hub) Subscribe(ctx context.Context, subscription Subscription) error {
 	case <-starting.Done():
 		return errNotListening
 	}
+	select {
+	case h.starts <- struct{}{}:
+		defer func() { <-h.starts }()
+	case <-starting.Done():
+		return errCrowded
+	}
 
 	h.mu.Lock()
 	h.subscribers[s] = struct{}{}
@@ -87,7 +96,6 @@ func (h *Hub) Subscribe(ctx context.Context, subscription Subscription) error {
 	h.mu.Unlock()
 	context.AfterFunc(ctx, s.leave)
 
-	// Starting is a request like any other, so it does not queue behind events.
 	if _, err := s.read(starting, work); err != nil {
 		return err
 	}
