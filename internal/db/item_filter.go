@@ -58,6 +58,10 @@ func (f ItemFilter) from(args *params) string {
 	if f.Search != "" {
 		source = `rowgate.items_containing(` + args.add(f.Search) + `)`
 	}
+	// Containment cannot be tested before the policy. Kept outside a fence, it also
+	// cannot make the planner expect few rows, and so test the policy row by row.
+	contained := ItemFilter{DataContains: f.DataContains}.where(args)
+	f.DataContains = nil
 	conditions := f.where(args)
 	if f.CreatedAfter != nil {
 		conditions = append(conditions, `i.created_at > `+args.add(*f.CreatedAfter))
@@ -75,7 +79,11 @@ func (f ItemFilter) from(args *params) string {
 		conditions = append(conditions, holds(`is_owner`)+` is true`)
 	case Read:
 	}
-	return ` from ` + source + ` i` + whereClause(conditions)
+	from := ` from ` + source + ` i` + whereClause(conditions)
+	if contained != nil {
+		return ` from (select i.created_at, i.kind, i.data` + from + ` offset 0) i` + whereClause(contained)
+	}
+	return from
 }
 
 func whereClause(conditions []string) string {
