@@ -13,8 +13,8 @@ begin
 end
 $$;
 
--- Every item that contains the text, whoever may see it; or null when reading
--- the caller's own items is the cheaper way.
+-- A short list of ids that includes every match the caller may see: all that
+-- they hold, or every match there is. Null when both lists are long.
 create function rowgate_private.rare_matches(search text) returns uuid[]
 language plpgsql stable security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan
@@ -25,12 +25,12 @@ declare
   pattern text := '%' || regexp_replace(rowgate.fold_case(search), '[\\%_]', '\\\&', 'g') || '%';
   matches uuid[];
 begin
+  matches := array(select item_id from rowgate_private.caller_grants limit few_items);
+  if cardinality(matches) < few_items then
+    return array(select distinct unnest(matches));
+  end if;
   -- With no trigram to look for, the index would be read whole.
   if pattern !~ '[[:alnum:]]{3}' then
-    return null;
-  end if;
-  perform from rowgate_private.caller_grants offset few_items limit 1;
-  if not found then
     return null;
   end if;
 
@@ -47,6 +47,7 @@ begin atomic
   with proposed as materialized (select rowgate_private.rare_matches(search) as ids)
   select item.* from proposed, unnest(proposed.ids) candidate,
     lateral (select * from rowgate_private.visible_items i where i.id = candidate offset 0) item
+  where rowgate.contains_text(item.value, search)
   union all
   select * from rowgate_private.visible_items i
   where (select ids is null from proposed) and rowgate.contains_text(i.value, search);

@@ -56,9 +56,10 @@ begin
         select i.id from unnest(ids) candidate,
           lateral (select id, created_at as at from rowgate_private.all_items where id = candidate offset 0) i
         where (i.at, i.id) > (after_at, after_id) and (i.at, i.id) < (before_at, before_id)
-          and (select true from rowgate.grants g
+          -- Whether the caller may read it is left to the policy.
+          and (at_least = 'read' and not only_public or (select true from rowgate.grants g
             where g.item_id = i.id and g.principal_id = any (principals)
-              and g.permission >= at_least and (g.expires_at is null or g.expires_at > now()) limit 1)
+              and g.permission >= at_least and (g.expires_at is null or g.expires_at > now()) limit 1))
         order by case when newest then i.at end desc, case when newest then i.id end desc, i.at, i.id);
       size := 0;
       return;

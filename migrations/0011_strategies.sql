@@ -151,10 +151,14 @@ begin
   call rowgate_private.allow_item_access('rowgate.item_rows', 'rowgate_view');
   create policy select_view on rowgate.item_rows for select to rowgate_view using (true);
 
-  -- One table and EXISTS: Postgres can update it, and no row appears twice.
+  -- One table and EXISTS: Postgres can update it, and no row appears twice. The
+  -- range is always true. It makes the planner expect few grants and start from
+  -- them; otherwise it reads every item, however few the caller sees.
   create view rowgate.items with (security_barrier) as
     select id, created_at, updated_at, created_by, version, value, kind, data from rowgate.item_rows i
-    where exists (select from rowgate_private.caller_grants g where g.item_id = i.id);
+    where exists (
+      select from rowgate_private.caller_grants g
+      where g.item_id = i.id and g.permission between (select 'read'::rowgate.permission) and (select 'owner'::rowgate.permission));
   call rowgate_private.allow_item_access('rowgate.items', 'rowgate_app');
 
   -- Owned by the table's owner, the view would skip every policy.

@@ -200,12 +200,12 @@ declare
   pattern text := '%' || regexp_replace(rowgate.fold_case(search), '[\\%_]', '\\\&', 'g') || '%';
   matches uuid[];
 begin
+  matches := array(select item_id from rowgate_private.caller_grants limit few_items);
+  if cardinality(matches) < few_items then
+    return array(select distinct unnest(matches));
+  end if;
   -- With no trigram to look for, the index would be read whole.
   if pattern !~ '[[:alnum:]]{3}' then
-    return null;
-  end if;
-  perform from rowgate_private.caller_grants offset few_items limit 1;
-  if not found then
     return null;
   end if;
 
@@ -266,6 +266,7 @@ CREATE FUNCTION rowgate.items_containing(search text) RETURNS TABLE(id uuid, cre
             FROM rowgate_private.visible_items i
            WHERE (i.id = candidate.candidate)
           OFFSET 0) item
+   WHERE rowgate.contains_text(item.value, items_containing.search)
  UNION ALL
   SELECT i.id,
      i.created_at,
@@ -308,9 +309,10 @@ begin
         select i.id from unnest(ids) candidate,
           lateral (select id, created_at as at from rowgate_private.all_items where id = candidate offset 0) i
         where (i.at, i.id) > (after_at, after_id) and (i.at, i.id) < (before_at, before_id)
-          and (select true from rowgate.grants g
+          -- Whether the caller may read it is left to the policy.
+          and (at_least = 'read' and not only_public or (select true from rowgate.grants g
             where g.item_id = i.id and g.principal_id = any (principals)
-              and g.permission >= at_least and (g.expires_at is null or g.expires_at > now()) limit 1)
+              and g.permission >= at_least and (g.expires_at is null or g.expires_at > now()) limit 1))
         order by case when newest then i.at end desc, case when newest then i.id end desc, i.at, i.id);
       size := 0;
       return;
@@ -942,10 +944,14 @@ begin
   call rowgate_private.allow_item_access('rowgate.item_rows', 'rowgate_view');
   create policy select_view on rowgate.item_rows for select to rowgate_view using (true);
 
-  -- One table and EXISTS: Postgres can update it, and no row appears twice.
+  -- One table and EXISTS: Postgres can update it, and no row appears twice. The
+  -- range is always true. It makes the planner expect few grants and start from
+  -- them; otherwise it reads every item, however few the caller sees.
   create view rowgate.items with (security_barrier) as
     select id, created_at, updated_at, created_by, version, value, kind, data from rowgate.item_rows i
-    where exists (select from rowgate_private.caller_grants g where g.item_id = i.id);
+    where exists (
+      select from rowgate_private.caller_grants g
+      where g.item_id = i.id and g.permission between (select 'read'::rowgate.permission) and (select 'owner'::rowgate.permission));
   call rowgate_private.allow_item_access('rowgate.items', 'rowgate_app');
 
   -- Owned by the table's owner, the view would skip every policy.
