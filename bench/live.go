@@ -20,6 +20,13 @@ import (
 // concerned is how many of the subscribers may read the item that is written.
 const concerned = 10
 
+// writeGap spaces single writes on both sides. Otherwise only the side that waits
+// for its events would start each write on a cold processor.
+const writeGap = 60 * time.Millisecond
+
+// burstFactor is how many times more writes a back-to-back round makes.
+const burstFactor = 10
+
 // liveSide is a gateway, on a database of its own, whose one item is edited over and over.
 type liveSide struct {
 	gateway *program.Server
@@ -28,7 +35,7 @@ type liveSide struct {
 	audience audience
 	edits    int
 
-	answered, delivered, processor samples
+	answered, delivered, processor, burstProcessor samples
 }
 
 func (b *bench) openLiveSide(ctx context.Context, undo *cleanup, name string) (*liveSide, error) {
@@ -44,39 +51,41 @@ func (b *bench) openLiveSide(ctx context.Context, undo *cleanup, name string) (*
 	return side, err
 }
 
-// edit writes some times over one connection, each time waiting until those concerned have heard.
-func (s *liveSide) edit(ctx context.Context, times int, patience time.Duration) error {
+// edit writes some times over one connection. With a gap, each write waits for it
+// and until those concerned have heard; without, only the last one waits.
+func (s *liveSide) edit(ctx context.Context, times int, gap, patience time.Duration) error {
 	client, err := httpload.Dial(s.gateway.Port)
 	if err != nil {
 		return err
 	}
 	defer client.Close()
-	for range times {
-		if err := s.editOnce(ctx, client, patience); err != nil {
+	for left := times; left > 0; left-- {
+		s.edits++
+		value := "edit " + strconv.Itoa(s.edits)
+		request := httpload.NewRequest(tokenFor(seed.Subject(1)), updateMutation, replay.Variables{"id": s.item, "value": value})
+		started := time.Now()
+		if err := client.Send(&request); err != nil {
 			return err
+		}
+		answered := time.Since(started)
+		if s.audience != nil && (gap > 0 || left == 1) {
+			if err := s.audience.hear(ctx, concerned, value, patience); err != nil {
+				return err
+			}
+		}
+		if gap > 0 {
+			s.answered = append(s.answered, milliseconds(answered))
+			s.delivered = append(s.delivered, milliseconds(time.Since(started)))
+			time.Sleep(gap - time.Since(started))
 		}
 	}
 	return nil
 }
 
-func (s *liveSide) editOnce(ctx context.Context, client *httpload.Client, patience time.Duration) error {
-	s.edits++
-	value := "edit " + strconv.Itoa(s.edits)
-	request := httpload.NewRequest(tokenFor(seed.Subject(1)), updateMutation, replay.Variables{"id": s.item, "value": value})
-	started := time.Now()
-	err := client.Send(&request)
-	s.answered = append(s.answered, milliseconds(time.Since(started)))
-	if err == nil && s.audience != nil {
-		err = s.audience.hear(ctx, concerned, value, patience)
-		s.delivered = append(s.delivered, milliseconds(time.Since(started)))
-	}
-	return err
-}
-
 // prime edits until all have heard: a subscription that was still starting may miss the first edits.
 func (s *liveSide) prime(ctx context.Context) (err error) {
 	for range 30 {
-		if err = s.edit(ctx, 1, 2*time.Second); !errors.Is(err, context.DeadlineExceeded) {
+		if err = s.edit(ctx, 1, 0, 2*time.Second); !errors.Is(err, context.DeadlineExceeded) {
 			break
 		}
 	}
@@ -85,12 +94,13 @@ func (s *liveSide) prime(ctx context.Context) (err error) {
 
 func (s *liveSide) round(ctx context.Context, writes, postgres int) error {
 	used := func() float64 { return program.CPUSeconds(s.gateway.PID()) + program.CPUSeconds(postgres) }
-	before := used()
-	if err := s.edit(ctx, writes, time.Minute); err != nil {
+	measure := func(into *samples, writes int, gap time.Duration) error {
+		before := used()
+		err := s.edit(ctx, writes, gap, time.Minute)
+		*into = append(*into, 1000*(used()-before)/float64(writes))
 		return err
 	}
-	s.processor = append(s.processor, 1000*(used()-before)/float64(writes))
-	return nil
+	return errors.Join(measure(&s.processor, writes, writeGap), measure(&s.burstProcessor, burstFactor*writes, 0))
 }
 
 // live compares a write that ten of many subscribers hear of with the same write when nobody subscribes.
@@ -127,7 +137,7 @@ func (b *bench) live(ctx context.Context, out *report.Section) error {
 				return err
 			}
 			if round == 0 {
-				side.answered, side.delivered, side.processor = nil, nil, nil
+				side.answered, side.delivered, side.processor, side.burstProcessor = nil, nil, nil, nil
 			}
 		}
 	}
@@ -135,13 +145,16 @@ func (b *bench) live(ctx context.Context, out *report.Section) error {
 
 	target := report.AtMost(1.5)
 	ratio := func(of func(*liveSide) samples) float64 { return of(watched).median() / of(quiet).median() }
-	out.Say("One `updateItem` at a time, through HTTP, of an item that %d of the subscribers may read. Each has a WebSocket and a user of their own.", concerned)
+	out.Say("One `updateItem` every %s, through HTTP, of an item that %d of the subscribers may read. Each has a WebSocket and a user of their own.",
+		writeGap, concerned)
 	out.Table([][]string{
-		{"ms a write", "no subscribers", report.Count(b.subscribers) + " subscribers", "ratio"},
-		append(report.Row("until the writer is answered, target "+target.String(), quiet.answered.median(), watched.answered.median()),
+		{"ms a write", "no subscribers", report.Count(b.subscribers) + " subscribers", "ratio, target " + target.String()},
+		append(report.Row("until the writer is answered", quiet.answered.median(), watched.answered.median()),
 			target.Judge(ratio(func(s *liveSide) samples { return s.answered }))),
-		append(report.Row("processor time of gateway and Postgres, delivery included", quiet.processor.median(), watched.processor.median()),
-			report.Number(ratio(func(s *liveSide) samples { return s.processor }))+"×"),
+		append(report.Row("processor time of gateway and Postgres, with ten deliveries a write", quiet.processor.median(), watched.processor.median()),
+			target.Judge(ratio(func(s *liveSide) samples { return s.processor }))),
+		append(report.Row("the same for writes back to back, whose events merge", quiet.burstProcessor.median(), watched.burstProcessor.median()),
+			target.Judge(ratio(func(s *liveSide) samples { return s.burstProcessor }))),
 		{"until all " + strconv.Itoa(concerned) + " have their event", "", report.Number(watched.delivered.median()), ""},
 	})
 	out.Say("The gateway's resident memory grew from %s to %s MiB: %s KiB a subscriber.",

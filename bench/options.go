@@ -31,7 +31,7 @@ var (
 	standardScale = scale{
 		small: world(100, 1000), big: world(1000, 1000), sharedBuffers: "6GB",
 		budget: 300 * time.Millisecond, window: 2 * time.Second, rounds: 3,
-		batch: 1000, wideShares: 10_000, subscribers: 5000, liveWrites: 200, importRows: 20_000,
+		batch: 1000, wideShares: 10_000, subscribers: 5000, liveWrites: 50, importRows: 20_000,
 	}
 	quickScale = scale{
 		small: world(20, 30), big: world(30, 100), sharedBuffers: "128MB",

@@ -104,10 +104,11 @@ func (b *bench) writeThroughput(ctx context.Context, out *report.Section) (err e
 		if r.url, err = b.writable(ctx, &undo, "throughput_"+strconv.Itoa(i), b.lab.Default, 2); err != nil {
 			return err
 		}
-		if err := fixture.With(ctx, r.url, func(conn *pgx.Conn) error { return r.alter(ctx, conn) }); err != nil {
+		if r.gateway, err = b.serve(ctx, &undo, r.url); err != nil {
 			return err
 		}
-		if r.gateway, err = b.serve(ctx, &undo, r.url); err != nil {
+		// Only now, since a gateway will not start with triggers disabled.
+		if err := fixture.With(ctx, r.url, func(conn *pgx.Conn) error { return r.alter(ctx, conn) }); err != nil {
 			return err
 		}
 	}
