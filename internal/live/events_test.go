@@ -190,7 +190,8 @@ func TestWhoCouldNeverSeeAnItemLearnsNothing(t *testing.T) {
 		}
 
 		g.sql("%s", join+spell(`delete from rowgate.grants where principal_id = 'TEAM'`))
-		assert.Subset(t, []string{"RESYNC"}, bob.rest(), "joined as the share ended")
+		// Catching up on the new group takes a second round, which can follow the first marker.
+		assert.Subset(t, []string{"RESYNC"}, append(bob.rest(), bob.rest()...), "joined as the share ended")
 		g.sql("%s", leave+spell(`insert into rowgate.grants (item_id, principal_id) values ('ITEM', 'TEAM')`))
 		g.unshare(id, group(team))
 		assert.Equal(t, []string{"RESYNC"}, bob.rest(), "left as the share began")
