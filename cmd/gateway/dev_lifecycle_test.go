@@ -73,8 +73,14 @@ func TestDevKeepsDataAndTokensWhateverEndsIt(t *testing.T) {
 			gateway = dev.Serve(t)
 			require.Equal(t, 1, countItems(t, gateway, alice), "after the gateway was killed")
 
-			require.NoError(t, syscall.Kill(postmasterPID(t, dataDir), syscall.SIGKILL))
+			killed := postmasterPID(t, dataDir)
+			require.NoError(t, syscall.Kill(killed, syscall.SIGKILL))
 			gateway.WaitUntil("it notices", func() bool { return strings.Contains(gateway.Stderr(), "starting it again") })
+			// An answer proves no restart: a backend can outlive its postmaster for a moment.
+			gateway.WaitUntil("another postmaster is ready", func() bool {
+				content, _ := os.ReadFile(filepath.Join(dataDir, "postgres", "postmaster.pid"))
+				return strings.Contains(string(content), "\nready") && !strings.HasPrefix(string(content), strconv.Itoa(killed)+"\n")
+			})
 			gateway.WaitUntil("it serves again", func() bool {
 				response, err := gateway.Post(t.Context(), alice, "{ itemCount }", nil)
 				return err == nil && response.Status == http.StatusOK && string(response.Data) == `{"itemCount":1}`
