@@ -1,6 +1,7 @@
 package graph_test
 
 import (
+	"fmt"
 	"testing"
 	"time"
 
@@ -48,6 +49,35 @@ func TestAShareEndsOnEveryPathWhenItsTimeComes(t *testing.T) {
 		assert.ElementsMatch(t, []string{"ann OWNER", "cy READ " + farFuture}, sharesOf(ann, item))
 		assert.Equal(t, []string{"false 0"},
 			ann.Must(`{ item(id: %q) { isPublic } itemCount(filter: {isPublic: true}) }`, item).Rows("", "item.isPublic", "itemCount"))
+	})
+}
+
+func TestEachShareOfAnItemEndsAtItsOwnMicrosecond(t *testing.T) {
+	accesstest.EachStrategy(t, func(t *testing.T, w *accesstest.World) {
+		ann := w.User("ann")
+		item := ann.Create("item")
+		microseconds := []int{1, -2, 0, 3, -2, 1, -1, 0, 2}
+		var holders []*accesstest.User
+		for i := range microseconds {
+			holders = append(holders, w.User(fmt.Sprint("holder", i)))
+			ann.Share(item, holders[i].Ref(), []string{"READ", "OWNER"}[i%2])
+		}
+
+		// One transaction, so that now() stands still.
+		tx := ann.Begin(pgx.ReadCommitted)
+		accesstest.Column(t, tx, `select set_config('role', 'none', true)`)
+		for i, holder := range holders {
+			accesstest.Column(t, tx, `update rowgate.grants set expires_at = now() + $1 * interval '1 microsecond'
+				where principal_id = $2 returning ''`, microseconds[i], holder.ID)
+		}
+		sees := func(user *accesstest.User) bool {
+			accesstest.Column(t, tx, `select set_config('role', 'rowgate_app', true) || set_config('jwt.claims.roles', $1, true)`, user.ID)
+			return len(accesstest.Column(t, tx, `select value from rowgate.items`)) == 1
+		}
+		assert.True(t, sees(ann))
+		for i, holder := range holders {
+			assert.Equal(t, microseconds[i] > 0, sees(holder), "a share that ends in %d microseconds", microseconds[i])
+		}
 	})
 }
 

@@ -3,14 +3,18 @@
 -- +goose Up
 -- +goose StatementBegin
 
--- What the column strategy keeps on an item. Owners come first, where the
--- overlap test finds them soonest.
+-- What the column strategy keeps on an item. Readers are in the order in which
+-- their grants end, the last first, so those that have lapsed are always a tail.
+-- Expiries ascend. Owners lead, where the overlap test finds them soonest.
 create function rowgate_private.item_arrays(item uuid)
-returns table (readers uuid[], expiring_readers uuid[], first_expiry timestamptz)
+returns table (readers uuid[], expiries timestamptz[])
 language sql stable
 begin atomic
-  select coalesce(array_agg(principal_id), '{}'), array_agg(principal_id) filter (where expires_at is not null), min(expires_at)
-  from (select principal_id, expires_at from rowgate.grants where item_id = item order by permission desc, principal_id) g;
+  select coalesce(array_agg(principal_id), '{}'), array_agg(expires_at order by expires_at) filter (where expires_at is not null)
+  from (
+    select principal_id, expires_at from rowgate.grants where item_id = item
+    order by expires_at desc nulls first, permission desc, principal_id
+  ) g;
 end;
 
 -- Called, with the items locked, after their grants change. It always writes the
@@ -19,7 +23,7 @@ create function rowgate_private.refresh_items(ids uuid[]) returns void
 language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
   if (select strategy from rowgate.settings) = 'column' then
-    update rowgate.items i set (readers, expiring_readers, first_expiry) = (select * from rowgate_private.item_arrays(i.id))
+    update rowgate.items i set (readers, expiries) = (select * from rowgate_private.item_arrays(i.id))
     where id = any (ids);
   else
     update rowgate_private.all_items set version = version where id = any (ids);
@@ -45,17 +49,6 @@ begin
     raise serialization_failure using message = 'the access strategy changed during this transaction';
   end if;
   return rowgate.caller_principals();
-end
-$$;
-
--- Definer: the policy on grants depends on the policy that calls this.
-create function rowgate_private.any_grant_in_force(item uuid, principals uuid[]) returns boolean
-language plpgsql stable security definer cost 1
-set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
-begin
-  return exists (
-    select from rowgate.grants
-    where item_id = item and principal_id = any (principals) and (expires_at is null or expires_at > now()));
 end
 $$;
 
@@ -88,9 +81,8 @@ $$;
 create procedure rowgate_private.enter_column_strategy()
 language plpgsql set search_path = pg_catalog, pg_temp as $$
 begin
-  alter table rowgate.items
-    add first_expiry timestamptz, add readers uuid[] not null default '{}', add expiring_readers uuid[];
-  update rowgate.items i set (readers, expiring_readers, first_expiry) = (select * from rowgate_private.item_arrays(i.id));
+  alter table rowgate.items add readers uuid[] not null default '{}', add expiries timestamptz[];
+  update rowgate.items i set (readers, expiries) = (select * from rowgate_private.item_arrays(i.id));
   -- No pending list: every count would have to read it.
   create index items_by_reader on rowgate.items using gin (readers) with (fastupdate = off);
 
@@ -98,13 +90,13 @@ begin
     when (not rowgate_private.is_loading())
     execute function rowgate_private.start_readers();
 
-  -- Arrays hold no times. Grants are consulted only for an item that is past its
-  -- first expiry, and only when the caller holds one of its expiring grants.
+  -- width_bucket counts the expiries that have passed, which is the length of the
+  -- lapsed tail. That is short, so it is tested before the readers in force.
   create policy select_reader on rowgate.items for select to rowgate_app
     using (readers && (select rowgate_private.principals_for_arrays())
-      and (first_expiry is null or first_expiry > now()
-        or not expiring_readers && (select rowgate.caller_principals())
-        or rowgate_private.any_grant_in_force(id, (select rowgate.caller_principals()))));
+      and (expiries is null or expiries[1] > now()
+        or not readers[cardinality(readers) - width_bucket(now(), expiries) + 1:] && (select rowgate.caller_principals())
+        or readers[:cardinality(readers) - width_bucket(now(), expiries)] && (select rowgate.caller_principals())));
 end
 $$;
 
@@ -113,7 +105,7 @@ language plpgsql set search_path = pg_catalog, pg_temp as $$
 begin
   drop policy if exists select_reader on rowgate.items;
   drop trigger start_readers on rowgate.items;
-  alter table rowgate.items drop first_expiry, drop readers, drop expiring_readers;
+  alter table rowgate.items drop readers, drop expiries;
 end
 $$;
 
@@ -220,14 +212,13 @@ end
 $$;
 
 revoke all on routine rowgate_private.item_arrays, rowgate_private.refresh_items, rowgate_private.start_readers,
-  rowgate_private.principals_for_arrays, rowgate_private.any_grant_in_force, rowgate_private.is_unsaved,
+  rowgate_private.principals_for_arrays, rowgate_private.is_unsaved,
   rowgate_private.flag_insert, rowgate_private.allow_item_access, rowgate_private.point_visible_items_at,
   rowgate_private.enter_column_strategy, rowgate_private.leave_column_strategy,
   rowgate_private.enter_table_strategy, rowgate_private.leave_table_strategy,
   rowgate_private.enter_view_strategy, rowgate_private.leave_view_strategy,
   rowgate_private.use_strategy from public;
-grant execute on function rowgate_private.principals_for_arrays, rowgate_private.any_grant_in_force,
-  rowgate_private.is_unsaved to rowgate_app;
+grant execute on function rowgate_private.principals_for_arrays, rowgate_private.is_unsaved to rowgate_app;
 
 call rowgate_private.allow_item_access('rowgate.items', 'rowgate_app');
 call rowgate_private.use_strategy('column');

@@ -147,7 +147,7 @@ func TestSQLCannotTellAHiddenItemFromAMissingOne(t *testing.T) {
 func TestAReaderCannotListAnItemsGrantees(t *testing.T) {
 	t.Parallel()
 	w := accesstest.New(t, "column")
-	for _, column := range []string{"readers", "expiring_readers", "first_expiry", "i"} {
+	for _, column := range []string{"readers", "expiries", "i"} {
 		w.Anonymous().Raises(accesstest.Denied, `select `+column+` from rowgate.items i`)
 	}
 }

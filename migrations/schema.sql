@@ -223,9 +223,8 @@ CREATE TABLE rowgate.items (
     value text NOT NULL,
     kind text,
     data jsonb,
-    first_expiry timestamp with time zone,
     readers uuid[] DEFAULT '{}'::uuid[] NOT NULL,
-    expiring_readers uuid[]
+    expiries timestamp with time zone[]
 );
 
 CREATE VIEW rowgate_private.visible_items WITH (security_invoker='true') AS
@@ -640,18 +639,6 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate_private.any_grant_in_force(item uuid, principals uuid[]) RETURNS boolean
-    LANGUAGE plpgsql STABLE SECURITY DEFINER COST 1
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    SET plan_cache_mode TO 'force_generic_plan'
-    AS $$
-begin
-  return exists (
-    select from rowgate.grants
-    where item_id = item and principal_id = any (principals) and (expires_at is null or expires_at > now()));
-end
-$$;
-
 CREATE FUNCTION rowgate_private.as_id(candidate text) RETURNS uuid
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN CASE WHEN ((candidate COLLATE "C") ~ '^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$'::text) THEN (candidate)::uuid ELSE NULL::uuid END;
@@ -895,9 +882,8 @@ CREATE PROCEDURE rowgate_private.enter_column_strategy()
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 begin
-  alter table rowgate.items
-    add first_expiry timestamptz, add readers uuid[] not null default '{}', add expiring_readers uuid[];
-  update rowgate.items i set (readers, expiring_readers, first_expiry) = (select * from rowgate_private.item_arrays(i.id));
+  alter table rowgate.items add readers uuid[] not null default '{}', add expiries timestamptz[];
+  update rowgate.items i set (readers, expiries) = (select * from rowgate_private.item_arrays(i.id));
   -- No pending list: every count would have to read it.
   create index items_by_reader on rowgate.items using gin (readers) with (fastupdate = off);
 
@@ -905,13 +891,13 @@ begin
     when (not rowgate_private.is_loading())
     execute function rowgate_private.start_readers();
 
-  -- Arrays hold no times. Grants are consulted only for an item that is past its
-  -- first expiry, and only when the caller holds one of its expiring grants.
+  -- width_bucket counts the expiries that have passed, which is the length of the
+  -- lapsed tail. That is short, so it is tested before the readers in force.
   create policy select_reader on rowgate.items for select to rowgate_app
     using (readers && (select rowgate_private.principals_for_arrays())
-      and (first_expiry is null or first_expiry > now()
-        or not expiring_readers && (select rowgate.caller_principals())
-        or rowgate_private.any_grant_in_force(id, (select rowgate.caller_principals()))));
+      and (expiries is null or expiries[1] > now()
+        or not readers[cardinality(readers) - width_bucket(now(), expiries) + 1:] && (select rowgate.caller_principals())
+        or readers[:cardinality(readers) - width_bucket(now(), expiries)] && (select rowgate.caller_principals())));
 end
 $$;
 
@@ -1057,17 +1043,16 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate_private.item_arrays(item uuid) RETURNS TABLE(readers uuid[], expiring_readers uuid[], first_expiry timestamp with time zone)
+CREATE FUNCTION rowgate_private.item_arrays(item uuid) RETURNS TABLE(readers uuid[], expiries timestamp with time zone[])
     LANGUAGE sql STABLE
     BEGIN ATOMIC
  SELECT COALESCE(array_agg(g.principal_id), '{}'::uuid[]) AS "coalesce",
-     array_agg(g.principal_id) FILTER (WHERE (g.expires_at IS NOT NULL)) AS array_agg,
-     min(g.expires_at) AS min
+     array_agg(g.expires_at ORDER BY g.expires_at) FILTER (WHERE (g.expires_at IS NOT NULL)) AS array_agg
     FROM ( SELECT grants.principal_id,
              grants.expires_at
             FROM rowgate.grants
            WHERE (grants.item_id = item_arrays.item)
-           ORDER BY grants.permission DESC, grants.principal_id) g;
+           ORDER BY grants.expires_at DESC, grants.permission DESC, grants.principal_id) g;
 END;
 
 CREATE TABLE rowgate.history (
@@ -1098,7 +1083,7 @@ CREATE PROCEDURE rowgate_private.leave_column_strategy()
 begin
   drop policy if exists select_reader on rowgate.items;
   drop trigger start_readers on rowgate.items;
-  alter table rowgate.items drop first_expiry, drop readers, drop expiring_readers;
+  alter table rowgate.items drop readers, drop expiries;
 end
 $$;
 
@@ -1278,7 +1263,7 @@ CREATE FUNCTION rowgate_private.refresh_items(ids uuid[]) RETURNS void
     AS $$
 begin
   if (select strategy from rowgate.settings) = 'column' then
-    update rowgate.items i set (readers, expiring_readers, first_expiry) = (select * from rowgate_private.item_arrays(i.id))
+    update rowgate.items i set (readers, expiries) = (select * from rowgate_private.item_arrays(i.id))
     where id = any (ids);
   else
     update rowgate_private.all_items set version = version where id = any (ids);
@@ -1833,7 +1818,7 @@ CREATE POLICY select_owner ON rowgate.history FOR SELECT TO rowgate_app USING ((
    FROM rowgate.held_shares h
   WHERE ((h.item_id = history.item_id) AND h.is_owner))));
 
-CREATE POLICY select_reader ON rowgate.items FOR SELECT TO rowgate_app USING (((readers && ( SELECT rowgate_private.principals_for_arrays() AS principals_for_arrays)) AND ((first_expiry IS NULL) OR (first_expiry > now()) OR (NOT (expiring_readers && ( SELECT rowgate.caller_principals() AS caller_principals))) OR rowgate_private.any_grant_in_force(id, ( SELECT rowgate.caller_principals() AS caller_principals)))));
+CREATE POLICY select_reader ON rowgate.items FOR SELECT TO rowgate_app USING (((readers && ( SELECT rowgate_private.principals_for_arrays() AS principals_for_arrays)) AND ((expiries IS NULL) OR (expiries[1] > now()) OR (NOT (readers[((cardinality(readers) - width_bucket(now(), expiries)) + 1):] && ( SELECT rowgate.caller_principals() AS caller_principals))) OR (readers[:(cardinality(readers) - width_bucket(now(), expiries))] && ( SELECT rowgate.caller_principals() AS caller_principals)))));
 
 ALTER TABLE rowgate.settings ENABLE ROW LEVEL SECURITY;
 
@@ -1989,9 +1974,6 @@ REVOKE ALL ON FUNCTION rowgate.user_item_stats() FROM PUBLIC;
 REVOKE ALL ON PROCEDURE rowgate_private.allow_item_access(IN relation regclass, IN grantee regrole) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.announce_changes(written bigint) FROM PUBLIC;
-
-REVOKE ALL ON FUNCTION rowgate_private.any_grant_in_force(item uuid, principals uuid[]) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate_private.any_grant_in_force(item uuid, principals uuid[]) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.as_id(candidate text) FROM PUBLIC;
 

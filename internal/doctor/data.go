@@ -10,9 +10,7 @@ import (
 const staleArraysSQL = `
 	with stale as (
 		select i.id from rowgate.items i, rowgate_private.item_arrays(i.id) kept
-		where not (i.readers @> kept.readers and i.readers <@ kept.readers
-			and coalesce(i.expiring_readers, '{}') @> coalesce(kept.expiring_readers, '{}')
-			and i.first_expiry is not distinct from kept.first_expiry))
+		where (i.readers, i.expiries) is distinct from (kept.readers, kept.expiries))
 	select format('the arrays of %s item(s), such as %s, disagree with grants', count(*), min(id::text)),
 		'SELECT rowgate_private.refresh_items(array(SELECT id FROM rowgate.items));'
 	from stale having count(*) > 0`

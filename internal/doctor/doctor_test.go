@@ -89,6 +89,7 @@ func TestDamageIsFoundAndItsMendWorks(t *testing.T) {
 			case migrate.Column:
 				damages[`update rowgate.items set readers = readers || rowgate.public_id()`] = "the arrays of 1 item(s)"
 				damages[`update rowgate.items set readers = '{}'`] = "the arrays of 1 item(s)"
+				damages[`update rowgate.items set expiries = array[now()]`] = "the arrays of 1 item(s)"
 				fallthrough
 			case migrate.Table:
 				damages[`drop policy select_reader on rowgate.items`] = `"select_reader" on rowgate.items is missing`

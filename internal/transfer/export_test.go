@@ -49,7 +49,7 @@ func storedRows(w *accesstest.World) []string {
 	return w.Column(`select line from (
 		select to_jsonb(r)::text from rowgate.principals r union all select to_jsonb(r)::text from rowgate.memberships r
 		union all select to_jsonb(r)::text from rowgate.grants r union all select to_jsonb(r)::text from rowgate.history r
-		union all select (to_jsonb(r) - '{readers,expiring_readers,first_expiry}'::text[])::text from ` + w.ItemTable() + ` r
+		union all select (to_jsonb(r) - '{readers,expiries}'::text[])::text from ` + w.ItemTable() + ` r
 	) stored (line) order by 1`)
 }
 

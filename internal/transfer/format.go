@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/jackc/pgx/v5/pgtype"
 
@@ -117,6 +118,14 @@ type grant struct {
 	PrincipalID pgtype.UUID `json:"principal_id"`
 	Permission  string      `json:"permission"`
 	ExpiresAt   instant     `json:"expires_at"`
+}
+
+// end orders grants by when they stop counting.
+func (g grant) end() int64 {
+	if !g.ExpiresAt.Valid {
+		return math.MaxInt64
+	}
+	return g.ExpiresAt.Time.UnixMicro()
 }
 
 func (g grant) values(of *item) []any {

@@ -50,7 +50,7 @@ func requireTrueArrays(w *accesstest.World) {
 	w.T.Helper()
 	if w.Column(`select strategy from rowgate.settings`)[0] == string(migrate.Column) {
 		require.Empty(w.T, w.Column(`select value from rowgate.items i, rowgate_private.item_arrays(i.id) derived
-			where not to_jsonb(i) @> to_jsonb(derived) or i.readers <> derived.readers`))
+			where (i.readers, i.expiries) is distinct from (derived.readers, derived.expiries)`))
 	}
 }
 

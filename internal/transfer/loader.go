@@ -57,7 +57,7 @@ func (l *loader) copy(ctx context.Context, table string, columns []string, rows 
 	return err
 }
 
-var arrayColumns = []string{"readers", "expiring_readers", "first_expiry"}
+var arrayColumns = []string{"readers", "expiries"}
 
 // copyItems writes items with their grants.
 func (l *loader) copyItems(ctx context.Context, items []*item) error {
@@ -92,22 +92,20 @@ var permissions = []string{"read", "write", "owner"}
 func arrayValues(grants []grant) []any {
 	grants = slices.SortedFunc(slices.Values(grants), func(a, b grant) int {
 		return cmp.Or(
+			cmp.Compare(b.end(), a.end()),
 			slices.Index(permissions, b.Permission)-slices.Index(permissions, a.Permission),
 			bytes.Compare(a.PrincipalID.Bytes[:], b.PrincipalID.Bytes[:]))
 	})
 	readers := make([]pgtype.UUID, 0, len(grants))
-	var expiring []pgtype.UUID
-	var firstExpiry instant
+	var expiries []instant
 	for _, grant := range grants {
 		readers = append(readers, grant.PrincipalID)
 		if grant.ExpiresAt.Valid {
-			expiring = append(expiring, grant.PrincipalID)
-			if !firstExpiry.Valid || grant.ExpiresAt.Time.Before(firstExpiry.Time) {
-				firstExpiry = grant.ExpiresAt
-			}
+			expiries = append(expiries, grant.ExpiresAt)
 		}
 	}
-	return []any{readers, expiring, firstExpiry}
+	slices.Reverse(expiries)
+	return []any{readers, expiries}
 }
 
 // finish commits. A dry run stops short of that, having met every check.
