@@ -86,7 +86,7 @@ func (c *Cluster) prepare(ctx context.Context, options Options, primary *Cluster
 	}
 	switch {
 	case major != 0:
-		return c.adoptData()
+		return c.adoptData(ctx)
 	case primary != nil:
 		return c.createData(func(dir string) error { return c.copyFrom(ctx, primary, dir) })
 	default:

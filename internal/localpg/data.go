@@ -32,13 +32,19 @@ func (c *Cluster) createData(fill func(dir string) error) error {
 	return os.Rename(partial, c.DataDir())
 }
 
-func (c *Cluster) adoptData() (err error) {
+func (c *Cluster) adoptData(ctx context.Context) (err error) {
 	if !exists(c.path(passwordFile)) {
 		return fmt.Errorf("%s is missing: restore it, or choose another data directory", c.path(passwordFile))
 	}
 	if c.password, err = c.Secret(passwordFile); err != nil {
 		return err
 	}
+	// An earlier server may still be shutting down, and removing files as it goes.
+	lock, err := c.lockServer(ctx)
+	if err != nil {
+		return err
+	}
+	defer lock.Close()
 	// Root may have copied the folder here.
 	return c.account.Own(c.DataDir())
 }
