@@ -4,6 +4,7 @@ import (
 	"net/url"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
@@ -47,6 +48,10 @@ func TestALoginThatCannotSetUpTheRolesIsToldWhatToAskFor(t *testing.T) {
 		advice := followAdvice(t, database, err)
 		assert.Contains(t, advice, "GRANT rowgate_app TO")
 		assert.Equal(t, i == 0, strings.Contains(advice, "CREATE ROLE"), "the second database reuses the cluster's roles")
+		conn := database.Connect(t)
+		require.Eventually(t, func() bool {
+			return len(accesstest.Column(t, conn, `select mode from pg_locks where locktype = 'advisory'`)) == 0
+		}, 10*time.Second, 10*time.Millisecond, "the failed attempt gives up its lock")
 
 		up(t, database.URL, migrate.View)
 		requireServes(t, database, database.URL)

@@ -58,7 +58,12 @@ func Up(ctx context.Context, databaseURL string, strategy Strategy) (Result, err
 
 // prepareSession takes the lock, sets up what must exist before the first
 // migration, and acts as the schema's owner so that one role owns every object.
-func prepareSession(ctx context.Context, conn *pgx.Conn) error {
+func prepareSession(ctx context.Context, conn *pgx.Conn) (err error) {
+	defer func() {
+		if err != nil {
+			_ = conn.Close(ctx) // The driver would leave it open, holding the lock.
+		}
+	}()
 	if err := pgconfig.RequireSession(ctx, conn); err != nil {
 		return err
 	}
