@@ -10,11 +10,9 @@ create function rowgate_private.item_arrays(item uuid)
 returns table (readers uuid[], expiries timestamptz[])
 language sql stable
 begin atomic
-  select coalesce(array_agg(principal_id), '{}'), array_agg(expires_at order by expires_at) filter (where expires_at is not null)
-  from (
-    select principal_id, expires_at from rowgate.grants where item_id = item
-    order by expires_at desc nulls first, permission desc, principal_id
-  ) g;
+  select coalesce(array_agg(principal_id order by expires_at desc nulls first, permission desc, principal_id), '{}'),
+    array_agg(expires_at order by expires_at) filter (where expires_at is not null)
+  from rowgate.grants where item_id = item;
 end;
 
 -- Called, with the items locked, after their grants change. It always writes the

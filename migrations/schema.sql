@@ -1046,13 +1046,10 @@ $$;
 CREATE FUNCTION rowgate_private.item_arrays(item uuid) RETURNS TABLE(readers uuid[], expiries timestamp with time zone[])
     LANGUAGE sql STABLE
     BEGIN ATOMIC
- SELECT COALESCE(array_agg(g.principal_id), '{}'::uuid[]) AS "coalesce",
-     array_agg(g.expires_at ORDER BY g.expires_at) FILTER (WHERE (g.expires_at IS NOT NULL)) AS array_agg
-    FROM ( SELECT grants.principal_id,
-             grants.expires_at
-            FROM rowgate.grants
-           WHERE (grants.item_id = item_arrays.item)
-           ORDER BY grants.expires_at DESC, grants.permission DESC, grants.principal_id) g;
+ SELECT COALESCE(array_agg(grants.principal_id ORDER BY grants.expires_at DESC, grants.permission DESC, grants.principal_id), '{}'::uuid[]) AS "coalesce",
+     array_agg(grants.expires_at ORDER BY grants.expires_at) FILTER (WHERE (grants.expires_at IS NOT NULL)) AS array_agg
+    FROM rowgate.grants
+   WHERE (grants.item_id = item_arrays.item);
 END;
 
 CREATE TABLE rowgate.history (
