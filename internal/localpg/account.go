@@ -92,12 +92,16 @@ func (c *Cluster) reachBinaries(ctx context.Context) error {
 	if c.account == nil || c.account.Command(ctx, c.binaries.Path("postgres"), "--version").Run() == nil {
 		return nil
 	}
+	prefix, bin := filepath.Split(c.binaries.Dir)
+	if exists(filepath.Join(prefix, "conda-meta")) {
+		return fmt.Errorf("root cannot run Postgres, no other user can reach %s, and a conda package works only where it "+
+			"was installed: run as an ordinary user, or set %s to another installation", prefix, BinVariable)
+	}
 	// Not TMPDIR, which may be as closed to the account as the installation is.
 	copied, err := c.newScratch("/tmp")
 	if err != nil {
 		return err
 	}
-	prefix, bin := filepath.Split(c.binaries.Dir)
 	for _, folder := range []string{bin, "lib", "share"} {
 		if err := os.CopyFS(filepath.Join(copied, folder), os.DirFS(filepath.Join(prefix, folder))); err != nil {
 			return fmt.Errorf("copy Postgres to where an unprivileged user can run it (%w): run as an ordinary user", err)

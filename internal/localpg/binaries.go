@@ -1,6 +1,7 @@
 package localpg
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,11 +16,16 @@ import (
 // BinVariable names the environment variable that picks a folder of Postgres programs.
 const BinVariable = "GATEWAY_POSTGRES_BIN"
 
+// VersionVariable names the environment variable that picks the major version for new data.
+const VersionVariable = "GATEWAY_POSTGRES_VERSION"
+
 // The major versions that Rowgate supports.
 const (
 	oldestMajor = 15
 	newestMajor = 18
 )
+
+func supported(major int) bool { return major >= oldestMajor && major <= newestMajor }
 
 // Binaries is one installation of the Postgres server.
 type Binaries struct {
@@ -33,9 +39,14 @@ func (b Binaries) Path(program string) string {
 	return filepath.Join(b.Dir, program)
 }
 
-// Find returns Postgres binaries of the given major version, or of any
-// supported one for 0. It downloads them if none are installed. The log may be nil.
+// Find returns Postgres binaries of the given major version. For 0 that is the one in
+// VersionVariable, else any. It downloads them if none are installed. The log may be nil.
 func Find(ctx context.Context, major int, log *slog.Logger) (Binaries, error) {
+	if version := os.Getenv(VersionVariable); major == 0 && version != "" {
+		if major, _ = strconv.Atoi(version); !supported(major) {
+			return Binaries{}, fmt.Errorf("%s is %q: give a number from %d to %d", VersionVariable, version, oldestMajor, newestMajor)
+		}
+	}
 	finder := finder{chosen: os.Getenv(BinVariable), folders: usualFolders(), download: newDownloader(log).fetch}
 	return finder.find(ctx, major)
 }
@@ -43,10 +54,14 @@ func Find(ctx context.Context, major int, log *slog.Logger) (Binaries, error) {
 type finder struct {
 	chosen   string
 	folders  []string
-	download func(context.Context) (dir string, err error)
+	download func(ctx context.Context, major int) (dir string, err error)
 }
 
 func (f finder) find(ctx context.Context, major int) (Binaries, error) {
+	if major != 0 && !supported(major) {
+		return Binaries{}, fmt.Errorf("the data needs %s, and Rowgate runs on %s: upgrade the data, or choose another data directory",
+			wanted(major), wanted(0))
+	}
 	if f.chosen != "" {
 		binaries, err := inspect(ctx, f.chosen, major)
 		if err != nil {
@@ -59,10 +74,7 @@ func (f finder) find(ctx context.Context, major int) (Binaries, error) {
 			return binaries, nil
 		}
 	}
-	if major != 0 && major != downloadMajor {
-		return Binaries{}, fmt.Errorf("the data needs %s, which is not installed: %s", wanted(major), installAdvice(major))
-	}
-	folder, err := f.download(ctx)
+	folder, err := f.download(ctx, cmp.Or(major, newestMajor))
 	if err != nil {
 		return Binaries{}, fmt.Errorf("found no %s and could not download it (%w): %s", wanted(major), err, installAdvice(major))
 	}
@@ -120,7 +132,7 @@ func inspect(ctx context.Context, folder string, major int) (Binaries, error) {
 		return Binaries{}, errors.New(server + " does not state its version")
 	}
 	binaries.Major, _ = strconv.Atoi(string(match[1]))
-	if binaries.Major < oldestMajor || binaries.Major > newestMajor || (major != 0 && binaries.Major != major) {
+	if !supported(binaries.Major) || (major != 0 && binaries.Major != major) {
 		return Binaries{}, fmt.Errorf("%s holds Postgres %d", folder, binaries.Major)
 	}
 	return binaries, nil

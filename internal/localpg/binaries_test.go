@@ -25,7 +25,7 @@ func installation(t *testing.T, major int) string {
 	return dir
 }
 
-func offline(context.Context) (string, error) { return "", errors.New("no network") }
+func offline(context.Context, int) (string, error) { return "", errors.New("no network") }
 
 func TestFirstSupportedInstallationWins(t *testing.T) {
 	folders := []string{t.TempDir(), installation(t, 14), installation(t, 19), installation(t, 16), installation(t, 17)}
@@ -66,4 +66,20 @@ func TestWithoutPostgresOrNetworkTheErrorSaysHowToInstall(t *testing.T) {
 	_, err := finder{download: offline}.find(t.Context(), 0)
 	require.ErrorContains(t, err, "no network")
 	require.ErrorContains(t, err, "apt install postgresql")
+}
+
+func TestVersionVariableChoosesForNewDataOnly(t *testing.T) {
+	t.Setenv(BinVariable, "")
+	t.Setenv("PATH", installation(t, 16)+":"+installation(t, 17))
+	t.Setenv(VersionVariable, "17")
+	for data, want := range map[int]int{0: 17, 16: 16} {
+		found, err := Find(t.Context(), data, nil)
+		require.NoError(t, err)
+		require.Equal(t, want, found.Major)
+	}
+	for _, version := range []string{"14", "19", "17.2", "latest"} {
+		t.Setenv(VersionVariable, version)
+		_, err := Find(t.Context(), 0, nil)
+		require.ErrorContains(t, err, VersionVariable)
+	}
 }

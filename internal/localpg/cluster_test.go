@@ -2,6 +2,7 @@ package localpg_test
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"fmt"
 	"net"
@@ -50,6 +51,13 @@ func TestClusterIsPrivateAndSpeaksUTF8(t *testing.T) {
 
 	require.NoError(t, cluster.Close())
 	require.NoDirExists(t, filepath.Dir(cluster.DataDir()))
+}
+
+func TestClusterRunsTheVersionThatWasAskedFor(t *testing.T) {
+	cluster := open(t, localpg.Options{})
+	major := fmt.Sprint(cluster.Binaries().Major)
+	require.Equal(t, cmp.Or(os.Getenv(localpg.VersionVariable), major), major)
+	require.Equal(t, major, ask(t, cluster, "select (current_setting('server_version_num')::int / 10000)::text"))
 }
 
 func TestDataOutlivesStopKillAndReopening(t *testing.T) {

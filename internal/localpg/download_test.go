@@ -1,117 +1,106 @@
 package localpg
 
 import (
-	"archive/tar"
-	"bytes"
-	"compress/gzip"
-	"crypto/sha512"
-	"encoding/base64"
-	"net/http"
-	"net/http/httptest"
+	"fmt"
 	"os"
 	"path/filepath"
-	"sync/atomic"
+	"strings"
+	"sync"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
 
-func archiveOf(t *testing.T, files map[string]string) []byte {
-	var archive bytes.Buffer
-	zipped := gzip.NewWriter(&archive)
-	entries := tar.NewWriter(zipped)
-	for name, content := range files {
-		require.NoError(t, entries.WriteHeader(&tar.Header{Name: name, Mode: 0o755, Size: int64(len(content))}))
-		_, err := entries.Write([]byte(content))
-		require.NoError(t, err)
-	}
-	require.NoError(t, entries.Close())
-	require.NoError(t, zipped.Close())
-	return archive.Bytes()
+// mockMicromamba records its arguments, and copies an installation to its --prefix.
+// With FAIL set it stops halfway. `make test-pg18` uses the real one.
+const mockMicromamba = `#!/bin/sh
+PATH=/usr/bin:/bin
+echo "$@" >> "$0.calls"
+mkdir "$5" || exit 1
+[ -z "$FAIL" ] || { echo "no route to" >&2; echo "the channel" >&2; exit 1; }
+cp -R '%s' "$5/bin"
+`
+
+type mockSources struct {
+	*mockRegistry
+	micromamba string
 }
 
-func releaseArchive(t *testing.T) []byte {
-	return archiveOf(t, map[string]string{
-		"package/native/bin/postgres":     versionScript(downloadMajor),
-		"package/native/bin/initdb":       versionScript(downloadMajor),
-		"package/native/lib/libpq.so.5.1": "library",
-		"package/native/pg-symlinks.json": `[{"source":"native/lib/libpq.so.5.1","target":"native/lib/libpq.so.5"}]`,
-	})
-}
-
-type mockRegistry struct {
-	downloader
-	cache    string
-	requests atomic.Int32
-}
-
-// newMockRegistry serves one archive on loopback to a downloader that expects another, or the same.
-func newMockRegistry(t *testing.T, served, expected []byte) *mockRegistry {
-	mock := &mockRegistry{downloader: newDownloader(nil), cache: t.TempDir()}
-	mux := http.NewServeMux()
-	mux.HandleFunc("GET /@embedded-postgres/mock/-/mock-"+downloadVersion+".tgz", func(w http.ResponseWriter, _ *http.Request) {
-		mock.requests.Add(1)
-		_, _ = w.Write(served)
-	})
-	registry := httptest.NewServer(mux)
-	t.Cleanup(registry.Close)
-	t.Setenv(RegistryVariable, registry.URL+"/")
-	sum := sha512.Sum512(expected)
-	mock.release = release{name: "mock", sha512: base64.StdEncoding.EncodeToString(sum[:])}
-	mock.cacheDir = func() (string, error) { return mock.cache, nil }
+// newMockSources offers one version through micromamba, and another through an npm registry that npm names.
+func newMockSources(t *testing.T, major int) mockSources {
+	archive, path := releaseArchive(t), t.TempDir()
+	mock := mockSources{mockRegistry: newMockRegistry(t, archive, archive), micromamba: filepath.Join(path, "micromamba")}
+	require.NoError(t, os.WriteFile(mock.micromamba, fmt.Appendf(nil, mockMicromamba, installation(t, major)), 0o755))
+	require.NoError(t, os.WriteFile(filepath.Join(path, "npm"), []byte("#!/bin/sh\necho "+os.Getenv(RegistryVariable)), 0o755))
+	t.Setenv(RegistryVariable, "")
+	t.Setenv("PATH", path)
 	return mock
 }
 
-func (m *mockRegistry) requireNothingCached(t *testing.T) {
-	entries, _ := os.ReadDir(filepath.Join(m.cache, "rowgate"))
-	require.Empty(t, entries)
+func (m mockSources) calls() string {
+	calls, _ := os.ReadFile(m.micromamba + ".calls")
+	return string(calls)
 }
 
-func TestMissingPostgresIsDownloadedOnce(t *testing.T) {
-	archive := releaseArchive(t)
-	mock := newMockRegistry(t, archive, archive)
-	for range 2 {
-		found, err := finder{download: mock.fetch}.find(t.Context(), 0)
-		require.NoError(t, err)
-		require.Equal(t, downloadMajor, found.Major)
-		require.FileExists(t, found.Path("../lib/libpq.so.5"))
+func TestCondaForgeIsPreferredAndInstalledOnceForAll(t *testing.T) {
+	mock := newMockSources(t, 18)
+	var starters sync.WaitGroup
+	for range 4 {
+		starters.Go(func() {
+			found, err := finder{download: mock.fetch}.find(t.Context(), 0)
+			assert.NoError(t, err)
+			assert.Equal(t, 18, found.Major)
+		})
 	}
-	require.EqualValues(t, 1, mock.requests.Load())
-}
+	starters.Wait()
+	require.Equal(t, 1, strings.Count(mock.calls(), "\n"))
+	require.Contains(t, mock.calls(), "--override-channels --channel conda-forge postgresql=18\n")
 
-func TestDownloadWithAnotherChecksumIsDiscarded(t *testing.T) {
-	archive := releaseArchive(t)
-	mock := newMockRegistry(t, archive[:len(archive)-1], archive)
-	_, err := mock.fetch(t.Context())
-	require.ErrorContains(t, err, "checksum")
-	mock.requireNothingCached(t)
-}
-
-func TestArchiveCannotWriteOutsideItsFolder(t *testing.T) {
-	archive := archiveOf(t, map[string]string{"../escaped": "text"})
-	mock := newMockRegistry(t, archive, archive)
-	_, err := mock.fetch(t.Context())
-	require.ErrorContains(t, err, "unpack")
-	mock.requireNothingCached(t)
-}
-
-func TestRegistryWithoutThePackageIsReported(t *testing.T) {
-	mock := newMockRegistry(t, nil, nil)
-	mock.release.name = "other"
-	_, err := mock.fetch(t.Context())
-	require.ErrorContains(t, err, "404")
-}
-
-func TestDownloadingCanBeForbidden(t *testing.T) {
-	mock := newMockRegistry(t, nil, nil)
-	t.Setenv(RegistryVariable, "off")
-	_, err := mock.fetch(t.Context())
-	require.ErrorContains(t, err, RegistryVariable)
+	require.NoError(t, os.Remove(mock.micromamba))
+	_, err := mock.fetch(t.Context(), 18)
+	require.NoError(t, err)
 	require.Zero(t, mock.requests.Load())
 }
 
-func TestMakefileTestsTheReleaseThatIsDownloaded(t *testing.T) {
-	makefile, err := os.ReadFile("../../make/postgres18.mk")
+func TestFailedInstallationIsReportedAndBegunAgain(t *testing.T) {
+	mock := newMockSources(t, 16)
+	t.Setenv("FAIL", "yes")
+	_, err := finder{download: mock.fetch}.find(t.Context(), 16)
+	require.ErrorContains(t, err, "no route to the channel")
+	require.ErrorContains(t, err, "apt install postgresql-16")
+
+	t.Setenv("FAIL", "")
+	found, err := finder{download: mock.fetch}.find(t.Context(), 16)
 	require.NoError(t, err)
-	require.Contains(t, string(makefile), "PG18_VERSION := "+downloadVersion+"\n")
+	require.Equal(t, 16, found.Major)
+}
+
+func TestWithoutMicromambaNPMServesItsOneVersion(t *testing.T) {
+	mock := newMockSources(t, 18)
+	require.NoError(t, os.Remove(mock.micromamba))
+	_, err := mock.fetch(t.Context(), 16)
+	require.ErrorContains(t, err, "micromamba")
+	require.Zero(t, mock.requests.Load())
+
+	_, err = mock.fetch(t.Context(), npmMajor)
+	require.NoError(t, err)
+	require.EqualValues(t, 1, mock.requests.Load())
+}
+
+func TestForbiddingDownloadsStopsMicromambaToo(t *testing.T) {
+	mock := newMockSources(t, 18)
+	t.Setenv(RegistryVariable, "off")
+	for _, major := range []int{16, 18} {
+		_, err := mock.fetch(t.Context(), major)
+		require.ErrorContains(t, err, RegistryVariable+" is off")
+	}
+	require.Empty(t, mock.calls())
+}
+
+func TestUnsupportedVersionIsNeverDownloaded(t *testing.T) {
+	mock := newMockSources(t, 14)
+	_, err := finder{download: mock.fetch}.find(t.Context(), 14)
+	require.ErrorContains(t, err, "the data needs Postgres 14")
+	require.Empty(t, mock.calls())
 }
