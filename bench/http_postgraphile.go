@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"os/exec"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"time"
@@ -20,12 +19,8 @@ const versionsScript = "`PostGraphile ${require('./node_modules/postgraphile/pac
 
 // servePostGraphile starts the peer, with as many connections as the gateway has, and returns its versions.
 func (b *bench) servePostGraphile(ctx context.Context, undo *cleanup, databaseURL string) (*program.Server, string, error) {
-	path, err := filepath.Abs(filepath.Join(b.postgraphile, "node_modules", ".bin", "node"))
-	if err != nil {
-		return nil, "", err
-	}
 	node := func(args ...string) *exec.Cmd {
-		command := program.Command(ctx, path, args...)
+		command := program.Command(ctx, "node", args...)
 		command.Dir = b.postgraphile
 		return command
 	}
