@@ -94,10 +94,15 @@ func TestBeingPublicAndAPermissionMayComeFromDifferentShares(t *testing.T) {
 
 func TestSearchIsLiteralAndIgnoresCaseInAnyLocale(t *testing.T) {
 	t.Parallel()
-	for _, locale := range []string{`locale 'C'`, `locale 'C' locale_provider icu icu_locale 'tr'`} {
+	// Some builds of Postgres lack ICU, which alone knows that one letter's capital can be two.
+	locales, sharpS := []string{`locale 'C'`}, "STRAßE"
+	admin := pgtest.Connect(t, pgtest.Shared(t).SuperuserURL("postgres"))
+	if len(accesstest.Column(t, admin, `select collname::text from pg_collation where collname = 'und-x-icu'`)) > 0 {
+		locales, sharpS = append(locales, `locale 'C' locale_provider icu icu_locale 'tr'`), "STRASSE"
+	}
+	for _, locale := range locales {
 		t.Run(locale, func(t *testing.T) {
 			database := pgtest.Empty(t)
-			admin := pgtest.Connect(t, pgtest.Shared(t).SuperuserURL("postgres"))
 			owner := accesstest.Column(t, admin, `select datdba::regrole::text from pg_database where datname = $1`, database.Name)[0]
 			for _, statement := range []string{`drop database %[1]s`, `create database %s owner %s template template0 encoding 'UTF8' ` + locale} {
 				_, err := admin.Exec(t.Context(), fmt.Sprintf(statement, database.Name, owner))
@@ -115,7 +120,7 @@ func TestSearchIsLiteralAndIgnoresCaseInAnyLocale(t *testing.T) {
 			}
 			for search, want := range map[string][]string{
 				"%": {"Sale 100% off"}, "sale 100% O": {"Sale 100% off"}, "_": {"snake_case"}, "SNAKE_": {"snake_case"}, `\`: {`dir\file`}, `DIR\`: {`dir\file`},
-				"école": {"ÉCOLE Привет"}, "пРИВЕТ": {"ÉCOLE Привет"}, "οδος": {"ΟΔΟΣ"}, "οδοσ": {"ΟΔΟΣ"}, "STRASSE": {"Straße"},
+				"école": {"ÉCOLE Привет"}, "пРИВЕТ": {"ÉCOLE Привет"}, "οδος": {"ΟΔΟΣ"}, "οδοσ": {"ΟΔΟΣ"}, sharpS: {"Straße"},
 				"title": {"TITLE"}, "本語の": {"日本語の本"}, "sale.*": {}, "ecole": {},
 			} {
 				for _, user := range []*accesstest.User{ann, ben} {

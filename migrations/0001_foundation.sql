@@ -67,8 +67,11 @@ begin
   begin
     create collation rowgate.unicode from pg_catalog."und-x-icu";
   exception when undefined_object then
-    execute format('create collation rowgate.unicode (provider = libc, locale = %L)',
-      (select datctype from pg_database where datname = current_database()));
+    -- Built without ICU. The C library's Unicode locales know each single letter's case.
+    execute format('create collation rowgate.unicode (provider = libc, locale = %L)', coalesce(
+      (select min(collctype collate "C") from pg_collation
+       where collprovider = 'c' and collctype ~* '^(C|en_US)\.utf-?8$' and getdatabaseencoding() = 'UTF8'),
+      (select datctype from pg_database where datname = current_database())));
   end;
 end
 $$;
