@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"testing"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -14,12 +15,18 @@ import (
 	"rowgate/internal/db"
 	"rowgate/internal/gatewaytest"
 	"rowgate/internal/migrate"
+	"rowgate/internal/pgconfig"
 	"rowgate/internal/pgtest"
 )
 
 // behindPgBouncer returns the database's URL by way of a new PgBouncer. It deals its
 // sessions out in turn, so that a client seldom gets the same one twice.
 func behindPgBouncer(t *testing.T, databaseURL, mode string) string {
+	t.Helper()
+	return behindPgBouncerOfSize(t, databaseURL, mode, 3)
+}
+
+func behindPgBouncerOfSize(t *testing.T, databaseURL, mode string, sessions int) string {
 	t.Helper()
 	direct, err := url.Parse(databaseURL)
 	require.NoError(t, err)
@@ -38,10 +45,10 @@ unix_socket_dir =
 auth_type = scram-sha-256
 auth_file = %s
 pool_mode = %s
-default_pool_size = 3
-min_pool_size = 3
+default_pool_size = %d
+min_pool_size = %[5]d
 server_round_robin = 1
-`, direct.Port(), pooled.Port(), pooler.write("users", fmt.Sprintf("%q %q\n", direct.User.Username(), password)), mode)))
+`, direct.Port(), pooled.Port(), pooler.write("users", fmt.Sprintf("%q %q\n", direct.User.Username(), password)), mode, sessions)))
 	return pooled.String()
 }
 
@@ -106,4 +113,25 @@ func TestMigrateRefusesPgBouncerOnlyInTransactionMode(t *testing.T) {
 	gatewaytest.Run(t, "migrate", "--database-url", behindPgBouncer(t, database.URL, "transaction")).RequireFailure(t, "pooler")
 	assert.True(t, scalar[bool](t, database.Connect(t), `select to_regnamespace('rowgate') is null`))
 	runMigrate(t, behindPgBouncer(t, database.URL, "session"), "")
+}
+
+func TestPgBouncerIsDetectedHoweverManySessionsItDealsOut(t *testing.T) {
+	t.Parallel()
+	database := pgtest.Empty(t)
+	for sessions := 1; sessions <= 4; sessions++ {
+		t.Run(fmt.Sprint(sessions), func(t *testing.T) {
+			pooled := behindPgBouncerOfSize(t, database.URL, "transaction", sessions)
+			// Transactions that are open together make the pooler start all its sessions.
+			var open []pgx.Tx
+			for range sessions {
+				tx, err := pgtest.Connect(t, pooled).Begin(t.Context())
+				require.NoError(t, err)
+				open = append(open, tx)
+			}
+			for _, tx := range open {
+				require.NoError(t, tx.Rollback(t.Context()))
+			}
+			require.ErrorIs(t, pgconfig.RequireSession(t.Context(), pgtest.Connect(t, pooled)), pgconfig.ErrTransactionPooler)
+		})
+	}
 }

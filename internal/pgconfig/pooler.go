@@ -3,6 +3,7 @@ package pgconfig
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 )
@@ -25,14 +26,14 @@ func RequireSession(ctx context.Context, conn *pgx.Conn) error {
 	defer other.Close(ctx)
 
 	// An idle pooler lends the other client our session; a busy one gives us another.
-	const rounds = 10
-	for range rounds {
-		theirs, theirErr := backendPID(ctx, other)
-		ours, ourErr := backendPID(ctx, conn)
-		if err := errors.Join(theirErr, ourErr); err != nil {
+	// The turns are uneven, or two sessions dealt in rotation would each keep one client.
+	const rounds = 5
+	for _, client := range slices.Repeat([]*pgx.Conn{conn, other, conn, other, other}, rounds) {
+		pid, err := backendPID(ctx, client)
+		if err != nil {
 			return err
 		}
-		if theirs == own || ours != own {
+		if (pid == own) != (client == conn) {
 			return ErrTransactionPooler
 		}
 	}
