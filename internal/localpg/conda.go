@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
-	"time"
 )
 
 // installedMark is written last. A conda package has its folder's path built in,
@@ -78,17 +77,4 @@ func (c condaSource) install(ctx context.Context, micromamba string, major int) 
 		return "", fmt.Errorf("micromamba failed (%w): %s", err, strings.Join(strings.Fields(string(output)), " "))
 	}
 	return bin, os.WriteFile(filepath.Join(prefix, installedMark), nil, 0o644)
-}
-
-func awaitLock(ctx context.Context, file *os.File) error {
-	for {
-		if locked, err := tryLock(file); locked || err != nil {
-			return err
-		}
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(100 * time.Millisecond):
-		}
-	}
 }

@@ -9,7 +9,6 @@ import (
 	"strconv"
 	"strings"
 	"syscall"
-	"time"
 )
 
 // Kill ends the server and its backends with SIGKILL, as a crash would. Start recovers it.
@@ -65,22 +64,20 @@ func (c *Cluster) lockServer(ctx context.Context) (*os.File, error) {
 }
 
 func (c *Cluster) outlastEarlierRun(ctx context.Context, lock *os.File) error {
+	if locked, err := tryLock(lock); locked || err != nil {
+		return err
+	}
+	// Its watcher has asked already, unless that was killed too.
+	if pid := c.earlierPID(lock); pid > 0 {
+		_ = syscall.Kill(pid, syscall.SIGINT)
+	}
 	ctx, cancel := context.WithTimeout(ctx, stopPatience)
 	defer cancel()
-	for asked := false; ; asked = true {
-		if locked, err := tryLock(lock); locked || err != nil {
-			return err
-		}
-		// Its watcher has asked already, unless that was killed too.
-		if pid := c.earlierPID(lock); pid > 0 && !asked {
-			_ = syscall.Kill(pid, syscall.SIGINT)
-		}
-		select {
-		case <-ctx.Done():
-			return fmt.Errorf("an earlier Postgres still runs in %s: end its processes, then start again", c.DataDir())
-		case <-time.After(pollInterval):
-		}
+	err := awaitLock(ctx, lock)
+	if err != nil && ctx.Err() != nil {
+		return fmt.Errorf("an earlier Postgres still runs in %s: end its processes, then start again", c.DataDir())
 	}
+	return err
 }
 
 // earlierPID returns the id in Postgres's pid file if this package started that

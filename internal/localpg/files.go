@@ -1,6 +1,7 @@
 package localpg
 
 import (
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -44,16 +45,28 @@ func claimFolder(dir string) (*os.File, error) {
 		return nil, fmt.Errorf("%w: run as its owner, or choose another data directory", err)
 	}
 	// A holder that was killed an instant ago may not have let go yet.
-	for deadline := time.Now().Add(time.Second); ; time.Sleep(pollInterval) {
-		locked, err := tryLock(lock)
-		if locked {
-			return lock, nil
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	err = awaitLock(ctx, lock)
+	if errors.Is(err, context.DeadlineExceeded) {
+		err = fmt.Errorf("%s is in use by another gateway: stop that one, or choose another data directory", dir)
+	}
+	if err != nil {
+		return nil, errors.Join(err, lock.Close())
+	}
+	return lock, nil
+}
+
+// awaitLock takes the file's lock, or returns the context's error if that ends first.
+func awaitLock(ctx context.Context, file *os.File) error {
+	for {
+		if locked, err := tryLock(file); locked || err != nil {
+			return err
 		}
-		if err == nil && time.Now().After(deadline) {
-			err = fmt.Errorf("%s is in use by another gateway: stop that one, or choose another data directory", dir)
-		}
-		if err != nil {
-			return nil, errors.Join(err, lock.Close())
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(pollInterval):
 		}
 	}
 }
