@@ -45,5 +45,5 @@ func (d downloader) fetch(ctx context.Context, major int) (string, error) {
 	if registry == "off" {
 		return "", errors.New(RegistryVariable + " is off")
 	}
-	return d.npm.install(ctx, major)
+	return d.npm.install(ctx, registry, major)
 }

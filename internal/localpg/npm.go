@@ -36,7 +36,6 @@ var releases = map[string]release{
 
 type npmSource struct {
 	release  release
-	registry func(context.Context) (string, error)
 	cacheDir func() (string, error)
 	log      *slog.Logger
 }
@@ -44,15 +43,15 @@ type npmSource struct {
 func newNPMSource(log *slog.Logger) npmSource {
 	return npmSource{
 		release:  releases[runtime.GOOS+"/"+runtime.GOARCH],
-		registry: configuredRegistry,
 		cacheDir: os.UserCacheDir,
 		log:      log,
 	}
 }
 
-func configuredRegistry(ctx context.Context) (string, error) {
-	if registry := os.Getenv(RegistryVariable); registry != "" {
-		return registry, nil
+// registryOrDefault returns the chosen registry, or without one, the one that npm uses.
+func registryOrDefault(ctx context.Context, chosen string) (string, error) {
+	if chosen != "" {
+		return chosen, nil
 	}
 	output, err := exec.CommandContext(ctx, "npm", "config", "get", "registry").Output()
 	if err != nil {
@@ -73,7 +72,7 @@ func (n npmSource) cached(major int) (bin string, ok bool) {
 }
 
 // install downloads the pinned release, and returns its bin folder.
-func (n npmSource) install(ctx context.Context, major int) (string, error) {
+func (n npmSource) install(ctx context.Context, registry string, major int) (string, error) {
 	if major != npmMajor {
 		return "", errors.New("that version comes only from conda-forge, through micromamba")
 	}
@@ -84,7 +83,7 @@ func (n npmSource) install(ctx context.Context, major int) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	archive, err := n.get(ctx)
+	archive, err := n.get(ctx, registry)
 	if err != nil {
 		return "", err
 	}
@@ -108,8 +107,8 @@ func (n npmSource) install(ctx context.Context, major int) (string, error) {
 }
 
 // get returns the release's archive, once its checksum has matched.
-func (n npmSource) get(ctx context.Context) ([]byte, error) {
-	registry, err := n.registry(ctx)
+func (n npmSource) get(ctx context.Context, registry string) ([]byte, error) {
+	registry, err := registryOrDefault(ctx, registry)
 	if err != nil {
 		return nil, err
 	}
