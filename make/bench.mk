@@ -1,20 +1,22 @@
 # The benchmark. docs/performance.md describes it.
 
 BENCH_PEER := bench/postgraphile
-BENCH_NEEDS := build $(BENCH_PEER)/node_modules/.package-lock.json
+BENCH_NEEDS := build $(BENCH_PEER)/node_modules/.package-lock.json bench-node
 
 # PostGraphile needs Node 22, and server.ts a Node that runs TypeScript as it is.
-ifneq ($(shell node --print 'Boolean(process.features.typescript)' 2>/dev/null),true)
+# Only recipes expand NODE_TOO_OLD, so other targets do not start Node.
 BENCH_NODE := .tools/node-22/bin/node
-BENCH_NEEDS += $(BENCH_NODE)
-BENCH_ENV := PATH="$(CURDIR)/$(dir $(BENCH_NODE)):$$PATH"
+NODE_TOO_OLD = $(if $(filter true,$(shell node --print 'Boolean(process.features.typescript)' 2>/dev/null)),,yes)
+BENCH_ENV = $(if $(NODE_TOO_OLD),PATH="$(CURDIR)/$(dir $(BENCH_NODE)):$$PATH")
+
+bench-node:
+	$(if $(NODE_TOO_OLD),@$(MAKE) --silent $(BENCH_NODE))
 
 $(BENCH_NODE):
 	@command -v micromamba >/dev/null || { echo "The benchmark needs Node 22.18 or later, or micromamba to fetch it." >&2; exit 1; }
 	micromamba create --yes --quiet --prefix '$(CURDIR)/.tools/node-22' --override-channels --channel conda-forge 'nodejs>=22.18,<23'
-endif
 
-.PHONY: bench bench-quick
+.PHONY: bench bench-quick bench-node
 
 check: bench-quick
 
