@@ -59,8 +59,8 @@ linters:
           deny:
             - { pkg: testing$, desc: the binary holds no test code }
             - { pkg: github.com/stretchr/testify, desc: the binary holds no test code }
-            - { pkg: rowgate/internal/pgtest, desc: the binary holds no test code }
-            - { pkg: rowgate/internal/gatewaytest, desc: the binary holds no test code }
+            - { pkg: rowgate/internal/testkit/pgtest, desc: the binary holds no test code }
+            - { pkg: rowgate/internal/testkit/gatewaytest, desc: the binary holds no test code }
             - { pkg: rowgate/bench, desc: the binary holds no benchmark code }
     errcheck:
       exclude-functions:

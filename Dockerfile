@@ -12,7 +12,7 @@ WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-COPY --from=playground /src/internal/playground/assets/bundle internal/playground/assets/bundle
+COPY --from=playground /src/internal/dev/playground/assets/bundle internal/dev/playground/assets/bundle
 ARG TARGETOS TARGETARCH VERSION=unreleased
 RUN CGO_ENABLED=0 GOOS=$TARGETOS GOARCH=$TARGETARCH \
     go build -trimpath -ldflags "-s -w -X main.version=$VERSION" -o /gateway ./cmd/gateway

@@ -14,7 +14,7 @@ import (
 	"rowgate/bench/fixture"
 	"rowgate/bench/replay"
 	"rowgate/bench/report"
-	"rowgate/internal/migrate"
+	"rowgate/internal/admin/migrate"
 )
 
 // cutOff ends a baseline's statement, which then counts as having taken just that long.

@@ -13,8 +13,8 @@ import (
 	"rowgate/bench/fixture"
 	"rowgate/bench/httpload"
 	"rowgate/bench/program"
+	"rowgate/internal/admin/migrate"
 	"rowgate/internal/auth"
-	"rowgate/internal/migrate"
 )
 
 const (

@@ -16,7 +16,7 @@ import (
 	"rowgate/bench/fixture"
 	"rowgate/bench/program"
 	"rowgate/bench/report"
-	"rowgate/internal/seed"
+	"rowgate/internal/admin/seed"
 )
 
 const (

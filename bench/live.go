@@ -14,7 +14,7 @@ import (
 	"rowgate/bench/program"
 	"rowgate/bench/replay"
 	"rowgate/bench/report"
-	"rowgate/internal/seed"
+	"rowgate/internal/admin/seed"
 )
 
 // concerned is how many of the subscribers may read the item that is written.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"rowgate/bench/fixture"
-	"rowgate/internal/seed"
+	"rowgate/internal/admin/seed"
 )
 
 // scale is how big a run is.

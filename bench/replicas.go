@@ -9,7 +9,7 @@ import (
 	"rowgate/bench/httpload"
 	"rowgate/bench/program"
 	"rowgate/bench/report"
-	"rowgate/internal/localpg"
+	"rowgate/internal/dev/localpg"
 )
 
 // replicaBuffers is enough for the small world, in each of two servers.

@@ -10,7 +10,7 @@ import (
 	"rowgate/bench/fixture"
 	"rowgate/bench/replay"
 	"rowgate/bench/report"
-	"rowgate/internal/migrate"
+	"rowgate/internal/admin/migrate"
 )
 
 // grantsOnlySQL counts from the index of grants alone: the planner drops the

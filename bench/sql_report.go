@@ -6,7 +6,7 @@ import (
 
 	"rowgate/bench/fixture"
 	"rowgate/bench/report"
-	"rowgate/internal/migrate"
+	"rowgate/internal/admin/migrate"
 )
 
 // countSlack is the difference, in milliseconds, within which a count is as good as the article's.

@@ -14,8 +14,8 @@ import (
 	"rowgate/bench/fixture"
 	"rowgate/bench/replay"
 	"rowgate/bench/report"
-	"rowgate/internal/migrate"
-	"rowgate/internal/seed"
+	"rowgate/internal/admin/migrate"
+	"rowgate/internal/admin/seed"
 )
 
 const (

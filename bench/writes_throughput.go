@@ -13,7 +13,7 @@ import (
 	"rowgate/bench/program"
 	"rowgate/bench/replay"
 	"rowgate/bench/report"
-	"rowgate/internal/seed"
+	"rowgate/internal/admin/seed"
 )
 
 // These alter a scratch database, from its catalog. check proves that they worked.

@@ -13,10 +13,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"rowgate/internal/admin/migrate"
 	"rowgate/internal/auth"
-	"rowgate/internal/gatewaytest"
-	"rowgate/internal/migrate"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/testkit/gatewaytest"
+	"rowgate/internal/testkit/pgtest"
 )
 
 func TestMain(m *testing.M) { pgtest.Main(m) }

@@ -8,8 +8,8 @@ import (
 	"github.com/google/uuid"
 
 	"rowgate/graph/model"
+	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
-	"rowgate/internal/fault"
 )
 
 // explanation is how one user reaches a set of sibling items.

@@ -7,8 +7,8 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"rowgate/graph"
-	"rowgate/internal/accesstest"
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/testkit/accesstest"
 )
 
 func TestAccessHidesGroupsThatTheOwnerIsNotIn(t *testing.T) {

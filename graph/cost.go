@@ -6,7 +6,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"rowgate/graph/scalar"
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 // A field costs one for each time it may appear in the response. These cost more.

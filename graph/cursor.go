@@ -7,9 +7,9 @@ import (
 
 	"github.com/google/uuid"
 
-	"rowgate/internal/datetime"
+	"rowgate/internal/common/datetime"
+	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
-	"rowgate/internal/fault"
 )
 
 // A cursor is a position, not a right: one byte that says which sort of list it

@@ -7,8 +7,8 @@ import (
 	"github.com/google/uuid"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/datetime"
-	"rowgate/internal/fault"
+	"rowgate/internal/common/datetime"
+	"rowgate/internal/common/fault"
 )
 
 func FuzzACursorHasOneSpellingAndOneList(f *testing.F) {

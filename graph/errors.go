@@ -10,9 +10,9 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
+	"rowgate/internal/common/fault"
+	"rowgate/internal/common/requestid"
 	"rowgate/internal/db"
-	"rowgate/internal/fault"
-	"rowgate/internal/requestid"
 )
 
 const (

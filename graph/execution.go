@@ -9,8 +9,8 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"rowgate/graph/model"
+	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
-	"rowgate/internal/fault"
 )
 
 var errTokenNeeded = fault.New(fault.Unauthenticated, "this needs a token: send Authorization: Bearer <token>")

@@ -15,9 +15,9 @@ import (
 
 	"rowgate/graph/generated"
 	"rowgate/internal/auth"
-	"rowgate/internal/bytecache"
+	"rowgate/internal/common/bytecache"
+	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
-	"rowgate/internal/fault"
 )
 
 // Limits bounds one operation.

@@ -12,9 +12,9 @@ import (
 
 	"rowgate/graph"
 	"rowgate/graph/generated"
-	"rowgate/internal/accesstest"
-	"rowgate/internal/fault"
-	"rowgate/internal/requestid"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/common/requestid"
+	"rowgate/internal/testkit/accesstest"
 )
 
 func TestAnUnknownErrorIsLoggedAndNotShown(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
 
-	"rowgate/internal/accesstest"
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/testkit/accesstest"
 )
 
 const shareUntil = `mutation { shareItem(itemId: %q, with: %s, permission: %s, expiresAt: %q) { id } }`

@@ -7,9 +7,9 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"rowgate/internal/accesstest"
 	"rowgate/internal/auth"
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/testkit/accesstest"
 )
 
 const addGroup = `mutation { addGroupMember(groupId: %q, member: {group: %q}) { id } }`

@@ -5,7 +5,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"rowgate/internal/accesstest"
+	"rowgate/internal/testkit/accesstest"
 )
 
 func TestHistoryRecordsTheAPIAndSQLAlikeAndOutlivesTheItem(t *testing.T) {

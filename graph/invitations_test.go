@@ -8,8 +8,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/accesstest"
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/testkit/accesstest"
 )
 
 const kimsAddress = "kim@example.com"

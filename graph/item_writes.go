@@ -6,8 +6,8 @@ import (
 	"github.com/google/uuid"
 
 	"rowgate/graph/model"
+	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
-	"rowgate/internal/fault"
 )
 
 func (r mutationResolver) CreateItem(ctx context.Context, input model.NewItem) (*model.Item, error) {

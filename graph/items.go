@@ -9,8 +9,8 @@ import (
 	"github.com/google/uuid"
 
 	"rowgate/graph/model"
+	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
-	"rowgate/internal/fault"
 )
 
 func toPermission(permission db.Permission) model.Permission {

@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"rowgate/graph"
-	"rowgate/internal/fault"
-	"rowgate/internal/jsonvalue"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/common/jsonvalue"
 )
 
 func TestDepthIsLimitedTo15(t *testing.T) {

@@ -9,9 +9,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/accesstest"
-	"rowgate/internal/fault"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/testkit/accesstest"
+	"rowgate/internal/testkit/pgtest"
 )
 
 func TestMain(m *testing.M) { pgtest.Main(m) }

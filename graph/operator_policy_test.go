@@ -5,8 +5,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"rowgate/internal/accesstest"
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/testkit/accesstest"
 )
 
 func TestEveryPathObeysAnOperatorsPolicy(t *testing.T) {

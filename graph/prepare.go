@@ -11,7 +11,7 @@ import (
 	"github.com/vektah/gqlparser/v2/validator"
 	"github.com/vektah/gqlparser/v2/validator/rules"
 
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 const (

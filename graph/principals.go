@@ -6,8 +6,8 @@ import (
 	"github.com/google/uuid"
 
 	"rowgate/graph/model"
+	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
-	"rowgate/internal/fault"
 )
 
 func toGroup(row db.Principal, siblings *model.Siblings) *model.Group {

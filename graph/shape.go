@@ -8,8 +8,8 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/lexer"
 
-	"rowgate/internal/fault"
-	"rowgate/internal/jsonvalue"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/common/jsonvalue"
 )
 
 // Fixed bounds on a query's text, which keep validation quick.

@@ -10,8 +10,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
 
-	"rowgate/internal/accesstest"
 	"rowgate/internal/db"
+	"rowgate/internal/testkit/accesstest"
 )
 
 type traffic struct{ trips, statements int }

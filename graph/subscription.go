@@ -10,8 +10,8 @@ import (
 
 	"rowgate/graph/model"
 	"rowgate/internal/auth"
+	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
-	"rowgate/internal/fault"
 	"rowgate/internal/live"
 )
 

@@ -8,9 +8,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/accesstest"
+	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
-	"rowgate/internal/fault"
+	"rowgate/internal/testkit/accesstest"
 )
 
 func TestOneFailedMutationUndoesItsWholeRequest(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 const createWithData = `mutation ($data: JSON) { createItem(input: {value: "v", data: $data}) { data } }`

@@ -3,7 +3,7 @@ package graph
 import (
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 // checkVariables makes the two checks that the validator's coercion leaves out.

@@ -6,7 +6,7 @@ DIST ?= dist
 .PHONY: dist check-install
 
 dist: playground ## Build static archives and checksums in dist/; PLATFORMS= narrows them
-	@test -f internal/playground/assets/bundle/app.js || { echo "An archive must hold GraphiQL: install Node and npm." >&2; exit 1; }
+	@test -f internal/dev/playground/assets/bundle/app.js || { echo "An archive must hold GraphiQL: install Node and npm." >&2; exit 1; }
 	mkdir -p '$(DIST)' && rm -rf '$(DIST)'/rowgate_*
 	set -e; for platform in $(PLATFORMS); do \
 		name=rowgate_$(VERSION)_$${platform%/*}_$${platform#*/}; \

@@ -1,4 +1,4 @@
 .PHONY: protections
 
 protections: ## Rewrite what `gateway doctor` expects, after changing a migration
-	go test ./internal/doctor -run TestExpectedProtectionsAreThoseOfTheMigrations -update
+	go test ./internal/admin/doctor -run TestExpectedProtectionsAreThoseOfTheMigrations -update

@@ -1,6 +1,6 @@
 # GraphiQL, the example application, and the checks that run in Node and Chromium.
 
-PLAYGROUND_ASSETS := internal/playground/assets
+PLAYGROUND_ASSETS := internal/dev/playground/assets
 PLAYGROUND_INPUTS := $(wildcard web/graphiql/*.ts web/graphiql/*.json) $(shell find web/graphiql/src)
 BUILD_PLAYGROUND := npm --prefix web/graphiql run --silent build
 

@@ -8,9 +8,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/accesstest"
-	"rowgate/internal/migrate"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/admin/migrate"
+	"rowgate/internal/testkit/accesstest"
+	"rowgate/internal/testkit/pgtest"
 	"rowgate/migrations"
 )
 

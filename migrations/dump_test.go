@@ -12,8 +12,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/accesstest"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/testkit/accesstest"
+	"rowgate/internal/testkit/pgtest"
 )
 
 var update = flag.Bool("update", false, "rewrite schema.sql")

@@ -10,8 +10,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/accesstest"
-	"rowgate/internal/migrate"
+	"rowgate/internal/admin/migrate"
+	"rowgate/internal/testkit/accesstest"
 )
 
 // Items come in threes with equal times. "common" is in too many for the text

@@ -10,9 +10,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/accesstest"
+	"rowgate/internal/admin/migrate"
 	"rowgate/internal/db"
-	"rowgate/internal/migrate"
+	"rowgate/internal/testkit/accesstest"
 )
 
 // Of 10,000 items the reader sees the oldest 2,000, through four groups.

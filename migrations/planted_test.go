@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/accesstest"
+	"rowgate/internal/testkit/accesstest"
 )
 
 // The function is so cheap that the planner runs it as early as it is allowed to.

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/accesstest"
+	"rowgate/internal/testkit/accesstest"
 )
 
 const unknownID = "11111111-2222-4333-8444-555555555555"

@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/accesstest"
-	"rowgate/internal/migrate"
+	"rowgate/internal/admin/migrate"
+	"rowgate/internal/testkit/accesstest"
 )
 
 func TestSwitchingChangesNobodysAnswers(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/pgtest"
+	"rowgate/internal/testkit/pgtest"
 )
 
 func TestServiceReturnsAfterPostgresIsKilled(t *testing.T) {

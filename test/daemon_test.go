@@ -15,8 +15,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/gatewaytest"
-	"rowgate/internal/localpg"
+	"rowgate/internal/dev/localpg"
+	"rowgate/internal/testkit/gatewaytest"
 )
 
 // daemon is a server that runs unprivileged, in a folder of its own, until its test ends.

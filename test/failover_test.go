@@ -15,8 +15,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/localpg"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/dev/localpg"
+	"rowgate/internal/testkit/pgtest"
 )
 
 const patroniConfig = `

@@ -11,8 +11,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/gatewaytest"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/testkit/gatewaytest"
+	"rowgate/internal/testkit/pgtest"
 )
 
 type event struct{ Type, ID string }

@@ -7,9 +7,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/gatewaytest"
-	"rowgate/internal/migrate"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/admin/migrate"
+	"rowgate/internal/testkit/gatewaytest"
+	"rowgate/internal/testkit/pgtest"
 	"rowgate/migrations"
 )
 

@@ -11,12 +11,12 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/accesstest"
+	"rowgate/internal/admin/migrate"
+	"rowgate/internal/common/pgconfig"
 	"rowgate/internal/db"
-	"rowgate/internal/gatewaytest"
-	"rowgate/internal/migrate"
-	"rowgate/internal/pgconfig"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/testkit/accesstest"
+	"rowgate/internal/testkit/gatewaytest"
+	"rowgate/internal/testkit/pgtest"
 )
 
 // behindPgBouncer returns the database's URL by way of a new PgBouncer. It deals its

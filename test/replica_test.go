@@ -10,9 +10,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/gatewaytest"
-	"rowgate/internal/localpg"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/dev/localpg"
+	"rowgate/internal/testkit/gatewaytest"
+	"rowgate/internal/testkit/pgtest"
 )
 
 const (

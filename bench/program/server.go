@@ -15,7 +15,7 @@ import (
 	"strings"
 	"time"
 
-	"rowgate/internal/localpg"
+	"rowgate/internal/dev/localpg"
 )
 
 const startPatience = 2 * time.Minute

@@ -5,7 +5,7 @@ import (
 	"io"
 	"text/template"
 
-	"rowgate/internal/playground"
+	"rowgate/internal/dev/playground"
 )
 
 // banner is what dev prints once it is ready.

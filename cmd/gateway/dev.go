@@ -12,11 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"rowgate/internal/admin/migrate"
 	"rowgate/internal/auth"
-	"rowgate/internal/demo"
-	"rowgate/internal/localpg"
-	"rowgate/internal/migrate"
-	"rowgate/internal/playground"
+	"rowgate/internal/dev/demo"
+	"rowgate/internal/dev/localpg"
+	"rowgate/internal/dev/playground"
 )
 
 const (

@@ -13,9 +13,9 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/gatewaytest"
-	"rowgate/internal/localpg"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/dev/localpg"
+	"rowgate/internal/testkit/gatewaytest"
+	"rowgate/internal/testkit/pgtest"
 )
 
 func postmasterPID(t *testing.T, dataDir string) int {

@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"rowgate/internal/auth"
-	"rowgate/internal/gatewaytest"
+	"rowgate/internal/testkit/gatewaytest"
 )
 
 // printed returns what follows a label at the start of a line of dev's banner.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rowgate/internal/doctor"
+	"rowgate/internal/admin/doctor"
 )
 
 func newDoctorCommand() *cobra.Command {

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rowgate/internal/itemfile"
-	"rowgate/internal/pgconfig"
-	"rowgate/internal/transfer"
+	"rowgate/internal/admin/itemfile"
+	"rowgate/internal/admin/transfer"
+	"rowgate/internal/common/pgconfig"
 )
 
 func newEraseUserCommand() *cobra.Command {

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"rowgate/internal/pgconfig"
-	"rowgate/internal/transfer"
+	"rowgate/internal/admin/transfer"
+	"rowgate/internal/common/pgconfig"
 )
 
 func newExportCommand() *cobra.Command {

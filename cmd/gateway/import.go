@@ -14,10 +14,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rowgate/internal/itemfile"
-	"rowgate/internal/pgconfig"
+	"rowgate/internal/admin/itemfile"
+	"rowgate/internal/admin/transfer"
+	"rowgate/internal/common/pgconfig"
 	"rowgate/internal/progress"
-	"rowgate/internal/transfer"
 )
 
 type importFlags struct {

@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"rowgate/internal/auth"
-	"rowgate/internal/gatewaytest"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/testkit/gatewaytest"
+	"rowgate/internal/testkit/pgtest"
 )
 
 func TestMain(m *testing.M) { pgtest.Main(m) }

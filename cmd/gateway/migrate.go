@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rowgate/internal/migrate"
+	"rowgate/internal/admin/migrate"
 )
 
 func newMigrateCommand() *cobra.Command {

@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rowgate/internal/pgconfig"
+	"rowgate/internal/admin/seed"
+	"rowgate/internal/common/pgconfig"
 	"rowgate/internal/progress"
-	"rowgate/internal/seed"
 )
 
 func newSeedCommand() *cobra.Command {

@@ -11,9 +11,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/gatewaytest"
-	"rowgate/internal/localpg"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/dev/localpg"
+	"rowgate/internal/testkit/gatewaytest"
+	"rowgate/internal/testkit/pgtest"
 )
 
 const createItem = `mutation { createItem(input: {value: "a note"}) { id } }`

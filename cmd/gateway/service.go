@@ -12,9 +12,9 @@ import (
 	"rowgate/graph"
 	"rowgate/internal/auth"
 	"rowgate/internal/db"
-	"rowgate/internal/playground"
+	"rowgate/internal/dev/playground"
 	"rowgate/internal/server"
-	"rowgate/internal/telemetry"
+	"rowgate/internal/server/telemetry"
 )
 
 const traceFlushTimeout = 5 * time.Second

@@ -10,7 +10,7 @@ import (
 	"rowgate/internal/auth"
 	"rowgate/internal/db"
 	"rowgate/internal/server"
-	"rowgate/internal/telemetry"
+	"rowgate/internal/server/telemetry"
 )
 
 // servingOptions holds the flags that serve and dev share.

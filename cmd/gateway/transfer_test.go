@@ -10,9 +10,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/gatewaytest"
-	"rowgate/internal/migrate"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/admin/migrate"
+	"rowgate/internal/testkit/gatewaytest"
+	"rowgate/internal/testkit/pgtest"
 )
 
 func fileHolding(t *testing.T, content string) string {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 
-	"rowgate/internal/jsonvalue"
+	"rowgate/internal/common/jsonvalue"
 )
 
 // NumberMark starts a string that stands for a number written in the query

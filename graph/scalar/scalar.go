@@ -13,9 +13,9 @@ import (
 	"github.com/google/uuid"
 
 	"rowgate/internal/auth"
-	"rowgate/internal/datetime"
-	"rowgate/internal/fault"
-	"rowgate/internal/jsonvalue"
+	"rowgate/internal/common/datetime"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/common/jsonvalue"
 )
 
 // MaxStringBytes is the limit on an item's value, the longest text that any argument takes.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/golang-jwt/jwt/v5"
 
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 // MaxRoles bounds the distinct roles in one token.

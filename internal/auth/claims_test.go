@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 const someID = "0b6f1f0e-55a1-4c59-9d0b-3f2f6a1c7e42"

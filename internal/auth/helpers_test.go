@@ -23,7 +23,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 const (

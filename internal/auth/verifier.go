@@ -12,8 +12,8 @@ import (
 
 	"github.com/golang-jwt/jwt/v5"
 
-	"rowgate/internal/bytecache"
-	"rowgate/internal/fault"
+	"rowgate/internal/common/bytecache"
+	"rowgate/internal/common/fault"
 )
 
 // MaxTokenBytes leaves room for MaxRoles roles with names of ordinary length.

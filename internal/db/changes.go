@@ -11,7 +11,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn/ctxwatch"
 	"github.com/jackc/pgx/v5/pgtype"
 
-	"rowgate/internal/pgconfig"
+	"rowgate/internal/common/pgconfig"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 // The SQLSTATEs that the gateway acts on.

@@ -6,7 +6,7 @@ import (
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 var groupsQuery = listQuery[Principal]{

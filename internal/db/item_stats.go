@@ -6,7 +6,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 // groupOverhead is roughly what one row of a grouping costs in memory.

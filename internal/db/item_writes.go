@@ -9,7 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
 
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 // NewItem is the content of an item to create. Nil Data is none.

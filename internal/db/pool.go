@@ -10,7 +10,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 // Past either bound, a request is turned away rather than queued.

@@ -13,7 +13,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"rowgate/internal/pgconfig"
+	"rowgate/internal/common/pgconfig"
 	"rowgate/migrations"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"rowgate/internal/auth"
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 // endTimeout bounds COMMIT and ROLLBACK, which outlive a caller who hangs up.

@@ -19,11 +19,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"rowgate/graph"
+	"rowgate/internal/admin/migrate"
 	"rowgate/internal/auth"
 	"rowgate/internal/db"
-	"rowgate/internal/migrate"
-	"rowgate/internal/pgtest"
 	"rowgate/internal/server"
+	"rowgate/internal/testkit/pgtest"
 )
 
 const (

@@ -13,9 +13,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"rowgate/internal/admin/migrate"
 	"rowgate/internal/db"
-	"rowgate/internal/migrate"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/testkit/pgtest"
 )
 
 const listeners = `pg_stat_activity where datname = current_database() and application_name = 'rowgate listener'`

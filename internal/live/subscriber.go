@@ -9,8 +9,8 @@ import (
 	"github.com/google/uuid"
 
 	"rowgate/internal/auth"
+	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
-	"rowgate/internal/fault"
 )
 
 // freshFor is how long an event may wait for a slow reader after it was read through the policies.

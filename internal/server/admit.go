@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"rowgate/internal/auth"
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 // admit names the caller behind a request's Authorization values, and charges

@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"rowgate/internal/auth"
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 const typename = `{ __typename }`

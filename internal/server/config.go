@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"rowgate/internal/pgconfig"
-	"rowgate/internal/telemetry"
+	"rowgate/internal/common/pgconfig"
+	"rowgate/internal/server/telemetry"
 )
 
 // Config holds the flags' values. Start from DefaultConfig: zero values are not defaults.

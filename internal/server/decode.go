@@ -11,7 +11,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 // These leave room around the deepest and the densest data that an item may hold.

@@ -16,8 +16,8 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"rowgate/internal/auth"
-	"rowgate/internal/fault"
-	"rowgate/internal/requestid"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/common/requestid"
 )
 
 const (

@@ -11,8 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"rowgate/graph"
+	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
-	"rowgate/internal/fault"
 )
 
 const acceptGraphQL = "Accept: " + mediaGraphQL

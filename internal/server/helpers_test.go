@@ -20,11 +20,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"rowgate/graph"
+	"rowgate/internal/admin/migrate"
 	"rowgate/internal/auth"
+	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
-	"rowgate/internal/fault"
-	"rowgate/internal/migrate"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/testkit/pgtest"
 )
 
 const (

@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/fault"
-	"rowgate/internal/jsonvalue"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/common/jsonvalue"
 )
 
 // numbered joins count copies of format, in which %[1]d is the copy's number and %[2]d the next one's.

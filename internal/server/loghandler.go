@@ -4,7 +4,7 @@ import (
 	"context"
 	"log/slog"
 
-	"rowgate/internal/requestid"
+	"rowgate/internal/common/requestid"
 )
 
 // LogRequestIDs wraps a handler so that a line logged during a request has its request_id.

@@ -10,8 +10,8 @@ import (
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/codes"
 
-	"rowgate/internal/fault"
-	"rowgate/internal/requestid"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/common/requestid"
 )
 
 // maxLoggedNameBytes cuts an operation's name, the only free text of a client's that is recorded.

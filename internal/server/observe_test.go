@@ -16,7 +16,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"rowgate/internal/auth"
-	"rowgate/internal/telemetry"
+	"rowgate/internal/server/telemetry"
 )
 
 const private = "a-users-private-text"

@@ -11,7 +11,7 @@ import (
 	"sync"
 	"unicode/utf8"
 
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 // params is a GraphQL request as a client sends it, on any transport.

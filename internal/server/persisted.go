@@ -6,8 +6,8 @@ import (
 	"net/http"
 	"strings"
 
-	"rowgate/internal/bytecache"
-	"rowgate/internal/fault"
+	"rowgate/internal/common/bytecache"
+	"rowgate/internal/common/fault"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 func hashOf(query string) object {

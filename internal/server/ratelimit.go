@@ -11,7 +11,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"rowgate/internal/auth"
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 const (

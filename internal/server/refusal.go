@@ -6,7 +6,7 @@ import (
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 const (

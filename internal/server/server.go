@@ -19,9 +19,9 @@ import (
 
 	"rowgate/graph"
 	"rowgate/internal/auth"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/common/requestid"
 	"rowgate/internal/db"
-	"rowgate/internal/fault"
-	"rowgate/internal/requestid"
 )
 
 const (

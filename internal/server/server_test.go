@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/fault"
-	"rowgate/internal/pgtest"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/testkit/pgtest"
 )
 
 func withPlayground(handler http.HandlerFunc) func(*Config) {

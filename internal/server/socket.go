@@ -15,8 +15,8 @@ import (
 	"github.com/coder/websocket"
 
 	"rowgate/internal/auth"
-	"rowgate/internal/fault"
-	"rowgate/internal/requestid"
+	"rowgate/internal/common/fault"
+	"rowgate/internal/common/requestid"
 )
 
 const (

@@ -13,7 +13,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"rowgate/graph"
-	"rowgate/internal/fault"
+	"rowgate/internal/common/fault"
 )
 
 // maxOperationIDBytes bounds what is kept for an operation and repeated in each of its messages.

@@ -1,0 +1,83 @@
+package transfer
+
+import (
+	"context"
+	"io"
+
+	"github.com/jackc/pgx/v5"
+
+	"rowgate/internal/admin/itemfile"
+)
+
+// ImportOptions adjust an import. Of them, an export heeds only DryRun.
+type ImportOptions struct {
+	itemfile.Options
+	// Encoding is "" to work it out from the file.
+	Encoding string
+	// DryRun loads everything and rolls it back.
+	DryRun bool
+}
+
+// Imported says what an import did, or would have done.
+type Imported struct {
+	Counts
+	// FromExport is set when the file was an export.
+	FromExport bool
+	// NewUsers and NewGroups count those that a file of items was the first to name.
+	NewUsers, NewGroups int64
+	// Notes say what was assumed or left out.
+	Notes []string
+}
+
+// Import loads a file of items or an export, whole or not at all.
+func Import(ctx context.Context, conn *pgx.Conn, input io.Reader, options ImportOptions) (Imported, error) {
+	tx, err := begin(ctx, conn, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
+	if err != nil {
+		return Imported{}, err
+	}
+	defer rollBack(ctx, tx)
+	imported, err := load(ctx, tx, input, options)
+	if err != nil {
+		return Imported{}, explain(ctx, err)
+	}
+	return imported, nil
+}
+
+func load(ctx context.Context, tx pgx.Tx, input io.Reader, options ImportOptions) (imported Imported, err error) {
+	ctx, stopReading := context.WithCancel(ctx)
+	defer stopReading()
+	text, err := itemfile.NewText(interruptible(ctx, input), options.Encoding)
+	if err != nil {
+		return imported, err
+	}
+	header, isExport := exportHeader(text)
+	l, err := newLoader(ctx, tx)
+	if err != nil {
+		return imported, err
+	}
+
+	if imported.FromExport = isExport; isExport {
+		var reader *exportReader
+		if reader, err = newExportReader(text, header); err == nil {
+			err = l.restore(ctx, reader)
+		}
+	} else if err = l.addItems(ctx, text, options.Options); err == nil {
+		err = tx.QueryRow(ctx, countNewSQL).Scan(&imported.NewUsers, &imported.NewGroups)
+	}
+	if err != nil {
+		return imported, err
+	}
+	imported.Counts, imported.Notes = l.counts, text.Notes()
+	return imported, l.finish(ctx, options.DryRun)
+}
+
+// interruptible ends a read when the context does, though a pipe's writer stays silent.
+func interruptible(ctx context.Context, input io.Reader) io.Reader {
+	reader, writer := io.Pipe()
+	context.AfterFunc(ctx, func() { writer.CloseWithError(ctx.Err()) })
+	go func() {
+		_, err := io.Copy(writer, input)
+		writer.CloseWithError(err)
+	}()
+	return reader
+}
