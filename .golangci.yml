@@ -35,32 +35,65 @@ linters:
 
   settings:
     depguard:
-      # Imports run one way: cmd/gateway -> internal/server -> graph -> internal/db -> internal/auth.
+      # Imports run one way: server -> engine -> live -> db -> auth -> common, and graph plugs into engine.
+      # Each rule's allow list is all that its files may import from this module.
       rules:
-        graph:
-          files: ["**/graph/**", "!$test"]
-          deny:
-            - { pkg: github.com/jackc/pgx, desc: only internal/db talks to Postgres }
-            - { pkg: database/sql, desc: only internal/db talks to Postgres }
-            - { pkg: rowgate/internal/server, desc: the server imports graph }
-        db:
-          files: ["**/internal/db/**", "!$test"]
-          deny:
-            - { pkg: rowgate/graph, desc: graph imports internal/db }
-            - { pkg: rowgate/internal/server, desc: the server imports internal/db }
+        common:
+          files: ["**/internal/common/**", "!$test"]
+          list-mode: lax
+          allow: [rowgate/internal/common]
+          deny: [{ pkg: rowgate/, desc: common imports only common }]
         auth:
           files: ["**/internal/auth/**", "!$test"]
+          list-mode: lax
+          allow: [rowgate/internal/common]
+          deny: [{ pkg: rowgate/, desc: auth imports only common }]
+        db:
+          files: ["**/internal/db/**", "!$test"]
+          list-mode: lax
+          allow: [rowgate/internal/common, rowgate/internal/auth, rowgate/migrations]
+          deny: [{ pkg: rowgate/, desc: db is beneath the rest of the request path }]
+        live:
+          files: ["**/internal/live/**", "!$test"]
+          list-mode: lax
+          allow: [rowgate/internal/common, rowgate/internal/auth, rowgate/internal/db]
+          deny: [{ pkg: rowgate/, desc: live is beneath the engine }]
+        engine:
+          files: ["**/internal/engine/**", "!$test"]
+          list-mode: lax
+          allow: [rowgate/internal/common, rowgate/internal/auth, rowgate/internal/db, rowgate/internal/live]
+          deny: [{ pkg: rowgate/, desc: the engine is handed its schema }]
+        graph:
+          files: ["**/graph/**", "!$test"]
+          list-mode: lax
+          allow: [rowgate/internal/common, rowgate/internal/auth, rowgate/internal/db, rowgate/internal/live, rowgate/internal/engine, rowgate/graph]
+          deny: [{ pkg: rowgate/, desc: graph only plugs into the engine }]
+        server:
+          files: ["**/internal/server/**", "!$test"]
+          list-mode: lax
+          allow: [rowgate/internal/common, rowgate/internal/auth, rowgate/internal/db, rowgate/internal/live, rowgate/internal/engine, rowgate/internal/server]
+          deny: [{ pkg: rowgate/, desc: the server knows the engine and no schema }]
+        admin:
+          files: ["**/internal/admin/**", "!$test"]
+          list-mode: lax
+          allow: [rowgate/internal/common, rowgate/internal/auth, rowgate/internal/admin, rowgate/migrations]
+          deny: [{ pkg: rowgate/, desc: operators' commands stay off the request path }]
+        dev:
+          files: ["**/internal/dev/**", "!$test"]
+          list-mode: lax
+          allow: [rowgate/internal/common, rowgate/internal/auth, rowgate/internal/engine, rowgate/internal/dev]
+          deny: [{ pkg: rowgate/, desc: only cmd/gateway wires dev to the rest }]
+        postgres:
+          files: ["**/graph/**", "**/internal/engine/**", "**/internal/live/**", "!$test"]
           deny:
-            - { pkg: rowgate/graph, desc: graph imports internal/auth }
-            - { pkg: rowgate/internal/db, desc: internal/db imports internal/auth }
-            - { pkg: rowgate/internal/server, desc: the server imports internal/auth }
+            - { pkg: github.com/jackc/pgx, desc: a request reaches Postgres only through internal/db }
+            - { pkg: database/sql, desc: a request reaches Postgres only through internal/db }
         product:
-          files: ["**/cmd/**", "**/graph/**", "**/internal/**", "!$test", "!**/internal/*test/**", "!**/internal/**/*test/**", "!**/graph/*test/**", "!**/bench/**"]
+          files: ["**/cmd/**", "**/graph/**", "**/internal/**", "!$test", "!**/internal/testkit/**"]
           deny:
             - { pkg: testing$, desc: the binary holds no test code }
             - { pkg: github.com/stretchr/testify, desc: the binary holds no test code }
-            - { pkg: rowgate/internal/testkit/pgtest, desc: the binary holds no test code }
-            - { pkg: rowgate/internal/testkit/gatewaytest, desc: the binary holds no test code }
+            - { pkg: rowgate/internal/testkit, desc: the binary holds no test code }
             - { pkg: rowgate/bench, desc: the binary holds no benchmark code }
     errcheck:
       exclude-functions:

@@ -10,7 +10,7 @@ model:
   filename: graph/model/generated.go
 
 # Resolvers are written by hand, one file a subject; the compiler checks them
-# against the generated interfaces. Cost is judged in graph/cost.go.
+# against the generated interfaces. Cost is judged in internal/engine.
 omit_complexity: true
 omit_getters: true
 omit_root_models: true

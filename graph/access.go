@@ -10,6 +10,7 @@ import (
 	"rowgate/graph/model"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
+	"rowgate/internal/engine"
 )
 
 // explanation is how one user reaches a set of sibling items.
@@ -24,7 +25,7 @@ type explainedShare struct {
 }
 
 func (itemResolver) Access(ctx context.Context, item *model.Item, named *uuid.UUID) ([]*model.AccessPath, error) {
-	caller := txFrom(ctx).Caller()
+	caller := engine.Tx(ctx).Caller()
 	user := db.PublicID
 	if caller != nil {
 		user = caller.ID
@@ -32,7 +33,7 @@ func (itemResolver) Access(ctx context.Context, item *model.Item, named *uuid.UU
 	aboutOther := named != nil && *named != user
 	switch {
 	case named != nil && caller == nil:
-		return nil, errTokenNeeded
+		return nil, engine.ErrTokenNeeded
 	case aboutOther && item.Permission != model.PermissionOwner:
 		// The policies would hide that user's shares, and half an answer would mislead.
 		return nil, fault.New(fault.Forbidden, "asking about another user's access needs OWNER permission")
@@ -50,7 +51,7 @@ func (itemResolver) Access(ctx context.Context, item *model.Item, named *uuid.UU
 	var paths []*model.AccessPath
 	for _, held := range explained.shares[item.ID] {
 		for _, via := range explained.routes.to(held.grantee) {
-			if err := payFor(ctx, max(len(via), 1)); err != nil {
+			if err := engine.PayFor(ctx, max(len(via), 1)); err != nil {
 				return nil, err
 			}
 			paths = append(paths, &model.AccessPath{Share: held.share, Via: via})
@@ -60,7 +61,7 @@ func (itemResolver) Access(ctx context.Context, item *model.Item, named *uuid.UU
 }
 
 func explain(ctx context.Context, items []uuid.UUID, user uuid.UUID, mayBeUnknown bool) (explanation, error) {
-	tx := txFrom(ctx)
+	tx := engine.Tx(ctx)
 	if mayBeUnknown {
 		found, err := tx.Principal(ctx, user, db.User)
 		if err != nil {

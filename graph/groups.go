@@ -7,6 +7,7 @@ import (
 
 	"rowgate/graph/model"
 	"rowgate/internal/db"
+	"rowgate/internal/engine"
 )
 
 var groupListing = listing[db.Principal, *model.Group]{
@@ -28,13 +29,13 @@ func (viewerResolver) Groups(ctx context.Context, viewer *model.Viewer, first *i
 	if err != nil {
 		return nil, err
 	}
-	list, err := txFrom(ctx).Groups(ctx, window)
+	list, err := engine.Tx(ctx).Groups(ctx, window)
 	pages := groupListing.connections(nil, []uuid.UUID{viewer.ID}, map[uuid.UUID]db.List[db.Principal]{viewer.ID: list})
 	return &model.GroupConnection{Connection: pages[viewer.ID]}, err
 }
 
 func (groupConnectionResolver) TotalCount(ctx context.Context, _ *model.GroupConnection) (int, error) {
-	return txFrom(ctx).CountGroups(ctx)
+	return engine.Tx(ctx).CountGroups(ctx)
 }
 
 func (groupResolver) Members(ctx context.Context, group *model.Group, first *int, after *string) (*model.MembershipConnection, error) {
@@ -44,25 +45,25 @@ func (groupResolver) Members(ctx context.Context, group *model.Group, first *int
 	}
 	page, err := memberListing.page(group.ID, group.Siblings, window.Size, after,
 		func(groups []uuid.UUID) (map[uuid.UUID]db.List[db.Membership], error) {
-			return txFrom(ctx).Members(ctx, groups, window)
+			return engine.Tx(ctx).Members(ctx, groups, window)
 		})
 	return &model.MembershipConnection{Connection: page}, err
 }
 
 func (membershipConnectionResolver) TotalCount(ctx context.Context, members *model.MembershipConnection) (int, error) {
-	return memberListing.total(ctx, members.Connection, txFrom(ctx).CountMembers)
+	return memberListing.total(ctx, members.Connection, engine.Tx(ctx).CountMembers)
 }
 
 func (mutationResolver) CreateGroup(ctx context.Context, name string) (*model.Group, error) {
-	return toLoneGroup(txFrom(ctx).CreateGroup(ctx, name))
+	return toLoneGroup(engine.Tx(ctx).CreateGroup(ctx, name))
 }
 
 func (mutationResolver) RenameGroup(ctx context.Context, id uuid.UUID, name string) (*model.Group, error) {
-	return toLoneGroup(txFrom(ctx).RenameGroup(ctx, id, name))
+	return toLoneGroup(engine.Tx(ctx).RenameGroup(ctx, id, name))
 }
 
 func (mutationResolver) DeleteGroup(ctx context.Context, id uuid.UUID) (uuid.UUID, error) {
-	return id, txFrom(ctx).DeleteGroup(ctx, id)
+	return id, engine.Tx(ctx).DeleteGroup(ctx, id)
 }
 
 func memberRef(member model.Member) (db.PrincipalRef, error) {
@@ -74,7 +75,7 @@ func (mutationResolver) AddGroupMember(ctx context.Context, groupID uuid.UUID, m
 	if err != nil {
 		return nil, err
 	}
-	return toLoneGroup(txFrom(ctx).AddMember(ctx, groupID, who, admin))
+	return toLoneGroup(engine.Tx(ctx).AddMember(ctx, groupID, who, admin))
 }
 
 func (mutationResolver) RemoveGroupMember(ctx context.Context, groupID uuid.UUID, member model.Member) (*model.Group, error) {
@@ -82,5 +83,5 @@ func (mutationResolver) RemoveGroupMember(ctx context.Context, groupID uuid.UUID
 	if err != nil {
 		return nil, err
 	}
-	return toLoneGroup(txFrom(ctx).RemoveMember(ctx, groupID, who))
+	return toLoneGroup(engine.Tx(ctx).RemoveMember(ctx, groupID, who))
 }

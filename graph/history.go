@@ -8,6 +8,7 @@ import (
 
 	"rowgate/graph/model"
 	"rowgate/internal/db"
+	"rowgate/internal/engine"
 )
 
 var historyListing = listing[db.HistoryEntry, *model.AuditEntry]{
@@ -41,11 +42,11 @@ func (itemResolver) History(ctx context.Context, item *model.Item, first *int, a
 		below = new(keyNumber(key))
 	}
 	page, err := historyListing.page(item.ID, item.Siblings, size, after, func(items []uuid.UUID) (map[uuid.UUID]db.List[db.HistoryEntry], error) {
-		return txFrom(ctx).History(ctx, items, size, below)
+		return engine.Tx(ctx).History(ctx, items, size, below)
 	})
 	return &model.AuditConnection{Connection: page}, err
 }
 
 func (auditConnectionResolver) TotalCount(ctx context.Context, history *model.AuditConnection) (int, error) {
-	return historyListing.total(ctx, history.Connection, txFrom(ctx).CountHistory)
+	return historyListing.total(ctx, history.Connection, engine.Tx(ctx).CountHistory)
 }

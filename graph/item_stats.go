@@ -9,22 +9,23 @@ import (
 
 	"rowgate/graph/model"
 	"rowgate/internal/db"
+	"rowgate/internal/engine"
 )
 
 func (queryResolver) ItemCount(ctx context.Context, createdAfter, createdBefore *time.Time, filter *model.ItemFilter) (int, error) {
-	return txFrom(ctx).CountItems(ctx, toFilter(createdAfter, createdBefore, filter))
+	return engine.Tx(ctx).CountItems(ctx, toFilter(createdAfter, createdBefore, filter))
 }
 
 func (queryResolver) ItemStats(
 	ctx context.Context, createdAfter, createdBefore *time.Time, given *model.ItemFilter,
 ) (*model.ItemStats, error) {
 	filter := toFilter(createdAfter, createdBefore, given)
-	stats, err := txFrom(ctx).ItemStats(ctx, filter, needsOf(ctx).stats)
+	stats, err := engine.Tx(ctx).ItemStats(ctx, filter, needsOf(ctx).stats)
 	return &model.ItemStats{ItemStats: stats, Filter: filter}, err
 }
 
 func (itemStatsResolver) ByKind(ctx context.Context, stats *model.ItemStats) ([]*db.KindCount, error) {
-	return stats.ByKind, payFor(ctx, len(stats.ByKind))
+	return stats.ByKind, engine.PayFor(ctx, len(stats.ByKind))
 }
 
 func (itemStatsResolver) ByPeriod(ctx context.Context, stats *model.ItemStats, unit model.Period, timeZone string) ([]*db.PeriodCount, error) {
@@ -33,9 +34,9 @@ func (itemStatsResolver) ByPeriod(ctx context.Context, stats *model.ItemStats, u
 	if _, err := time.LoadLocation(timeZone); err != nil || strings.IndexFunc(timeZone, unicode.IsUpper) != 0 || timeZone == "Local" {
 		return nil, db.ErrUnknownTimeZone
 	}
-	counts, err := txFrom(ctx).CountByPeriod(ctx, stats.Filter, strings.ToLower(string(unit)), timeZone)
+	counts, err := engine.Tx(ctx).CountByPeriod(ctx, stats.Filter, strings.ToLower(string(unit)), timeZone)
 	if err != nil {
 		return nil, err
 	}
-	return counts, payFor(ctx, len(counts))
+	return counts, engine.PayFor(ctx, len(counts))
 }

@@ -8,6 +8,7 @@ import (
 	"rowgate/graph/model"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
+	"rowgate/internal/engine"
 )
 
 func (r mutationResolver) CreateItem(ctx context.Context, input model.NewItem) (*model.Item, error) {
@@ -29,7 +30,7 @@ func (mutationResolver) CreateItems(ctx context.Context, inputs []*model.NewItem
 	for i, input := range inputs {
 		contents[i] = db.NewItem(*input)
 	}
-	rows, err := txFrom(ctx).CreateItems(ctx, contents, needsOf(ctx).item)
+	rows, err := engine.Tx(ctx).CreateItems(ctx, contents, needsOf(ctx).item)
 	return toItems(rows), err
 }
 
@@ -40,9 +41,9 @@ func (mutationResolver) UpdateItem(ctx context.Context, id uuid.UUID, input mode
 	changes := db.ItemChanges{Value: input.Value.Value()}
 	changes.Kind, changes.SetKind = input.Kind.ValueOK()
 	changes.Data, changes.SetData = input.Data.ValueOK()
-	return toItem(txFrom(ctx).UpdateItem(ctx, id, changes, ifVersion, needsOf(ctx).item))
+	return toItem(engine.Tx(ctx).UpdateItem(ctx, id, changes, ifVersion, needsOf(ctx).item))
 }
 
 func (mutationResolver) DeleteItem(ctx context.Context, id uuid.UUID) (uuid.UUID, error) {
-	return id, txFrom(ctx).DeleteItem(ctx, id)
+	return id, engine.Tx(ctx).DeleteItem(ctx, id)
 }

@@ -11,6 +11,7 @@ import (
 	"rowgate/graph/model"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
+	"rowgate/internal/engine"
 )
 
 func toPermission(permission db.Permission) model.Permission {
@@ -63,7 +64,7 @@ func toFilter(createdAfter, createdBefore *time.Time, given *model.ItemFilter) d
 }
 
 func (queryResolver) Item(ctx context.Context, id uuid.UUID) (*model.Item, error) {
-	return toItem(txFrom(ctx).Item(ctx, id, needsOf(ctx).item))
+	return toItem(engine.Tx(ctx).Item(ctx, id, needsOf(ctx).item))
 }
 
 func (queryResolver) Items(
@@ -84,7 +85,7 @@ func (queryResolver) Items(
 	request.SkipItems = !needs.nodes && !needs.edges && !needs.cursors && !wantMore
 	request.WantEarlier, request.WantTotal = wantEarlier, needs.totalCount
 
-	page, err := txFrom(ctx).ItemPage(ctx, request)
+	page, err := engine.Tx(ctx).ItemPage(ctx, request)
 	if err != nil {
 		return nil, err
 	}

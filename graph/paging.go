@@ -8,29 +8,24 @@ import (
 	"rowgate/graph/model"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
-)
-
-const (
-	defaultPageSize = 50
-	maxPageSize     = 1000
-	maxBatchSize    = 1000
+	"rowgate/internal/engine"
 )
 
 func pageSize(argument string, size *int) (int, error) {
 	switch {
 	case size == nil:
-		return defaultPageSize, nil
+		return engine.DefaultPageSize, nil
 	case *size < 0:
 		return 0, fault.New(fault.BadUserInput, "%s must not be negative", argument)
-	case *size > maxPageSize:
-		return 0, fault.New(fault.LimitExceeded, "%s is larger than the page limit of %d", argument, maxPageSize)
+	case *size > engine.MaxPageSize:
+		return 0, fault.New(fault.LimitExceeded, "%s is larger than the page limit of %d", argument, engine.MaxPageSize)
 	}
 	return *size, nil
 }
 
 func checkBatchSize(argument string, size int) error {
-	if size > maxBatchSize {
-		return fault.New(fault.LimitExceeded, "%s has more entries than the batch limit of %d", argument, maxBatchSize)
+	if size > engine.MaxBatchSize {
+		return fault.New(fault.LimitExceeded, "%s has more entries than the batch limit of %d", argument, engine.MaxBatchSize)
 	}
 	return nil
 }

@@ -46,8 +46,8 @@ type plainItems struct {
 	values []func(*model.Item) graphql.Marshaler
 }
 
-// asPlainItems returns a field's value ready to write, or unchanged if it is anything else.
-func asPlainItems(ctx context.Context, value any) any {
+// Shortcut returns a list of plain items ready to write, and any other value unchanged.
+func (schema) Shortcut(ctx context.Context, value any) any {
 	items, ok := value.([]*model.Item)
 	if !ok {
 		return value

@@ -8,6 +8,7 @@ import (
 	"rowgate/graph/model"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
+	"rowgate/internal/engine"
 )
 
 func toGroup(row db.Principal, siblings *model.Siblings) *model.Group {
@@ -68,9 +69,9 @@ func toRef(argument string, given model.Grantee) (db.PrincipalRef, error) {
 }
 
 func findPrincipal(ctx context.Context, id uuid.UUID, kind db.PrincipalKind) (*db.Principal, error) {
-	tx := txFrom(ctx)
+	tx := engine.Tx(ctx)
 	if tx.Caller() == nil {
-		return nil, errTokenNeeded
+		return nil, engine.ErrTokenNeeded
 	}
 	return tx.Principal(ctx, id, kind)
 }
@@ -85,7 +86,7 @@ func (queryResolver) Group(ctx context.Context, id uuid.UUID) (*model.Group, err
 }
 
 func (queryResolver) Node(ctx context.Context, id uuid.UUID) (model.Node, error) {
-	item, principal, err := txFrom(ctx).Node(ctx, id, needsOf(ctx).item)
+	item, principal, err := engine.Tx(ctx).Node(ctx, id, needsOf(ctx).item)
 	switch {
 	case err != nil || item == nil && principal == nil:
 		return nil, err
@@ -99,7 +100,7 @@ func (queryResolver) Node(ctx context.Context, id uuid.UUID) (model.Node, error)
 }
 
 func (queryResolver) Viewer(ctx context.Context) (*model.Viewer, error) {
-	tx := txFrom(ctx)
+	tx := engine.Tx(ctx)
 	if tx.Caller() == nil {
 		return nil, nil
 	}

@@ -8,6 +8,7 @@ import (
 
 	"rowgate/graph/model"
 	"rowgate/internal/db"
+	"rowgate/internal/engine"
 )
 
 func toShare(row db.Share, groups *model.Siblings) *model.Share {
@@ -26,13 +27,13 @@ func (itemResolver) Shares(ctx context.Context, item *model.Item, first *int, af
 		return nil, err
 	}
 	page, err := shareListing.page(item.ID, item.Siblings, window.Size, after, func(items []uuid.UUID) (map[uuid.UUID]db.List[db.Share], error) {
-		return txFrom(ctx).Shares(ctx, items, window)
+		return engine.Tx(ctx).Shares(ctx, items, window)
 	})
 	return &model.ShareConnection{Connection: page}, err
 }
 
 func (shareConnectionResolver) TotalCount(ctx context.Context, shares *model.ShareConnection) (int, error) {
-	return shareListing.total(ctx, shares.Connection, txFrom(ctx).CountShares)
+	return shareListing.total(ctx, shares.Connection, engine.Tx(ctx).CountShares)
 }
 
 func (r mutationResolver) ShareItem(
@@ -51,7 +52,7 @@ func (mutationResolver) ShareItems(
 	if err != nil {
 		return nil, err
 	}
-	rows, err := txFrom(ctx).ShareItems(ctx, itemIDs, grantee, fromPermission(permission), expiresAt, needsOf(ctx).item)
+	rows, err := engine.Tx(ctx).ShareItems(ctx, itemIDs, grantee, fromPermission(permission), expiresAt, needsOf(ctx).item)
 	return toItems(rows), err
 }
 
@@ -60,5 +61,5 @@ func (mutationResolver) UnshareItem(ctx context.Context, itemID uuid.UUID, with 
 	if err != nil {
 		return nil, err
 	}
-	return toItem(txFrom(ctx).UnshareItem(ctx, itemID, grantee, needsOf(ctx).item))
+	return toItem(engine.Tx(ctx).UnshareItem(ctx, itemID, grantee, needsOf(ctx).item))
 }

@@ -17,7 +17,6 @@ import (
 	"rowgate/internal/admin/itemfile"
 	"rowgate/internal/admin/transfer"
 	"rowgate/internal/common/pgconfig"
-	"rowgate/internal/progress"
 )
 
 type importFlags struct {
@@ -105,7 +104,7 @@ func runImport(command *cobra.Command, path string, given importFlags) (transfer
 	}
 	defer conn.Close(command.Context())
 
-	bar := progress.NewBytes(command.ErrOrStderr(), "Importing", size)
+	bar := newByteBar(command.ErrOrStderr(), "Importing", size)
 	defer bar.Close()
 	return transfer.Import(command.Context(), conn, io.TeeReader(file, bar), given.options)
 }
@@ -129,7 +128,7 @@ func openInput(path string) (file *os.File, size int64, err error) {
 	case info.Mode().IsRegular():
 		return file, info.Size(), nil
 	default:
-		return file, progress.Unknown, nil
+		return file, unknownTotal, nil
 	}
 }
 

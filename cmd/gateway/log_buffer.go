@@ -1,5 +1,4 @@
-// Package logbuffer spares a busy server a system call for each log line.
-package logbuffer
+package main
 
 import (
 	"io"
@@ -8,14 +7,15 @@ import (
 )
 
 const (
-	// delay is the longest that a line is held, and so what a kill can lose.
-	delay    = 20 * time.Millisecond
-	maxBytes = 32 << 10
+	// logDelay is the longest that a line is held, and so what a kill can lose.
+	logDelay        = 20 * time.Millisecond
+	maxHeldLogBytes = 32 << 10
 )
 
-// Writer passes a line on at once after a quiet spell, and otherwise gathers
-// lines briefly. It never splits one. It is safe for concurrent use.
-type Writer struct {
+// logBuffer spares a busy server a system call for each log line. It passes a line on
+// at once after a quiet spell, and otherwise gathers lines briefly. It never splits
+// one. It is safe for concurrent use.
+type logBuffer struct {
 	out io.Writer
 
 	mu        sync.Mutex
@@ -23,32 +23,32 @@ type Writer struct {
 	gathering bool
 }
 
-// New returns a Writer, which must be flushed before the program ends.
-func New(out io.Writer) *Writer { return &Writer{out: out} }
+// newLogBuffer returns a buffer that must be flushed before the program ends.
+func newLogBuffer(out io.Writer) *logBuffer { return &logBuffer{out: out} }
 
-func (w *Writer) Write(line []byte) (int, error) {
+func (w *logBuffer) Write(line []byte) (int, error) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if !w.gathering {
 		w.gathering = true
-		time.AfterFunc(delay, w.Flush)
+		time.AfterFunc(logDelay, w.Flush)
 		return w.out.Write(line)
 	}
-	if w.held = append(w.held, line...); len(w.held) >= maxBytes {
+	if w.held = append(w.held, line...); len(w.held) >= maxHeldLogBytes {
 		w.writeHeld()
 	}
 	return len(line), nil
 }
 
 // Flush writes whatever is held.
-func (w *Writer) Flush() {
+func (w *logBuffer) Flush() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.gathering = false
 	w.writeHeld()
 }
 
-func (w *Writer) writeHeld() {
+func (w *logBuffer) writeHeld() {
 	if len(w.held) > 0 {
 		_, _ = w.out.Write(w.held) // A log has nowhere to report its own failure.
 		w.held = w.held[:0]

@@ -1,4 +1,4 @@
-package logbuffer
+package main
 
 import (
 	"strings"
@@ -31,13 +31,13 @@ func (w *writes) all() []string {
 func TestLinesAfterTheFirstAreGatheredThenWrittenUnasked(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var out writes
-		log := New(&out)
+		log := newLogBuffer(&out)
 		for _, line := range []string{"a\n", "b\n", "c\n"} {
 			_, _ = log.Write([]byte(line))
 		}
 		assert.Equal(t, []string{"a\n"}, out.all())
 
-		time.Sleep(2 * delay)
+		time.Sleep(2 * logDelay)
 		_, _ = log.Write([]byte("d\n"))
 		assert.Equal(t, []string{"a\n", "b\nc\n", "d\n"}, out.all())
 	})
@@ -46,7 +46,7 @@ func TestLinesAfterTheFirstAreGatheredThenWrittenUnasked(t *testing.T) {
 func TestNoMoreThanABufferIsHeldAndFlushWritesTheRest(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var out writes
-		log, long := New(&out), strings.Repeat("x", maxBytes)
+		log, long := newLogBuffer(&out), strings.Repeat("x", maxHeldLogBytes)
 		for _, line := range []string{"a\n", long, "b\n"} {
 			_, _ = log.Write([]byte(line))
 		}

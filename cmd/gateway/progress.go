@@ -1,5 +1,4 @@
-// Package progress draws a long command's progress bar.
-package progress
+package main
 
 import (
 	"io"
@@ -11,34 +10,34 @@ import (
 	"golang.org/x/term"
 )
 
-// Unknown is the total of work whose size is not known in advance.
-const Unknown = -1
+// unknownTotal is the total of work whose size is not known in advance.
+const unknownTotal = -1
 
-// Bar is one line on a terminal. A nil Bar draws nothing. Any goroutine may use it.
-type Bar struct {
+// progressBar is one line on a terminal. A nil progressBar draws nothing. Any goroutine may use it.
+type progressBar struct {
 	mutex  sync.Mutex
 	bar    *progressbar.ProgressBar
 	closed bool
 }
 
-// New starts a bar that counts things. It is nil unless out is a terminal, so logs stay clean.
-func New(out io.Writer, label string, total int64) *Bar {
-	return start(out, label, total, progressbar.OptionShowCount())
+// newCountBar starts a bar that counts things. It is nil unless out is a terminal, so logs stay clean.
+func newCountBar(out io.Writer, label string, total int64) *progressBar {
+	return startBar(out, label, total, progressbar.OptionShowCount())
 }
 
-// NewBytes is New for a bar that counts bytes.
-func NewBytes(out io.Writer, label string, total int64) *Bar {
-	return start(out, label, total, progressbar.OptionShowBytes(true))
+// newByteBar is newCountBar for a bar that counts bytes.
+func newByteBar(out io.Writer, label string, total int64) *progressBar {
+	return startBar(out, label, total, progressbar.OptionShowBytes(true))
 }
 
-func start(out io.Writer, label string, total int64, unit progressbar.Option) *Bar {
+func startBar(out io.Writer, label string, total int64, unit progressbar.Option) *progressBar {
 	if file, ok := out.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
 		return nil
 	}
 	if total <= 0 {
-		total = Unknown
+		total = unknownTotal
 	}
-	return &Bar{bar: progressbar.NewOptions64(total, unit,
+	return &progressBar{bar: progressbar.NewOptions64(total, unit,
 		progressbar.OptionSetWriter(out),
 		progressbar.OptionSetDescription(label),
 		progressbar.OptionSetWidth(24),
@@ -49,7 +48,7 @@ func start(out io.Writer, label string, total int64, unit progressbar.Option) *B
 }
 
 // Add counts finished work. A failure to draw never stops the work.
-func (b *Bar) Add(done int64) {
+func (b *progressBar) Add(done int64) {
 	if b == nil {
 		return
 	}
@@ -61,13 +60,13 @@ func (b *Bar) Add(done int64) {
 }
 
 // Write counts bytes, for use with io.TeeReader.
-func (b *Bar) Write(data []byte) (int, error) {
+func (b *progressBar) Write(data []byte) (int, error) {
 	b.Add(int64(len(data)))
 	return len(data), nil
 }
 
 // Close erases the bar, leaving the line to the result or the error.
-func (b *Bar) Close() {
+func (b *progressBar) Close() {
 	if b == nil {
 		return
 	}

@@ -1,4 +1,4 @@
-package progress
+package main
 
 import (
 	"os"
@@ -14,7 +14,7 @@ func TestNothingIsDrawnOutsideATerminal(t *testing.T) {
 	require.NoError(t, err)
 	defer log.Close()
 
-	bar := New(log, "Loading", 10)
+	bar := newCountBar(log, "Loading", 10)
 	bar.Add(4)
 	counted, err := bar.Write([]byte("abc"))
 	require.NoError(t, err)

@@ -7,7 +7,6 @@ import (
 
 	"rowgate/internal/admin/seed"
 	"rowgate/internal/common/pgconfig"
-	"rowgate/internal/progress"
 )
 
 func newSeedCommand() *cobra.Command {
@@ -33,10 +32,10 @@ The login must own the database. Other requests wait until the load ends.`,
 			}
 			defer conn.Close(ctx)
 
-			var bar *progress.Bar
+			var bar *progressBar
 			result, err := seed.Load(ctx, conn, data, seed.Options{Progress: func(done, steps int) {
 				if done == 0 {
-					bar = progress.New(command.ErrOrStderr(), "Seeding", int64(steps))
+					bar = newCountBar(command.ErrOrStderr(), "Seeding", int64(steps))
 				} else {
 					bar.Add(1)
 				}

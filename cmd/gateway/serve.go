@@ -2,8 +2,6 @@ package main
 
 import (
 	"github.com/spf13/cobra"
-
-	"rowgate/internal/logbuffer"
 )
 
 func newServeCommand() *cobra.Command {
@@ -19,7 +17,7 @@ It needs a key to verify tokens with: --jwt-secret, --jwt-key, --jwks-url or --o
 		Args: noArguments,
 		RunE: func(command *cobra.Command, _ []string) error {
 			defer raiseHeapFloor()()
-			output := logbuffer.New(command.ErrOrStderr())
+			output := newLogBuffer(command.ErrOrStderr())
 			defer output.Flush()
 			ctx, log := command.Context(), options.log.logger(output)
 			listener, err := options.openListener()

@@ -6,9 +6,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"rowgate/graph"
 	"rowgate/internal/auth"
 	"rowgate/internal/db"
+	"rowgate/internal/engine"
 	"rowgate/internal/server"
 	"rowgate/internal/server/telemetry"
 )
@@ -18,7 +18,7 @@ type servingOptions struct {
 	listen    string
 	database  db.Config
 	auth      auth.Config
-	limits    graph.Limits
+	limits    engine.Limits
 	server    server.Config
 	telemetry telemetry.Config
 	log       logOptions
@@ -30,7 +30,7 @@ func defaultServingOptions() *servingOptions {
 	return &servingOptions{
 		listen:    "127.0.0.1:8080",
 		auth:      auth.Config{Leeway: auth.DefaultLeeway, RolesClaim: auth.DefaultRolesClaim},
-		limits:    graph.DefaultLimits(),
+		limits:    engine.DefaultLimits(),
 		server:    server.DefaultConfig(),
 		telemetry: telemetry.Config{Version: version},
 		log:       logOptions{level: "info", format: jsonFormat},

@@ -11,10 +11,8 @@ import (
 	"rowgate/internal/common/jsonvalue"
 )
 
-// NumberMark starts a string that stands for a number written in the query
-// itself, which the parser would round to 64 bits. It is not valid UTF-8, so no
-// client's string starts with it.
-const NumberMark = "\xff"
+// NumberMark starts a string that stands for a number written in the query itself.
+const NumberMark = jsonvalue.NumberMark
 
 // MarshalJSON writes JSON text as Postgres printed it.
 func MarshalJSON(text json.RawMessage) graphql.Marshaler {

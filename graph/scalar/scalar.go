@@ -3,10 +3,8 @@
 package scalar
 
 import (
-	"encoding/json"
 	"io"
 	"math"
-	"strconv"
 	"time"
 
 	"github.com/99designs/gqlgen/graphql"
@@ -57,20 +55,11 @@ func MarshalInt(number int) graphql.Marshaler { return graphql.MarshalInt(number
 
 // UnmarshalInt reads a 32-bit whole number. It takes no text for a number.
 func UnmarshalInt(input any) (int, error) {
-	var text string
-	switch number := input.(type) {
-	case int:
-		text = strconv.Itoa(number)
-	case int64:
-		text = strconv.FormatInt(number, 10)
-	case json.Number:
-		text = string(number)
-	}
-	number, err := strconv.ParseInt(text, 10, 32)
-	if err != nil {
+	number, whole := jsonvalue.Int32(input)
+	if !whole {
 		return 0, fault.New(fault.BadUserInput, "must be a whole number no larger than %d", math.MaxInt32)
 	}
-	return int(number), nil
+	return number, nil
 }
 
 // MarshalDateTime writes an instant in UTC.

@@ -1,19 +1,26 @@
-package graph
+package engine
 
 import (
 	"math"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"rowgate/graph/scalar"
 	"rowgate/internal/common/fault"
+	"rowgate/internal/common/jsonvalue"
+)
+
+// The sizes of every schema's pages and batches. Resolvers enforce them.
+const (
+	DefaultPageSize = 50
+	MaxPageSize     = 1000
+	MaxBatchSize    = 1000
 )
 
 // A field costs one for each time it may appear in the response. These cost more.
 const (
 	// statementCost is for a root field, which is at least one statement.
 	statementCost = 500
-	// aggregateCost is for a field that reads every item the caller can see.
+	// aggregateCost is for a field that reads every row the caller can see.
 	aggregateCost = 10_000
 )
 
@@ -24,41 +31,45 @@ func costExceeded(limit int) *fault.Error {
 	return fault.New(fault.LimitExceeded, "the query costs more than the cost limit of %d: ask for smaller pages or fewer fields", limit)
 }
 
-// operationCost needs no memo: checkShape has bounded the expanded document.
-func operationCost(definition *ast.OperationDefinition, variables map[string]any) int {
+// pricing judges what selections cost, given a request's variables.
+type pricing struct {
+	schema    Schema
+	variables map[string]any
+}
+
+// operation needs no memo: checkShape has bounded the expanded document.
+func (p pricing) operation(definition *ast.OperationDefinition) int {
 	total := 0
-	for root := range fieldsOf(definition.SelectionSet) {
-		if isMeta(root) {
+	for root := range Fields(definition.SelectionSet) {
+		if IsMeta(root) {
 			continue
 		}
-		each := statementCost + batchSize(root, variables)*fieldCost(root, variables)
-		total = min(total+each, costCeiling)
+		each := p.field(root)
+		if definition.Operation == ast.Mutation {
+			each *= p.batchSize(root)
+		}
+		total = min(total+statementCost+each, costCeiling)
 	}
 	return total
 }
 
-func fieldCost(field *ast.Field, variables map[string]any) int {
+func (p pricing) field(field *ast.Field) int {
 	own := 1
-	switch field.Name {
-	case "itemCount", "byKind", "byPeriod":
+	if p.schema.Aggregates(field) {
 		own = aggregateCost
-	case "count", "totalCount":
-		if on := field.ObjectDefinition.Name; on == "ItemStats" || on == "ItemConnection" {
-			own = aggregateCost
-		}
 	}
 	if len(field.SelectionSet) == 0 {
 		return own
 	}
-	return own + selectionCost(field.SelectionSet, variables, requestedPageSize(field, variables))
+	return own + p.selections(field.SelectionSet, p.pageSize(field))
 }
 
-// selectionCost counts a connection's entries pageSize times. Lists with no
-// page size count once here, and pay for their real length in payFor.
-func selectionCost(selections ast.SelectionSet, variables map[string]any, pageSize int) int {
+// selections counts a connection's entries pageSize times. Lists with no
+// page size count once here, and pay for their real length in PayFor.
+func (p pricing) selections(selections ast.SelectionSet, pageSize int) int {
 	total := 0
-	for field := range fieldsOf(selections) {
-		cost := fieldCost(field, variables)
+	for field := range Fields(selections) {
+		cost := p.field(field)
 		if field.Name == "nodes" || field.Name == "edges" {
 			cost *= pageSize
 		}
@@ -67,22 +78,26 @@ func selectionCost(selections ast.SelectionSet, variables map[string]any, pageSi
 	return total
 }
 
-// requestedPageSize counts a size out of range as one: its resolver refuses it by name.
-func requestedPageSize(field *ast.Field, variables map[string]any) int {
+// pageSize counts a size out of range as one: its resolver refuses it by name.
+func (p pricing) pageSize(field *ast.Field) int {
 	for _, name := range []string{"first", "last"} {
-		if size, err := scalar.UnmarshalInt(argumentValue(field, name, variables)); err == nil {
-			if size < 1 || size > maxPageSize {
+		if size, whole := jsonvalue.Int32(argumentValue(field, name, p.variables)); whole {
+			if size < 1 || size > MaxPageSize {
 				return 1
 			}
 			return size
 		}
 	}
-	return defaultPageSize
+	return DefaultPageSize
 }
 
-func batchSize(root *ast.Field, variables map[string]any) int {
-	for _, name := range []string{"inputs", "itemIds"} {
-		if list, ok := argumentValue(root, name, variables).([]any); ok && len(list) <= maxBatchSize {
+// batchSize is the length of a mutation's list argument, for each entry of which it answers.
+func (p pricing) batchSize(root *ast.Field) int {
+	for _, argument := range root.Definition.Arguments {
+		if argument.Type.Elem == nil {
+			continue
+		}
+		if list, ok := argumentValue(root, argument.Name, p.variables).([]any); ok && len(list) <= MaxBatchSize {
 			return max(len(list), 1)
 		}
 	}

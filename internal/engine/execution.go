@@ -1,4 +1,4 @@
-package graph
+package engine
 
 import (
 	"context"
@@ -8,12 +8,12 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"rowgate/graph/model"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
 )
 
-var errTokenNeeded = fault.New(fault.Unauthenticated, "this needs a token: send Authorization: Bearer <token>")
+// ErrTokenNeeded refuses an anonymous caller.
+var ErrTokenNeeded = fault.New(fault.Unauthenticated, "this needs a token: send Authorization: Bearer <token>")
 
 type executionKey struct{}
 
@@ -23,7 +23,7 @@ type execution struct {
 	op       *Operation
 	tx       *db.Tx
 	// event is what a subscription's field resolves to.
-	event      *model.ItemEvent
+	event      any
 	eventBytes atomic.Int64
 
 	errorCount atomic.Int32
@@ -38,19 +38,19 @@ func executionFrom(ctx context.Context) *execution {
 	return x
 }
 
-// txFrom returns the request's transaction. Resolvers never begin or commit one.
-func txFrom(ctx context.Context) *db.Tx { return executionFrom(ctx).tx }
+// Tx returns the request's transaction. Resolvers never begin or commit one.
+func Tx(ctx context.Context) *db.Tx { return executionFrom(ctx).tx }
 
-// needsOf returns what is selected beneath the root field being resolved.
-func needsOf(ctx context.Context) needs {
-	return executionFrom(ctx).op.plan.needs[graphql.GetFieldContext(ctx).Field.Alias]
+// PlanOf returns what Schema.PlanRoot made of the root field being resolved.
+func PlanOf[P RootPlan](ctx context.Context) P {
+	return executionFrom(ctx).op.plan.roots[graphql.GetFieldContext(ctx).Field.Alias].(P)
 }
 
-// payFor charges for entries of the list field being resolved.
-func payFor(ctx context.Context, entries int) error {
+// PayFor charges for entries of the list field being resolved.
+func PayFor(ctx context.Context, entries int) error {
 	x := executionFrom(ctx)
 	limit := x.executor.limits.Cost
-	each := max(selectionCost(graphql.GetFieldContext(ctx).Field.Selections, x.op.variables, 1), 1)
+	each := max(pricing{x.executor.schema, x.op.variables}.selections(graphql.GetFieldContext(ctx).Field.Selections, 1), 1)
 	if x.extraCost.Add(int64(entries)*int64(each)) > int64(limit-x.op.cost) {
 		return costExceeded(limit)
 	}
@@ -65,7 +65,7 @@ func (x *execution) aroundField(ctx context.Context, next graphql.Resolver) (any
 	case x.event != nil:
 		return x.boundEventField(ctx, value)
 	default:
-		return asPlainItems(ctx, value), nil
+		return x.executor.schema.Shortcut(ctx, value), nil
 	}
 }
 
@@ -77,7 +77,7 @@ func (x *execution) aroundRootField(ctx context.Context, next graphql.RootResolv
 		}
 		if x.tx.Caller() == nil {
 			field := graphql.GetRootFieldContext(ctx).Field
-			graphql.AddError(graphql.WithFieldContext(ctx, &graphql.FieldContext{Field: field}), errTokenNeeded)
+			graphql.AddError(graphql.WithFieldContext(ctx, &graphql.FieldContext{Field: field}), ErrTokenNeeded)
 			return graphql.Null
 		}
 	}

@@ -1,19 +1,18 @@
-// Package graph runs GraphQL operations, each in one database transaction.
-package graph
+// Package engine parses, bounds and runs GraphQL operations, each in one database
+// transaction. It is handed a Schema, and knows nothing of the types in it.
+package engine
 
 import (
 	"context"
 	"encoding/json"
 	"errors"
 	"log/slog"
-	"maps"
 	"time"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
-	"rowgate/graph/generated"
 	"rowgate/internal/auth"
 	"rowgate/internal/common/bytecache"
 	"rowgate/internal/common/fault"
@@ -27,7 +26,7 @@ type Limits struct {
 	RequestTime   time.Duration
 }
 
-// DefaultLimits allows a full page of items with each one's shares.
+// DefaultLimits allows a full page, with a nested page of the default size in each entry.
 func DefaultLimits() Limits {
 	return Limits{Depth: 15, Cost: 1_000_000, ResponseBytes: 64 << 20, RequestTime: 10 * time.Second}
 }
@@ -37,24 +36,13 @@ type Executor struct {
 	store     *db.Store
 	limits    Limits
 	log       *slog.Logger
-	schema    graphql.ExecutableSchema
+	schema    Schema
 	documents *bytecache.Cache[*document]
 }
 
-// NewExecutor returns an Executor over the store.
-func NewExecutor(store *db.Store, limits Limits, log *slog.Logger) *Executor {
-	// A deferred field would outlive its transaction.
-	schema := *generated.NewExecutableSchema(generated.Config{}).Schema()
-	schema.Directives = maps.Clone(schema.Directives)
-	delete(schema.Directives, "defer")
-
-	return &Executor{
-		store:     store,
-		limits:    limits,
-		log:       log,
-		schema:    generated.NewExecutableSchema(generated.Config{Schema: &schema, Resolvers: resolvers{}}),
-		documents: bytecache.New[*document](documentCacheBytes),
-	}
+// NewExecutor returns an Executor that serves the schema from the store.
+func NewExecutor(schema Schema, store *db.Store, limits Limits, log *slog.Logger) *Executor {
+	return &Executor{store: store, limits: limits, log: log, schema: schema, documents: bytecache.New[*document](documentCacheBytes)}
 }
 
 // Response is an operation's result. Every error has a code and is safe to show.

@@ -1,9 +1,9 @@
-package graph
+package engine
 
 import (
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"rowgate/graph/scalar"
+	"rowgate/internal/common/jsonvalue"
 )
 
 const jsonScalar = "JSON"
@@ -54,7 +54,7 @@ func (m numberMarker) value(value *ast.Value, insideJSON bool) {
 	}
 	if value.Kind == ast.IntValue || value.Kind == ast.FloatValue {
 		if insideJSON {
-			value.Kind, value.Raw = ast.StringValue, scalar.NumberMark+value.Raw
+			value.Kind, value.Raw = ast.StringValue, jsonvalue.NumberMark+value.Raw
 		} else if _, err := value.Value(nil); err != nil {
 			// Reading a number past 64 bits panics. As a bare word, every type refuses it.
 			value.Kind = ast.EnumValue

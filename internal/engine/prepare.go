@@ -1,4 +1,4 @@
-package graph
+package engine
 
 import (
 	"errors"
@@ -66,7 +66,7 @@ func (e *Executor) Prepare(request Request) (*Operation, gqlerror.List) {
 		return nil, refusal(err)
 	}
 
-	cost := operationCost(plan.definition, variables)
+	cost := pricing{e.schema, variables}.operation(plan.definition)
 	if cost > e.limits.Cost {
 		return nil, refusal(costExceeded(e.limits.Cost))
 	}
@@ -101,7 +101,7 @@ func (e *Executor) document(query string) (*document, gqlerror.List) {
 
 	doc := &document{tree: tree}
 	for _, definition := range tree.Operations {
-		doc.plans = append(doc.plans, newPlan(definition))
+		doc.plans = append(doc.plans, newPlan(e.schema, definition))
 	}
 	e.documents.Add(query, doc, len(query)+tokens*treeBytesPerToken)
 	return doc, nil

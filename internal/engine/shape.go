@@ -1,4 +1,4 @@
-package graph
+package engine
 
 import (
 	"regexp"
@@ -195,4 +195,5 @@ func isIntrospection(field *ast.Field) bool {
 	return field.Name == "__schema" || field.Name == "__type"
 }
 
-func isMeta(field *ast.Field) bool { return strings.HasPrefix(field.Name, "__") }
+// IsMeta reports whether a field is one of introspection, or __typename.
+func IsMeta(field *ast.Field) bool { return strings.HasPrefix(field.Name, "__") }

@@ -1,14 +1,15 @@
-package graph
+package engine
 
 import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"strings"
+	"time"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
-	"rowgate/graph/model"
 	"rowgate/internal/auth"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
@@ -17,8 +18,8 @@ import (
 
 // One transaction's events are held in memory until they are sent. Past these, RESYNC stands for them.
 const (
-	maxBurstItems = 1000
-	maxBurstBytes = 8 << 20
+	maxBurstEvents = 1000
+	maxBurstBytes  = 8 << 20
 )
 
 // deliveryBytes is about how much is handed to a stream at once.
@@ -32,23 +33,38 @@ type Stream interface {
 	Fail(gqlerror.List)
 }
 
+// Subscription is a running subscription, as its Schema sees it.
+type Subscription struct {
+	Caller *auth.Caller
+	Plan   RootPlan
+	// MaxEvents, MaxBytes and Timeout bound one transaction.
+	MaxEvents int
+	MaxBytes  int64
+	Timeout   time.Duration
+
+	executor *Executor
+	op       *Operation
+	stream   Stream
+}
+
 // Subscribe sends the operation's events to the stream until ctx ends. It returns
 // once every later change is covered. The caller must end ctx, also after an error.
 func (e *Executor) Subscribe(ctx context.Context, hub *live.Hub, caller *auth.Caller, op *Operation, stream Stream) gqlerror.List {
+	offered := e.schema.Schema().Subscription
 	roots := graphql.CollectFields(&graphql.OperationContext{Doc: op.document.tree, Variables: op.variables},
-		op.plan.definition.SelectionSet, []string{"Subscription"})
-	if len(roots) != 1 || isMeta(roots[0].Field) {
-		return refusal(fault.New(fault.BadUserInput, "a subscription must select itemEvents, once"))
+		op.plan.definition.SelectionSet, []string{offered.Name})
+	if len(roots) != 1 || IsMeta(roots[0].Field) {
+		names := make([]string, len(offered.Fields))
+		for i, field := range offered.Fields {
+			names[i] = field.Name
+		}
+		return refusal(fault.New(fault.BadUserInput, "a subscription must select %s, once", strings.Join(names, " or ")))
 	}
-	needs := op.plan.needs[roots[0].Alias]
 
-	err := hub.Subscribe(ctx, live.Subscription{
-		Caller: caller, Fields: needs.item, Nested: needs.loads,
-		MaxItems: min(e.limits.Cost/max(op.cost, 1), maxBurstItems), MaxBytes: e.limits.ResponseBytes, Timeout: e.limits.RequestTime,
-		Resolve: func(ctx context.Context, tx *db.Tx, events []live.Event) ([]live.Delivery, error) {
-			return e.resolveEvents(ctx, tx, op, events, stream)
-		},
-		Fail: func(err error) { stream.Fail(gqlerror.List{e.present(ctx, err)}) },
+	err := e.schema.Subscribe(ctx, hub, &Subscription{
+		Caller: caller, Plan: op.plan.roots[roots[0].Alias],
+		MaxEvents: min(e.limits.Cost/max(op.cost, 1), maxBurstEvents), MaxBytes: e.limits.ResponseBytes, Timeout: e.limits.RequestTime,
+		executor: e, op: op, stream: stream,
 	})
 	if err != nil {
 		return gqlerror.List{e.present(ctx, err)}
@@ -56,9 +72,17 @@ func (e *Executor) Subscribe(ctx context.Context, hub *live.Hub, caller *auth.Ca
 	return nil
 }
 
-func (e *Executor) resolveEvents(
-	ctx context.Context, tx *db.Tx, op *Operation, events []live.Event, stream Stream,
-) (deliveries []live.Delivery, err error) {
+// Fail ends the subscription with an error.
+func (s *Subscription) Fail(ctx context.Context, err error) {
+	s.stream.Fail(gqlerror.List{s.executor.present(ctx, err)})
+}
+
+// EventOf returns the event that a subscription's field is being resolved for.
+func EventOf[E any](ctx context.Context) E { return executionFrom(ctx).event.(E) }
+
+// ResolveEvents runs the subscription's operation for each event, in the transaction that read them.
+func ResolveEvents[E any](ctx context.Context, s *Subscription, tx *db.Tx, events []E) (deliveries []live.Delivery, err error) {
+	e := s.executor
 	defer func() {
 		// No request's goroutine is here to catch it.
 		if cause := recover(); cause != nil {
@@ -67,45 +91,22 @@ func (e *Executor) resolveEvents(
 	}()
 	var gathered []Response
 	size, handedOn := 0, 0
-	for i, event := range toEvents(events) {
+	for i, event := range events {
 		if size > maxBurstBytes {
 			return nil, fmt.Errorf("a burst of events: %w", db.ResponseTooLarge(maxBurstBytes))
 		}
-		x := &execution{executor: e, op: op, tx: tx, event: event}
+		x := &execution{executor: e, op: s.op, tx: tx, event: event}
 		response := e.resolve(ctx, x)
 		if x.eventBytes.Load() > e.limits.ResponseBytes {
 			response = Response{Data: nullData, Errors: refusal(db.ResponseTooLarge(e.limits.ResponseBytes))}
 		}
 		gathered, size = append(gathered, response), size+len(response.Data)
 		if responses := gathered; size-handedOn >= deliveryBytes || i == len(events)-1 {
-			deliveries = append(deliveries, func() { stream.Next(responses...) })
+			deliveries = append(deliveries, func() { s.stream.Next(responses...) })
 			gathered, handedOn = nil, size
 		}
 	}
 	return deliveries, nil
-}
-
-// toEvents makes the items siblings, so that a nested field is loaded once for all.
-func toEvents(events []live.Event) []*model.ItemEvent {
-	var rows []*db.Item
-	for _, event := range events {
-		if event.Item != nil {
-			rows = append(rows, event.Item)
-		}
-	}
-	items := toItems(rows)
-
-	converted := make([]*model.ItemEvent, len(events))
-	for i, event := range events {
-		converted[i] = &model.ItemEvent{Type: model.ItemEventType(event.Type)}
-		if event.Type != live.Resync {
-			converted[i].ID = &event.ID
-		}
-		if event.Item != nil {
-			converted[i].Item, items = items[0], items[1:]
-		}
-	}
-	return converted
 }
 
 // boundEventField stops an event at the response limit, which boundedValue cannot:
@@ -129,11 +130,4 @@ func (x *execution) boundEventField(ctx context.Context, value any) (any, error)
 		return nil, db.ResponseTooLarge(limit)
 	}
 	return value, nil
-}
-
-// ItemEvents yields the one event of this execution.
-func (subscriptionResolver) ItemEvents(ctx context.Context) (<-chan *model.ItemEvent, error) {
-	events := make(chan *model.ItemEvent, 1)
-	events <- executionFrom(ctx).event
-	return events, nil
 }

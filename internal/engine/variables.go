@@ -1,4 +1,4 @@
-package graph
+package engine
 
 import (
 	"github.com/vektah/gqlparser/v2/ast"

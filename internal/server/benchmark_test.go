@@ -11,7 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"rowgate/graph"
+	"rowgate/internal/engine"
 )
 
 // sink is a ResponseWriter that costs next to nothing.
@@ -75,7 +75,7 @@ func BenchmarkOverhead(b *testing.B) {
 	b.Run("executor alone", func(b *testing.B) {
 		defer reportCost(b)()
 		for b.Loop() {
-			operation, _ := full.executor.Prepare(graph.Request{Query: typename})
+			operation, _ := full.executor.Prepare(engine.Request{Query: typename})
 			full.executor.Execute(b.Context(), nil, operation)
 		}
 	})

@@ -9,8 +9,8 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
-	"rowgate/graph"
 	"rowgate/internal/auth"
+	"rowgate/internal/engine"
 )
 
 const mediaEventStream = "text/event-stream"
@@ -48,7 +48,7 @@ func (s *Server) newEventStream(x *exchange) *eventStream {
 }
 
 // streamResult answers with a stream of one result.
-func (s *Server) streamResult(x *exchange, response graph.Response) {
+func (s *Server) streamResult(x *exchange, response engine.Response) {
 	stream := s.newEventStream(x)
 	stream.Next(response)
 	stream.complete()
@@ -56,7 +56,7 @@ func (s *Server) streamResult(x *exchange, response graph.Response) {
 
 // streamEvents serves a subscription. At the token's expiry and at shutdown the
 // stream ends without "complete", which tells a client to connect again.
-func (s *Server) streamEvents(x *exchange, operation *graph.Operation) *refusal {
+func (s *Server) streamEvents(x *exchange, operation *engine.Operation) *refusal {
 	stream := s.newEventStream(x)
 	stream.bearer = x.caller
 	errs := stream.run(operation)
@@ -70,15 +70,15 @@ func (s *Server) streamEvents(x *exchange, operation *graph.Operation) *refusal 
 	if errs == nil || s.streams.closing.Err() != nil {
 		return unavailable("the stream ended before it began; try again shortly")
 	}
-	if refused := x.wholeFailure(graph.Response{Data: []byte("null"), Errors: errs}); refused != nil {
+	if refused := x.wholeFailure(engine.Response{Data: []byte("null"), Errors: errs}); refused != nil {
 		return refused
 	}
-	s.streamResult(x, graph.Response{Errors: errs})
+	s.streamResult(x, engine.Response{Errors: errs})
 	return nil
 }
 
 // run returns when the stream is over, or with the reason that it could not start.
-func (e *eventStream) run(operation *graph.Operation) gqlerror.List {
+func (e *eventStream) run(operation *engine.Operation) gqlerror.List {
 	streams := e.server.streams
 	defer e.close()
 	defer context.AfterFunc(streams.closing, e.end)()
@@ -104,7 +104,7 @@ func (e *eventStream) run(operation *graph.Operation) gqlerror.List {
 	}
 }
 
-func (e *eventStream) Next(responses ...graph.Response) {
+func (e *eventStream) Next(responses ...engine.Response) {
 	var events []byte
 	for _, response := range responses {
 		events = append(e.server.appendResult(append(events, "event: next\ndata: "...), response), "\n\n"...)
@@ -113,7 +113,7 @@ func (e *eventStream) Next(responses ...graph.Response) {
 }
 
 func (e *eventStream) Fail(errs gqlerror.List) {
-	e.Next(graph.Response{Errors: errs})
+	e.Next(engine.Response{Errors: errs})
 	e.complete()
 }
 

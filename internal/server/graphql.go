@@ -9,9 +9,9 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
-	"rowgate/graph"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
+	"rowgate/internal/engine"
 )
 
 const (
@@ -55,7 +55,7 @@ func (s *Server) answer(x *exchange) (refused *refusal) {
 	operation, refused := s.prepare(params, r.Header)
 	if refused != nil && wantsEventStream(r.Header, "") {
 		// Clients of event streams do not read any other kind of body.
-		s.streamResult(x, graph.Response{Errors: refused.errors})
+		s.streamResult(x, engine.Response{Errors: refused.errors})
 		return nil
 	} else if refused != nil {
 		return refused
@@ -84,12 +84,12 @@ func (s *Server) answer(x *exchange) (refused *refusal) {
 }
 
 // prepare finds a request's query, by its hash if need be, and checks it.
-func (s *Server) prepare(params params, header http.Header) (*graph.Operation, *refusal) {
+func (s *Server) prepare(params params, header http.Header) (*engine.Operation, *refusal) {
 	query, refused := s.persisted.resolve(params)
 	if refused != nil {
 		return nil, refused
 	}
-	operation, errs := s.executor.Prepare(graph.Request{Query: query, OperationName: params.OperationName, Variables: params.Variables})
+	operation, errs := s.executor.Prepare(engine.Request{Query: query, OperationName: params.OperationName, Variables: params.Variables})
 	if len(errs) > 0 {
 		// Clients of plain JSON take any other status for a proxy's, and do not read the body.
 		status := http.StatusOK
@@ -103,7 +103,7 @@ func (s *Server) prepare(params params, header http.Header) (*graph.Operation, *
 }
 
 // wholeFailure picks out the results that HTTP has a status for. All others are 200.
-func (x *exchange) wholeFailure(response graph.Response) *refusal {
+func (x *exchange) wholeFailure(response engine.Response) *refusal {
 	errs := response.Errors
 	switch {
 	case len(errs) == 0:

@@ -10,9 +10,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/graph"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
+	"rowgate/internal/engine"
 )
 
 const acceptGraphQL = "Accept: " + mediaGraphQL
@@ -69,7 +69,7 @@ func TestOnlyAWholeFailureThatIsSafeToRepeatIs503(t *testing.T) {
 	is503 := func(data string, cause error) bool {
 		errs := unavailable("no database").errors
 		errs[0].Err = cause
-		return (&exchange{ctx: t.Context()}).wholeFailure(graph.Response{Data: []byte(data), Errors: errs}) != nil
+		return (&exchange{ctx: t.Context()}).wholeFailure(engine.Response{Data: []byte(data), Errors: errs}) != nil
 	}
 	assert.True(t, is503(`null`, nil))
 	assert.True(t, is503(`{"a":null,"b":null}`, nil))

@@ -17,11 +17,11 @@ import (
 	"github.com/rs/cors"
 	"golang.org/x/sync/singleflight"
 
-	"rowgate/graph"
 	"rowgate/internal/auth"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/common/requestid"
 	"rowgate/internal/db"
+	"rowgate/internal/engine"
 )
 
 const (
@@ -47,7 +47,7 @@ const (
 type Server struct {
 	cfg      Config
 	store    *db.Store
-	executor *graph.Executor
+	executor *engine.Executor
 	verifier *auth.Verifier
 	log      *slog.Logger
 
@@ -64,7 +64,7 @@ type Server struct {
 
 // New returns a Server for a cfg that passes Validate. Build log, which the
 // executor shares, on LogRequestIDs.
-func New(cfg Config, store *db.Store, executor *graph.Executor, verifier *auth.Verifier, log *slog.Logger) *Server {
+func New(cfg Config, store *db.Store, executor *engine.Executor, verifier *auth.Verifier, log *slog.Logger) *Server {
 	s := &Server{
 		cfg: cfg, store: store, executor: executor, verifier: verifier, log: log,
 		cors:      newCORS(parseAll(cfg.CORSOrigins, parseOrigin)),

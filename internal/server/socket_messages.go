@@ -12,8 +12,8 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
-	"rowgate/graph"
 	"rowgate/internal/common/fault"
+	"rowgate/internal/engine"
 )
 
 // maxOperationIDBytes bounds what is kept for an operation and repeated in each of its messages.
@@ -155,7 +155,7 @@ func (c *socket) start(message clientMessage) {
 	}
 }
 
-func (c *socket) prepare(payload json.RawMessage, running int) (*graph.Operation, *refusal) {
+func (c *socket) prepare(payload json.RawMessage, running int) (*engine.Operation, *refusal) {
 	if refused := c.server.limits.charge(c.caller, c.client); refused != nil {
 		return nil, refused
 	}
@@ -191,7 +191,7 @@ func (c *socket) stopOperations() {
 	}
 }
 
-func (o *socketOperation) execute(operation *graph.Operation) {
+func (o *socketOperation) execute(operation *engine.Operation) {
 	c := o.socket
 	defer c.requests.Done()
 	defer c.recoverPanic()
@@ -207,7 +207,7 @@ func (o *socketOperation) head(messageType string) []byte {
 	return append([]byte(`{"type":"`+messageType+`","id":`), id...)
 }
 
-func (o *socketOperation) Next(responses ...graph.Response) {
+func (o *socketOperation) Next(responses ...engine.Response) {
 	if o.ctx.Err() != nil {
 		return
 	}

@@ -12,9 +12,9 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
-	"rowgate/graph"
 	"rowgate/internal/auth"
 	"rowgate/internal/db"
+	"rowgate/internal/engine"
 	"rowgate/internal/live"
 )
 
@@ -87,7 +87,7 @@ func (s *Server) writeDeadline(caller *auth.Caller) (deadline time.Time, ok bool
 }
 
 // appendResult adds a response as one line of JSON, and counts it.
-func (s *Server) appendResult(message []byte, response graph.Response) []byte {
+func (s *Server) appendResult(message []byte, response engine.Response) []byte {
 	s.streams.sent.Inc()
 	message = append(message, '{')
 	if len(response.Errors) > 0 {

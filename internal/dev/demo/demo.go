@@ -7,9 +7,9 @@ import (
 	"strings"
 	"time"
 
-	"rowgate/graph"
 	"rowgate/internal/auth"
 	"rowgate/internal/dev/playground"
+	"rowgate/internal/engine"
 )
 
 // tokenLifetime lets a token that was pasted into a script last for a while.
@@ -22,8 +22,8 @@ type Signer struct{ Secret, Issuer, Audience string }
 
 // SignIn makes a token for each demo user and sends one request with it. A user
 // exists from their first request, and only then can be shared with by id.
-func SignIn(ctx context.Context, signer Signer, verifier *auth.Verifier, executor *graph.Executor) ([]playground.User, error) {
-	viewer, errs := executor.Prepare(graph.Request{Query: "{ viewer { id } }"})
+func SignIn(ctx context.Context, signer Signer, verifier *auth.Verifier, executor *engine.Executor) ([]playground.User, error) {
+	viewer, errs := executor.Prepare(engine.Request{Query: "{ viewer { id } }"})
 	if len(errs) > 0 {
 		return nil, fmt.Errorf("sign in the demo users: %s", errs[0].Message)
 	}

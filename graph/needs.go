@@ -1,0 +1,78 @@
+package graph
+
+import (
+	"context"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"rowgate/internal/db"
+	"rowgate/internal/engine"
+)
+
+// needs is what is selected beneath one root field, so that one round trip can read it all.
+type needs struct {
+	item  db.ItemFields
+	stats db.StatsFields
+
+	nodes, edges, cursors, hasNextPage, hasPreviousPage, totalCount bool
+	// loads is set when a nested field makes a round trip of its own.
+	loads bool
+}
+
+// needsOf returns what is selected beneath the root field being resolved.
+func needsOf(ctx context.Context) *needs { return engine.PlanOf[*needs](ctx) }
+
+func (schema) PlanRoot(fields []*ast.Field) engine.RootPlan {
+	beneath := &needs{}
+	for _, field := range fields {
+		beneath.add(field)
+	}
+	return beneath
+}
+
+func (n *needs) OneCall() bool { return !n.loads }
+
+func (n *needs) add(parent *ast.Field) {
+	for field := range engine.Fields(parent.SelectionSet) {
+		if engine.IsMeta(field) {
+			continue
+		}
+		switch field.ObjectDefinition.Name + "." + field.Name {
+		case "Item.value":
+			n.item.Value = true
+		case "Item.data":
+			n.item.Data = true
+		case "Item.permission":
+			n.item.Permission = true
+		case "Item.isPublic":
+			n.item.IsPublic = true
+		case "User.name", "Principal.name":
+			n.item.CreatorName = n.item.CreatorName || parent.Name == "createdBy"
+		case "Item.access":
+			n.item.Permission, n.loads = true, true
+		case "Item.shares", "Item.history", "Group.members", "Viewer.groups", "ItemStats.byPeriod":
+			n.loads = true
+		case "ItemConnection.nodes":
+			n.nodes = true
+		case "ItemConnection.edges":
+			n.edges = true
+		case "ItemConnection.totalCount":
+			n.totalCount = true
+		case "PageInfo.startCursor", "PageInfo.endCursor":
+			n.cursors = true
+		case "PageInfo.hasNextPage":
+			n.hasNextPage = true
+		case "PageInfo.hasPreviousPage":
+			n.hasPreviousPage = true
+		case "ItemStats.count":
+			n.stats.Count = true
+		case "ItemStats.oldest":
+			n.stats.Oldest = true
+		case "ItemStats.newest":
+			n.stats.Newest = true
+		case "ItemStats.byKind":
+			n.stats.ByKind = true
+		}
+		n.add(field)
+	}
+}
