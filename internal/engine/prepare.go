@@ -98,6 +98,7 @@ func (e *Executor) document(query string) (*document, gqlerror.List) {
 	if errs := validator.ValidateWithRules(e.schema.Schema(), tree, rulesFor(query)); len(errs) > 0 {
 		return nil, invalid(errs...)
 	}
+	unbindVariables(e.schema.Schema(), tree)
 
 	doc := &document{tree: tree}
 	for _, definition := range tree.Operations {
@@ -105,6 +106,14 @@ func (e *Executor) document(query string) (*document, gqlerror.List) {
 	}
 	e.documents.Add(query, doc, len(query)+tokens*treeBytesPerToken)
 	return doc, nil
+}
+
+// unbindVariables cuts each use of a variable from its definition. In a shared fragment that is
+// the last operation's, whose default would stand in for a variable that the running one left out.
+func unbindVariables(schema *ast.Schema, tree *ast.QueryDocument) {
+	var events validator.Events
+	events.OnValue(func(_ *validator.Walker, value *ast.Value) { value.VariableDefinition = nil })
+	validator.Walk(schema, tree, &events)
 }
 
 // rulesFor leaves out "did you mean" for a long text, where finding suggestions is most of the work.
