@@ -23,7 +23,9 @@ const Patience = 2 * time.Minute
 // Command is one run of the gateway. It inherits none of the caller's
 // GATEWAY_ variables, but for the choice of Postgres, and downloads nothing.
 type Command struct {
-	Args []string
+	// Binary is the gateway to run; empty is this checkout's.
+	Binary string
+	Args   []string
 	// Env holds NAME=value pairs.
 	Env []string
 	// Dir is the working directory; empty is the test's.
@@ -56,7 +58,10 @@ func Run(t testing.TB, args ...string) Result {
 // Start starts the command and returns at once.
 func (c Command) Start(t testing.TB) *Process {
 	t.Helper()
-	command := c.Account.Command(context.Background(), Binary(t), c.Args...)
+	if c.Binary == "" {
+		c.Binary = Binary(t)
+	}
+	command := c.Account.Command(context.Background(), c.Binary, c.Args...)
 	command.Dir = c.Dir
 	command.Env = slices.Concat(cleanEnvironment(t), c.Env)
 	p := &Process{t: t, command: command, exited: make(chan struct{})}
