@@ -20,8 +20,9 @@ import (
 )
 
 type importFlags struct {
-	databaseURL, owner, delimiter, zone string
-	options                             transfer.ImportOptions
+	databaseURL, owner, delimiter, nameSeparator, zone string
+	columns                                            []string
+	options                                            transfer.ImportOptions
 }
 
 func newImportCommand() *cobra.Command {
@@ -36,6 +37,7 @@ Columns or keys: value (required), kind, data, created_at, owner, readers,
 writers, public. A person is a token's sub; a group is group: and a role or a
 group's id; commas separate several. An export needs an empty database.`,
 		Example: `  gateway import notes.csv --owner alice --dry-run
+  gateway import tasks.csv --owner alice --column title=value --rest-as-data
   gateway import notes.csv --date-order dmy --time-zone Europe/Berlin
   gunzip -c backup.jsonl.gz | gateway import -`,
 		Args: func(command *cobra.Command, args []string) error {
@@ -52,7 +54,7 @@ group's id; commas separate several. An export needs an empty database.`,
 			if err != nil {
 				return err
 			}
-			for _, note := range imported.Notes {
+			for _, note := range append(imported.Notes, newcomerNotes(imported)...) {
 				command.PrintErrln("note:", note)
 			}
 			_, err = fmt.Fprintln(command.OutOrStdout(), importSummary(imported, given.options.DryRun))
@@ -68,26 +70,42 @@ group's id; commas separate several. An export needs an empty database.`,
 	choiceFlag(command, &options.DateOrder, "date-order", itemfile.DateOrders, "order of day, month and year in dates such as 03/04/2026")
 	choiceFlag(command, &options.DateNumbers, "date-numbers", itemfile.DateNumberKinds, "what a date that is a bare number counts")
 	flags.StringVar(&given.zone, "time-zone", "", "`zone` of times that name none, such as Europe/Berlin; left out, UTC")
+	flags.StringArrayVar(&given.columns, "column", nil, "`NAME=COLUMN` reads one of the file's columns as one of ours, as in title=value; may be repeated")
+	flags.BoolVar(&options.RestAsData, "rest-as-data", false, "make unknown columns and keys into keys of data, instead of refusing the file")
 	flags.BoolVar(&options.IgnoreUnknown, "ignore-unknown", false, "leave out unknown columns and keys, instead of refusing the file")
 	flags.BoolVar(&options.AllowShortRows, "allow-short-rows", false, "read the cells that a CSV row lacks at its end as empty")
+	choiceFlag(command, &options.Addresses, "addresses-as", itemfile.AddressUses, "what a name that is an email address stands for")
+	flags.StringVar(&given.nameSeparator, "name-separator", "", "`character` between the names in a cell, or space, tab or newline; left out, a comma")
+	flags.BoolVar(&options.ExactNames, "exact-names", false, "accept names of unusual shapes, such as those with spaces, as they are written")
+	flags.StringArrayVar(&options.Subjects, "subject", nil, "`text` that is a token's sub, whatever it looks like; may be repeated")
+	flags.StringArrayVar(&options.NoValue, "no-value", nil, "`text` that stands for an empty cell, in any column but value; may be repeated")
 	return command
 }
+
+var characterNames = map[string]string{"space": " ", "tab": "\t", `\t`: "\t", "newline": "\n", `\n`: "\n"}
 
 // parse completes the options from the flags that are text.
 func (f *importFlags) parse() (err error) {
 	if f.owner != "" {
-		if f.options.Owner, err = itemfile.ParseName(f.owner); err != nil {
+		if f.options.Owner, err = f.options.ParseOwner(f.owner); err != nil {
 			return fmt.Errorf("--owner %w", err)
 		}
+	}
+	if f.options.Columns, err = itemfile.ParseMapping(f.columns); err != nil {
+		return fmt.Errorf("--column %w", err)
 	}
 	if f.zone != "" {
 		if f.options.Zone, err = time.LoadLocation(f.zone); err != nil {
 			return errors.New("--time-zone must be a name such as Europe/Berlin or UTC")
 		}
 	}
-	f.options.Delimiter = cmp.Or(map[string]string{"tab": "\t", `\t`: "\t"}[f.delimiter], f.delimiter)
+	f.options.Delimiter = cmp.Or(characterNames[f.delimiter], f.delimiter)
 	if utf8.RuneCountInString(f.options.Delimiter) > 1 || strings.ContainsAny(f.options.Delimiter, "\"\r\n") {
 		return errors.New("--delimiter must be tab, or one character other than a quote or a line end")
+	}
+	f.options.NameSeparator = cmp.Or(characterNames[f.nameSeparator], f.nameSeparator)
+	if utf8.RuneCountInString(f.options.NameSeparator) > 1 {
+		return errors.New("--name-separator must be space, tab, newline or one character")
 	}
 	return nil
 }
@@ -130,17 +148,4 @@ func openInput(path string) (file *os.File, size int64, err error) {
 	default:
 		return file, unknownTotal, nil
 	}
-}
-
-func importSummary(imported transfer.Imported, dryRun bool) string {
-	outcome := "Imported."
-	if dryRun {
-		outcome = "The file would import; nothing was changed."
-	}
-	if imported.FromExport {
-		return fmt.Sprintf("%s Principals: %d. Memberships: %d. Items: %d. Shares: %d. History entries: %d.",
-			outcome, imported.Principals, imported.Memberships, imported.Items, imported.Grants, imported.History)
-	}
-	return fmt.Sprintf("%s Items: %d. Shares, owners' included: %d. New users: %d. New groups: %d.",
-		outcome, imported.Items, imported.Grants, imported.NewUsers, imported.NewGroups)
 }

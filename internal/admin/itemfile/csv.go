@@ -19,7 +19,7 @@ type csvRecords struct {
 }
 
 func openCSV(text *Text, options Options) (records, error) {
-	header, err := findHeader(text, options.Delimiter)
+	header, err := findHeader(text, options.Delimiter, options.Columns)
 	if err != nil {
 		return nil, err
 	}
@@ -31,7 +31,7 @@ func openCSV(text *Text, options Options) (records, error) {
 		}
 		switch {
 		case line.Number == header.line:
-			return c, header.check(&text.notes, options.IgnoreUnknown)
+			return c, header.check(&text.notes, options)
 		case strings.HasPrefix(line.Text, codeFence):
 			c.fenced = true
 		case strings.TrimSpace(line.Text) != "" && !separatorLine.MatchString(line.Text):
@@ -80,8 +80,14 @@ func (c *csvRecords) record(line Line, cells []cell) (record, error) {
 		case i >= len(c.header.cells), i >= c.width && len(cells) > len(c.header.cells):
 			err = &Error{Line: line.Number, Column: fmt.Sprint(i + 1), Value: cell.text, Problem: fmt.Errorf(
 				"lies beyond the header's %d columns: put quotes around a cell that holds %q", c.width, c.header.delimiter)}
-		case c.header.cells[i].blank():
-			err = reportUnknown(&c.text.notes, c.options.IgnoreUnknown, line.Number, fmt.Sprintf("column %d, which has no name", i+1))
+		case !c.header.cells[i].blank():
+			if c.options.RestAsData {
+				row.Rest = append(row.Rest, namedField{c.header.cells[i].name(), c.field(named, cell)})
+			}
+		case c.options.IgnoreUnknown:
+			c.text.notes.add(fmt.Sprint(unknownTopic, i), line.Number, "left out the unknown column %d, which has no name", i+1)
+		default:
+			err = lineError(line.Number, "unknown column %d, which has no name: name it, or pass --ignore-unknown to leave it out", i+1)
 		}
 		if err != nil {
 			return record{}, err
@@ -90,7 +96,7 @@ func (c *csvRecords) record(line Line, cells []cell) (record, error) {
 	return row, nil
 }
 
-// field keeps a value exactly. A kind is a label, so spaces around it count only inside quotes.
+// field keeps a value exactly. Spaces around a kind, or what goes into data as text, count only inside quotes.
 func (c *csvRecords) field(named column, from cell) field {
 	text := from.text
 	switch {
@@ -100,7 +106,7 @@ func (c *csvRecords) field(named column, from cell) field {
 		if c.padded {
 			text = strings.TrimLeft(text, " ")
 		}
-	case named != kindColumn || !from.quoted:
+	case named != kindColumn && named != unknownColumn || !from.quoted:
 		text = strings.TrimSpace(text)
 	}
 

@@ -17,6 +17,9 @@ type cell struct {
 
 func (c cell) blank() bool { return strings.TrimSpace(c.text) == "" }
 
+// name is a header's cell without what pads it.
+func (c cell) name() string { return strings.TrimFunc(c.text, unseen) }
+
 func allBlank(cells []cell) bool {
 	return !slices.ContainsFunc(cells, func(c cell) bool { return !c.blank() })
 }

@@ -102,7 +102,7 @@ func TestALaterRowSettlesEarlierDates(t *testing.T) {
 	for last, want := range map[string]time.Month{"25/04/2026": time.April, "04/25/2026": time.March} {
 		items := mustRead(t, "value,created_at\n"+strings.Repeat("early,03/04/2026\n", waiting)+"last,"+last)
 		require.Len(t, items, waiting+1)
-		for _, item := range items[1:] {
+		for _, item := range items[:waiting] {
 			require.Equal(t, "early", item.Value)
 			require.Equal(t, want, item.CreatedAt.Month())
 		}

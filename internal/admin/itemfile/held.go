@@ -34,10 +34,12 @@ func (h *heldRecords) hold(row record) error {
 	return cannotHold(h.encoder.Encode(row))
 }
 
-func (h *heldRecords) replay(emit func(record) error) error {
+// release passes on the rows that are held, if any.
+func (h *heldRecords) release(emit func(record) error) error {
 	if h.file == nil {
 		return nil
 	}
+	defer h.close()
 	flushErr := h.buffer.Flush()
 	if _, err := h.file.Seek(0, io.SeekStart); err != nil || flushErr != nil {
 		return cannotHold(errors.Join(flushErr, err))
@@ -59,6 +61,7 @@ func (h *heldRecords) close() {
 	if h.file != nil {
 		_ = h.file.Close()
 	}
+	*h = heldRecords{}
 }
 
 func cannotHold(err error) error {

@@ -33,6 +33,10 @@ type Item struct {
 type Options struct {
 	// Owner owns the rows that name no owner.
 	Owner Name
+	NameOptions
+	Columns Mapping
+	// RestAsData makes the unknown columns keys of data.
+	RestAsData bool
 	// Delimiter separates a CSV file's cells; "" takes it from the header.
 	Delimiter   string
 	DateOrder   DateOrder
@@ -46,34 +50,42 @@ type Options struct {
 // records yields a file's rows, then io.EOF.
 type records interface{ next() (record, error) }
 
-// Read passes each item to yield, and stops at the first error. Items come in
-// the file's order, except that those which wait for a later row to settle the
-// order of day and month come last.
+// Read passes each item to yield, in the file's order, and stops at the first error.
 func Read(text *Text, options Options, yield func(Item) error) error {
 	source, err := openRecords(text, options)
 	if err != nil {
 		return err
 	}
-	dates := &dateReader{order: options.DateOrder, numbers: options.DateNumbers, zone: options.Zone, notes: &text.notes}
+	rows := rowReader{
+		owner: options.Owner,
+		names: nameReader{options.NameOptions, &text.notes},
+		dates: &dateReader{order: options.DateOrder, numbers: options.DateNumbers, zone: options.Zone, notes: &text.notes},
+	}
 	emit := func(row record) error {
-		item, err := row.item(options.Owner, dates)
+		item, err := rows.item(row)
 		if err != nil {
 			return err
 		}
 		return yield(item)
 	}
 
+	// From a date whose day and month could be swapped, all rows wait for one that settles the order.
 	var waiting heldRecords
 	defer waiting.close()
 	for {
 		row, err := source.next()
 		if errors.Is(err, io.EOF) {
-			return waiting.replay(emit)
+			return waiting.release(emit)
 		} else if err != nil {
 			return err
 		}
-		if err = emit(row); errors.Is(err, errOpenOrder) {
+		item, err := rows.item(row)
+		if errors.Is(err, errOpenOrder) || err == nil && waiting.count > 0 && rows.dates.order == "" {
 			err = waiting.hold(row)
+		} else if err == nil {
+			if err = waiting.release(emit); err == nil {
+				err = yield(item)
+			}
 		}
 		if err != nil {
 			return err
@@ -98,7 +110,7 @@ func openRecords(text *Text, options Options) (records, error) {
 		}
 		content := strings.TrimSpace(line.Text)
 		if startOfJSON.MatchString(content) {
-			return &jsonRecords{text: text, ignoreUnknown: options.IgnoreUnknown}, nil
+			return &jsonRecords{text: text, options: options, unmet: options.Columns.unmet()}, nil
 		}
 		if content != "" && !isRemark(content) {
 			break

@@ -1,6 +1,7 @@
 package itemfile
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,8 +12,11 @@ import (
 
 // jsonRecords reads objects: one a line, spread over lines, or in one array.
 type jsonRecords struct {
-	text          *Text
-	ignoreUnknown bool
+	text    *Text
+	options Options
+	unmet   unmet
+	// hasRows is false for an empty array, which lacks no key.
+	hasRows bool
 	// line holds what is left of the current line.
 	line Line
 	// arrayLine is where the open array began, or 0.
@@ -27,6 +31,8 @@ func (j *jsonRecords) next() (record, error) {
 			var err error
 			if j.line, err = j.text.Next(); errors.Is(err, io.EOF) && j.arrayLine != 0 {
 				return record{}, lineError(j.arrayLine, "the array is never closed: check that the file is whole")
+			} else if errors.Is(err, io.EOF) && j.hasRows {
+				return record{}, cmp.Or(j.unmet.check(), err)
 			} else if err != nil {
 				return record{}, err
 			}
@@ -35,7 +41,7 @@ func (j *jsonRecords) next() (record, error) {
 		case rest[0] == ']' && j.arrayLine != 0:
 			j.arrayLine, j.line.Text = 0, rest[1:]
 		case rest[0] == '{':
-			j.line.Text = rest
+			j.line.Text, j.hasRows = rest, true
 			return j.object()
 		default:
 			return record{}, &Error{Line: j.line.Number, Value: rest, Problem: errors.New(`is not a JSON object: write each item as {"value": "..."}`)}
@@ -92,9 +98,13 @@ func (j *jsonRecords) record(line int, object string) (record, error) {
 			return record{}, err
 		}
 		key, _ := token.(string)
-		switch named := columnNamed(key); {
+		j.unmet.meet(key)
+		switch named := j.options.Columns.column(key); {
 		case named == unknownColumn:
-			err = reportUnknown(&j.text.notes, j.ignoreUnknown, line, "key "+Excerpt(key))
+			err = reportUnknown(&j.text.notes, j.options, line, "key "+Excerpt(key))
+			if j.options.RestAsData {
+				row.Rest = append(row.Rest, namedField{key, field{Form: jsonForm, Text: string(raw)}})
+			}
 		case seen[named]:
 			err = lineError(line, "the key %s is given twice: remove one", named)
 		default:

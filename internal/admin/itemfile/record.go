@@ -1,9 +1,9 @@
 package itemfile
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -34,27 +34,52 @@ type field struct {
 type record struct {
 	Line   int
 	Fields [columnCount]field
+	// Rest holds the other columns that go into data.
+	Rest []namedField
 }
 
-func (r record) item(defaultOwner Name, dates *dateReader) (Item, error) {
-	item := Item{Line: r.Line}
+type namedField struct {
+	Name  string
+	Field field
+}
+
+// rowReader makes items of one file's records.
+type rowReader struct {
+	owner Name
+	names nameReader
+	dates *dateReader
+}
+
+func (r rowReader) item(row record) (Item, error) {
+	item := Item{Line: row.Line}
+	for _, other := range row.Rest {
+		item.Bytes += len(other.Name) + len(other.Field.Text)
+	}
 	// The date is last, so that a row is sound before it waits for a later one.
 	for _, named := range []column{
 		valueColumn, kindColumn, dataColumn, ownerColumn, writersColumn, readersColumn, publicColumn, createdAtColumn,
 	} {
-		item.Bytes += len(r.Fields[named].Text)
-		if err := item.set(named, r.Fields[named], defaultOwner, dates); err != nil {
-			return Item{}, &Error{Line: r.Line, Column: named.String(), Value: r.Fields[named].Text, Problem: err}
+		text := row.Fields[named].Text
+		item.Bytes += len(text)
+		if err := r.set(&item, named, row); err != nil {
+			if slices.Contains([]column{dataColumn, publicColumn, createdAtColumn}, named) && text != "" && mayMeanNobody(text) {
+				err = fmt.Errorf("%w; or pass --no-value with it to read it as empty", err)
+			}
+			return Item{}, &Error{Line: row.Line, Column: named.String(), Value: text, Problem: err}
 		}
 	}
 	return item, nil
 }
 
-func (item *Item) set(named column, from field, defaultOwner Name, dates *dateReader) (err error) {
+func (r rowReader) set(item *Item, named column, row record) (err error) {
+	from := row.Fields[named]
+	if named != valueColumn && slices.Contains(r.names.NoValue, from.Text) {
+		from = field{}
+	}
 	switch named {
 	case valueColumn:
 		if item.Value = from.Text; from.Form == absent {
-			return errors.New(`is required: fill it in, or write "" for an empty text`)
+			return errors.New(`is required: fill it in, write "" for an empty text, or name its column with --column`)
 		}
 		return from.checkText(maxValueBytes)
 	case kindColumn:
@@ -63,19 +88,15 @@ func (item *Item) set(named column, from field, defaultOwner Name, dates *dateRe
 		}
 		return from.checkText(maxKindBytes)
 	case dataColumn:
-		item.Data, err = from.data()
+		item.Data, err = r.data(from, row.Rest)
 	case createdAtColumn:
-		item.CreatedAt, err = from.time(dates, item.Line)
+		item.CreatedAt, err = from.time(r.dates, item.Line)
 	case ownerColumn:
-		if item.Owners, err = from.names(); err == nil && len(item.Owners) == 0 {
-			if item.Owners = []Name{defaultOwner}; defaultOwner == (Name{}) {
-				return errors.New("names nobody, and an item needs an owner: fill it in, or pass --owner")
-			}
-		}
+		item.Owners, err = r.names.owners(from, r.owner, item.Line)
 	case readersColumn:
-		item.Readers, err = from.names()
+		item.Readers, err = r.names.read(from, item.Line)
 	case writersColumn:
-		item.Writers, err = from.names()
+		item.Writers, err = r.names.read(from, item.Line)
 	default:
 		item.Public, err = from.truth()
 	}
@@ -90,22 +111,6 @@ func (f field) checkText(limit int) error {
 		return fmt.Errorf("is longer than the limit of %d bytes", limit)
 	}
 	return jsonvalue.CheckText(f.Text)
-}
-
-func (f field) data() (json.RawMessage, error) {
-	if f.Form == absent {
-		return nil, nil
-	}
-	if _, err := checkSyntax(f.Text); err != nil {
-		return nil, err
-	}
-	decoder := json.NewDecoder(strings.NewReader(f.Text))
-	decoder.UseNumber()
-	var value any
-	if err := errors.Join(decoder.Decode(&value), checkSurrogates(f.Text)); err != nil || value == nil {
-		return nil, err
-	}
-	return jsonvalue.Encode(value)
 }
 
 func (f field) time(dates *dateReader, line int) (*time.Time, error) {

@@ -37,7 +37,7 @@ var refusals = map[string]struct {
 	"deep data":           {"value,data\na," + strings.Repeat("[", 101) + strings.Repeat("]", 101), []string{"nested deeper"}},
 	"data that is text":   {"value,data\na,hello\n", []string{`line 2, column data: "hello"`, "not valid JSON"}},
 	"names by semicolon":  {"value,readers\na,bob; carol\n", []string{`"bob; carol"`, "commas"}},
-	"Python's list":       {"value,readers\na,['bob']\n", []string{"column readers", "not a list"}},
+	"list cut off":        {"value,readers\na,['bob'\n", []string{"column readers", "not a list"}},
 	"blank role":          {"value,writers\na,group: \n", []string{"column writers", "blank"}},
 	"stray byte":          {"value\ncafé\ncaf\xe9\n", []string{"line 3", `"caf\xe9"`, "line 2", "--encoding"}},
 	"stray byte first":    {"value\ncaf\xe9\ncafé\n", []string{"line 3", "line 2", "--encoding"}},

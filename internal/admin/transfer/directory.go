@@ -14,15 +14,16 @@ import (
 const maxKnownNames = 20_000
 
 const (
-	ensureSQL = `select case when is_group then rowgate_private.ensure_role(name) else rowgate_private.ensure_user(name) end
-		from unnest($1::text[], $2::boolean[]) with ordinality given (name, is_group, position) order by position`
+	ensureSQL = `select case when is_group then rowgate_private.ensure_role(name)
+			when is_invitation then rowgate_private.ensure_invitation(name) else rowgate_private.ensure_user(name) end
+		from unnest($1::text[], $2::boolean[], $3::boolean[]) with ordinality given (name, is_group, is_invitation, position) order by position`
 
 	// As in history, which does not copy users' names.
 	describeSQL = `select id, kind::text, case when kind <> 'user' then name end
 		from unnest($1::uuid[]) with ordinality given (id, position) left join rowgate.principals using (id) order by position`
 
-	countNewSQL = `select count(*) filter (where kind = 'user'), count(*) filter (where kind = 'group')
-		from rowgate.principals where created_at = now()`
+	newcomersSQL = `select count(*) over (), coalesce(subject, name) from rowgate.principals
+		where created_at = now() and kind::text = $1 order by coalesce(subject, name) collate "C" limit $2`
 )
 
 var errTakenID = errors.New("maps to an id that belongs to something else: write a group as group: and its id, and the public in the column public")
@@ -81,10 +82,34 @@ func (d directory) learn(ctx context.Context, batch []itemfile.Item) error {
 
 // ensurePrincipals returns each name's id, or null where that id is something else's.
 func ensurePrincipals(ctx context.Context, tx pgx.Tx, names []itemfile.Name) ([]pgtype.UUID, error) {
-	texts, groups := make([]string, len(names)), make([]bool, len(names))
+	texts, groups, invitations := make([]string, len(names)), make([]bool, len(names)), make([]bool, len(names))
 	for i, name := range names {
-		texts[i], groups[i] = name.Text, name.Group
+		texts[i], groups[i], invitations[i] = name.Text, name.Group, name.Invitation
 	}
-	rows, _ := tx.Query(ctx, ensureSQL, texts, groups)
+	rows, _ := tx.Query(ctx, ensureSQL, texts, groups, invitations)
 	return pgx.CollectRows(rows, pgx.RowTo[pgtype.UUID])
+}
+
+// maxNewcomersNamed bounds memory, and what a terminal is sent.
+const maxNewcomersNamed = 1000
+
+// Newcomers are the principals of one kind that a file was the first to name.
+type Newcomers struct {
+	Count int64
+	// Names are sorted, and may be only the first of them.
+	Names []string
+}
+
+func findNewcomers(ctx context.Context, tx pgx.Tx, imported *Imported) error {
+	for kind, found := range map[string]*Newcomers{"user": &imported.NewUsers, "group": &imported.NewGroups, "invitation": &imported.NewInvitations} {
+		var name string
+		rows, _ := tx.Query(ctx, newcomersSQL, kind, maxNewcomersNamed)
+		if _, err := pgx.ForEachRow(rows, []any{&found.Count, &name}, func() error {
+			found.Names = append(found.Names, name)
+			return nil
+		}); err != nil {
+			return err
+		}
+	}
+	return nil
 }

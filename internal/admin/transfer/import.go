@@ -23,8 +23,8 @@ type Imported struct {
 	Counts
 	// FromExport is set when the file was an export.
 	FromExport bool
-	// NewUsers and NewGroups count those that a file of items was the first to name.
-	NewUsers, NewGroups int64
+	// An export has no newcomers.
+	NewUsers, NewGroups, NewInvitations Newcomers
 	// Notes say what was assumed or left out.
 	Notes []string
 }
@@ -62,7 +62,7 @@ func load(ctx context.Context, tx pgx.Tx, input io.Reader, options ImportOptions
 			err = l.restore(ctx, reader)
 		}
 	} else if err = l.addItems(ctx, text, options.Options); err == nil {
-		err = tx.QueryRow(ctx, countNewSQL).Scan(&imported.NewUsers, &imported.NewGroups)
+		err = findNewcomers(ctx, tx, &imported)
 	}
 	if err != nil {
 		return imported, err

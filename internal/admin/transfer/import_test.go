@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"testing"
 
@@ -26,7 +27,8 @@ func TestImportedItemsAreSharedAsTheFileSays(t *testing.T) {
 		imported, err := load(w, file, transfer.ImportOptions{Options: itemfile.Options{Owner: itemfile.Name{Text: "alice"}}})
 		require.NoError(t, err)
 		require.Equal(t, transfer.Counts{Items: 4, Grants: 9, History: 10}, imported.Counts)
-		require.Equal(t, []int64{2, 1}, []int64{imported.NewUsers, imported.NewGroups})
+		require.Equal(t, transfer.Newcomers{Count: 2, Names: []string{"bob", "carol"}}, imported.NewUsers)
+		require.Equal(t, transfer.Newcomers{Count: 1, Names: []string{"staff"}}, imported.NewGroups)
 		requireTrueArrays(w)
 
 		bob := w.User("bob")
@@ -63,6 +65,15 @@ func manyRows() string {
 	return file.String()
 }
 
+func numbered(prefix string, count int64) transfer.Newcomers {
+	all := transfer.Newcomers{Count: count}
+	for i := range count {
+		all.Names = append(all.Names, fmt.Sprint(prefix, i))
+	}
+	slices.Sort(all.Names)
+	return all
+}
+
 func TestAFaultInTheLastRowLeavesNothing(t *testing.T) {
 	t.Parallel()
 	w := accesstest.New(t, "")
@@ -81,7 +92,10 @@ func TestADryRunCountsWhatARealRunLoadsAndAnalyses(t *testing.T) {
 		dry, err = load(w, manyRows(), transfer.ImportOptions{DryRun: true})
 		require.NoError(t, err)
 	})
-	require.Equal(t, transfer.Imported{Counts: transfer.Counts{Items: 2500, Grants: 5000, History: 5000}, NewUsers: 50, NewGroups: 7}, dry)
+	require.Equal(t, transfer.Imported{
+		Counts:   transfer.Counts{Items: 2500, Grants: 5000, History: 5000},
+		NewUsers: numbered("user-", 50), NewGroups: numbered("role-", 7),
+	}, dry)
 
 	require.Equal(t, dry, mustLoad(w, manyRows()))
 	require.Equal(t, 50, w.User("user-49").Must(`{ itemCount }`).Int("itemCount"))

@@ -80,8 +80,9 @@ func (l *loader) addBatch(ctx context.Context, batch []itemfile.Item, people dir
 // newItem gives a row the grants and the history that the API would: its first
 // owner who is a person creates it, and each other grant is a share.
 func (l *loader) newItem(row itemfile.Item, people directory) (*item, []entry) {
+	// Ids that rise keep rows of one time in the file's order.
 	made := &item{
-		ID: pgtype.UUID{Bytes: uuid.New(), Valid: true}, CreatedAt: l.now, Version: 1, Value: row.Value, Kind: row.Kind, Data: row.Data,
+		ID: pgtype.UUID{Bytes: uuid.Must(uuid.NewV7()), Valid: true}, CreatedAt: l.now, Version: 1, Value: row.Value, Kind: row.Kind, Data: row.Data,
 	}
 	if row.CreatedAt != nil {
 		made.CreatedAt.Time = *row.CreatedAt
