@@ -16,7 +16,6 @@ import (
 	"github.com/jackc/pgx/v5"
 	"go.opentelemetry.io/otel"
 	"go.opentelemetry.io/otel/attribute"
-	"go.opentelemetry.io/otel/exporters/otlp/otlptrace/otlptracehttp"
 	"go.opentelemetry.io/otel/propagation"
 	"go.opentelemetry.io/otel/sdk/resource"
 	sdktrace "go.opentelemetry.io/otel/sdk/trace"
@@ -44,12 +43,12 @@ func Start(ctx context.Context, cfg Config, log *slog.Logger) (*Tracing, error) 
 	if on, err := wanted(cfg); !on {
 		return nil, err
 	}
-	options, err := exporterOptions(cfg)
+	endpoint, err := checkEndpoint(cfg)
 	if err != nil {
 		return nil, err
 	}
 	otel.SetErrorHandler(otel.ErrorHandlerFunc(func(err error) { log.Warn("cannot send traces", "error", err) }))
-	exporter, err := otlptracehttp.New(ctx, options...)
+	exporter, err := newExporter(ctx, endpoint)
 	if err != nil {
 		return nil, fmt.Errorf("check the OTEL_EXPORTER_OTLP_ variables: %w", err)
 	}
@@ -86,7 +85,8 @@ func exporterSetting(name string) string {
 	return cmp.Or(os.Getenv("OTEL_EXPORTER_OTLP_TRACES_"+name), os.Getenv("OTEL_EXPORTER_OTLP_"+name))
 }
 
-func exporterOptions(cfg Config) ([]otlptracehttp.Option, error) {
+// checkEndpoint returns the flag's address, or nil if the variables give it.
+func checkEndpoint(cfg Config) (*url.URL, error) {
 	if exporterSetting("PROTOCOL") == "grpc" {
 		return nil, errors.New("traces are not sent over gRPC: set OTEL_EXPORTER_OTLP_TRACES_PROTOCOL=http/protobuf and use the collector's HTTP port")
 	}
@@ -99,10 +99,7 @@ func exporterOptions(cfg Config) ([]otlptracehttp.Option, error) {
 	if cfg.Endpoint == "" {
 		return nil, nil
 	}
-	if strings.Trim(endpoint.Path, "/") == "" {
-		endpoint.Path = "/v1/traces"
-	}
-	return []otlptracehttp.Option{otlptracehttp.WithEndpointURL(endpoint.String())}, nil
+	return endpoint, nil
 }
 
 // StartRequest opens a request's span, in the trace that its traceparent header names.

@@ -54,7 +54,7 @@ func TestSpansGoWhereTheFlagOrTheVariablesSay(t *testing.T) {
 		environment map[string]string
 	}{
 		"/v1/traces":      {flag: address},
-		"/flag":           {address + "/flag", map[string]string{"EXPORTER_OTLP_ENDPOINT": address + "/loses"}},
+		"/flag/v1/traces": {address + "/flag", map[string]string{"EXPORTER_OTLP_ENDPOINT": address + "/loses"}},
 		"/base/v1/traces": {"", map[string]string{"EXPORTER_OTLP_ENDPOINT": address + "/base"}},
 		"/exact":          {"", map[string]string{"EXPORTER_OTLP_TRACES_ENDPOINT": address + "/exact"}},
 	} {
