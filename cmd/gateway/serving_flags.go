@@ -52,7 +52,7 @@ func (o *servingOptions) addFlags(command *cobra.Command) {
 	o.log.addFlags(command)
 	flags.BoolVar(&o.noAccessLog, "no-access-log", false, "do not log each request")
 	flags.BoolVar(&o.noMetrics, "no-metrics", false, "do not serve /metrics")
-	flags.StringVar(&o.telemetry.Endpoint, "otlp-endpoint", "", "`URL` of an OTLP/HTTP collector to send traces to")
+	flags.StringVar(&o.telemetry.Endpoint, "otlp-endpoint", "", "base `URL` of an OTLP/HTTP collector to send traces to")
 }
 
 func (o *servingOptions) addLimitFlags(flags *pflag.FlagSet) {
@@ -64,6 +64,7 @@ func (o *servingOptions) addLimitFlags(flags *pflag.FlagSet) {
 	flags.Var(span{&o.limits.RequestTime}, "request-timeout", "time that a request may run, in Postgres too")
 	flags.Var(span{&o.server.ReadTimeout}, "read-timeout", "time that a client has to send a request")
 	flags.Var(span{&o.server.WriteTimeout}, "write-timeout", "time that a client has to take a response")
+	flags.Var(span{&o.server.IdleTimeout}, "idle-timeout", "time that a connection stays open between requests; keep it above the load balancer's")
 	flags.Float64Var(&o.server.RateLimit, "rate-limit", o.server.RateLimit, "requests a second for each user or anonymous address; 0 is off")
 	flags.Var(count{&o.server.RateBurst, 0}, "rate-burst", "requests that may come at once; 0 is ten seconds' worth")
 	flags.StringSliceVar(&o.server.TrustedProxies, "trusted-proxy", nil, "`address` or CIDR range whose X-Forwarded-For is believed; repeatable")

@@ -38,6 +38,9 @@ type Config struct {
 	ReadTimeout time.Duration
 	// WriteTimeout (--write-timeout) is the time that a client has to take a response.
 	WriteTimeout time.Duration
+	// IdleTimeout (--idle-timeout) is how long a connection stays open between requests.
+	// It should outlast the load balancer's, which should be the one to close.
+	IdleTimeout time.Duration
 
 	// MaxSubscriptions (--max-subscriptions) bounds the operations running on one WebSocket.
 	MaxSubscriptions int
@@ -65,6 +68,7 @@ func DefaultConfig() Config {
 		MaxBodyBytes:    4 << 20,
 		ReadTimeout:     15 * time.Second,
 		WriteTimeout:    30 * time.Second,
+		IdleTimeout:     620 * time.Second,
 		ShutdownTimeout: 25 * time.Second,
 		AccessLog:       true,
 		Metrics:         true,
@@ -84,6 +88,8 @@ func (c Config) Validate() error {
 		return errors.New("--max-body-bytes must be above 0")
 	case c.ReadTimeout <= 0, c.WriteTimeout <= 0, c.ShutdownTimeout <= 0:
 		return errors.New("--read-timeout, --write-timeout and --shutdown-timeout must be above 0, such as 30s")
+	case c.IdleTimeout <= 0:
+		return errors.New("--idle-timeout must be above 0, such as 620s")
 	case c.DrainDelay < 0:
 		return errors.New("--drain-delay cannot be negative")
 	case c.MaxSubscriptions <= 0:

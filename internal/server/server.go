@@ -24,12 +24,8 @@ import (
 	"rowgate/internal/engine"
 )
 
-const (
-	// maxHeaderBytes holds the largest token and a long query string.
-	maxHeaderBytes = 2 * auth.MaxTokenBytes
-	// idleTimeout outlasts the usual load balancer's, which should be the one to close.
-	idleTimeout = 2 * time.Minute
-)
+// maxHeaderBytes holds the largest token and a long query string.
+const maxHeaderBytes = 2 * auth.MaxTokenBytes
 
 // route names a handler in logs, metrics and traces, where a client's own path never appears.
 type route string
@@ -102,7 +98,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		Handler:           s,
 		ReadHeaderTimeout: s.cfg.ReadTimeout,
 		ReadTimeout:       s.cfg.ReadTimeout,
-		IdleTimeout:       idleTimeout,
+		IdleTimeout:       s.cfg.IdleTimeout,
 		MaxHeaderBytes:    maxHeaderBytes,
 		ErrorLog:          slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
 	}
