@@ -29,6 +29,8 @@ type keyring struct {
 	log      *slog.Logger
 	keys     atomic.Pointer[keySet]
 	onDemand *rate.Limiter
+	// watches has a *Watch as each key.
+	watches sync.Map
 
 	mu sync.Mutex
 	// reloading is closed when the running reload ends, and nil between reloads.
@@ -95,6 +97,7 @@ func (r *keyring) reload(ctx context.Context) {
 		r.log.Warn("cannot reload signing keys; keeping those already known", "error", err)
 	case !keys.equal(*r.current()):
 		r.keys.Store(&keys)
+		go r.reviewWatches()
 		r.log.Info("signing keys changed", "keys", len(keys))
 	}
 	r.mu.Lock()

@@ -11,11 +11,11 @@ import (
 	"rowgate/internal/common/fault"
 )
 
-// admit names the caller behind a request's Authorization values, and charges
+// admit names the caller behind a request's headers, and charges
 // the request to them. Whoever has no good token is charged by address, so a
 // neighbour's flood never locks out a signed-in user.
-func (s *Server) admit(ctx context.Context, authorization []string, client netip.Addr) (*auth.Caller, *refusal) {
-	caller, refused := s.authenticate(ctx, authorization)
+func (s *Server) admit(ctx context.Context, header http.Header, client netip.Addr) (*auth.Caller, *refusal) {
+	caller, refused := s.authenticate(ctx, header[authorizationHeader])
 	if limited := s.limits.charge(caller, client); limited != nil {
 		return caller, limited
 	}
@@ -31,9 +31,8 @@ func (s *Server) authenticate(ctx context.Context, authorization []string) (*aut
 		return nil, refuse(http.StatusUnauthorized, fault.Unauthenticated,
 			"this gateway needs a token: send Authorization: Bearer <token>").with(challengeHeader, "Bearer")
 	}
-	scheme, token, _ := strings.Cut(authorization[0], " ")
-	token = strings.TrimSpace(token)
-	if len(authorization) > 1 || !strings.EqualFold(scheme, "Bearer") || token == "" {
+	token := bearerToken(authorization)
+	if token == "" {
 		return nil, badToken("send one Authorization header, of the form Bearer <token>")
 	}
 	caller, err := s.verifier.Verify(ctx, token)
@@ -41,6 +40,18 @@ func (s *Server) authenticate(ctx context.Context, authorization []string) (*aut
 		return nil, badToken(err.Error())
 	}
 	return caller, nil
+}
+
+// bearerToken returns "" unless there is one Authorization value, of the right form.
+func bearerToken(authorization []string) string {
+	if len(authorization) != 1 {
+		return ""
+	}
+	scheme, token, _ := strings.Cut(authorization[0], " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return ""
+	}
+	return strings.TrimSpace(token)
 }
 
 // clientAddress is the peer, or the nearest hop of X-Forwarded-For that is not

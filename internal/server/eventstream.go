@@ -54,11 +54,13 @@ func (s *Server) streamResult(x *exchange, response engine.Response) {
 	stream.complete()
 }
 
-// streamEvents serves a subscription. At the token's expiry and at shutdown the
-// stream ends without "complete", which tells a client to connect again.
+// streamEvents serves a subscription. At the token's expiry, its key's withdrawal and
+// shutdown, the stream ends without "complete", which tells a client to connect again.
 func (s *Server) streamEvents(x *exchange, operation *engine.Operation) *refusal {
 	stream := s.newEventStream(x)
 	stream.bearer = x.caller
+	key := s.verifier.Watch(bearerToken(x.request.Header[authorizationHeader]), stream.end)
+	defer key.Stop()
 	errs := stream.run(operation)
 	if x.status != 0 {
 		return nil
@@ -66,6 +68,9 @@ func (s *Server) streamEvents(x *exchange, operation *engine.Operation) *refusal
 
 	if _, valid := s.writeDeadline(x.caller); !valid {
 		return badToken("the token has expired")
+	}
+	if key.Withdrawn() {
+		return badToken(keyWithdrawn)
 	}
 	if errs == nil || s.streams.closing.Err() != nil {
 		return unavailable("the stream ended before it began; try again shortly")

@@ -45,10 +45,16 @@ func (s *Server) answer(x *exchange) (refused *refusal) {
 	if wantsSocket(r) {
 		return s.upgrade(x)
 	}
-	if x.caller, refused = s.admit(x.ctx, r.Header["Authorization"], x.client); refused != nil {
+	if x.caller, refused = s.admit(x.ctx, r.Header, x.client); refused != nil {
 		return refused
 	}
+	if x.caller == nil && hasTokenInURL(r) {
+		return misplacedToken("the URL")
+	}
 	params, refused := s.readParams(x)
+	if refused == nil {
+		refused = params.Extensions.refuseStrayToken(x.caller)
+	}
 	if refused != nil {
 		return refused
 	}

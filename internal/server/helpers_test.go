@@ -58,6 +58,11 @@ type gateway struct {
 
 func start(t testing.TB, changes ...func(*Config)) *gateway {
 	t.Helper()
+	return startVerifying(t, auth.Config{Secret: secret}, changes...)
+}
+
+func startVerifying(t testing.TB, tokens auth.Config, changes ...func(*Config)) *gateway {
+	t.Helper()
 	cfg := DefaultConfig()
 	for _, change := range changes {
 		change(&cfg)
@@ -68,7 +73,7 @@ func start(t testing.TB, changes ...func(*Config)) *gateway {
 	store, err := db.Open(t.Context(), db.Config{URL: g.database.URL, PoolSize: poolSize, Tracer: cfg.Tracing.SQLTracer()})
 	require.NoError(t, err)
 	t.Cleanup(store.Close)
-	verifier, err := auth.NewVerifier(t.Context(), auth.Config{Secret: secret}, log)
+	verifier, err := auth.NewVerifier(t.Context(), tokens, log)
 	require.NoError(t, err)
 	g.server = New(cfg, store, graph.NewExecutor(store, graph.DefaultLimits(), log), verifier, log)
 

@@ -24,9 +24,13 @@ type params struct {
 
 type extensions struct {
 	PersistedQuery *persistedQuery `json:"persistedQuery"`
+	Authorization  strayToken      `json:"authorization"`
+	Headers        strayToken      `json:"headers"`
+	Token          strayToken      `json:"token"`
 }
 
 var (
+	paramNames    = []string{"query", "operationName", "variables", "extensions"}
 	bodyBuffers   = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 	byteOrderMark = []byte("\uFEFF")
 )
@@ -46,7 +50,7 @@ func paramsFromURL(rawQuery string) (p params, refused *refusal) {
 	if err != nil {
 		return p, badRequest("the query string is not properly URL-encoded")
 	}
-	for _, name := range []string{"query", "operationName", "variables", "extensions"} {
+	for _, name := range paramNames {
 		if len(values[name]) > 1 {
 			return p, badRequest("%s is given more than once", name)
 		}

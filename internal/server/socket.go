@@ -42,15 +42,17 @@ type socket struct {
 	conn   *websocket.Conn
 	wire   *gatheringConn
 	client netip.Addr
-	// authorization is the upgrade request's header.
-	authorization []string
+	// header holds the callerHeaders of the upgrade request, and then those of connection_init.
+	header     http.Header
+	tokenInURL bool
 	// ctx ends when the socket begins to close.
 	ctx context.Context
 	end context.CancelFunc
 
-	// accepted is set by connection_init, which also sets caller.
+	// accepted is set by connection_init, which also sets caller and key.
 	accepted bool
 	caller   *auth.Caller
+	key      *auth.Watch
 	// deadline closes the socket: first for want of connection_init, then at the token's expiry.
 	deadline *time.Timer
 
@@ -87,7 +89,8 @@ func (s *Server) upgrade(x *exchange) *refusal {
 		return nil // Accept has answered.
 	}
 	c := &socket{
-		server: s, conn: conn, wire: wire, client: x.client, authorization: x.request.Header["Authorization"],
+		server: s, conn: conn, wire: wire, client: x.client,
+		header: callerHeadersOf(x.request.Header), tokenInURL: hasTokenInURL(x.request),
 		operations: map[string]*socketOperation{},
 	}
 	c.ctx, c.end = context.WithCancel(requestid.With(context.Background(), requestid.From(x.ctx)))
@@ -113,7 +116,10 @@ func (c *socket) serve() {
 
 	defer context.AfterFunc(streams.closing, c.drain)()
 	c.deadline = time.AfterFunc(c.server.cfg.ReadTimeout, func() { c.close(closeInitTimeout, "connection_init did not arrive in time") })
-	defer func() { c.deadline.Stop() }()
+	defer func() {
+		c.deadline.Stop()
+		c.key.Stop()
+	}()
 	c.keepAlive()
 
 	c.conn.SetReadLimit(maxHeaderBytes)
@@ -181,6 +187,8 @@ func (c *socket) close(code websocket.StatusCode, reason string) {
 		_ = c.conn.Close(code, strings.ToValidUTF8(reason[:min(len(reason), maxReasonBytes)], ""))
 	}
 }
+
+func (c *socket) closeForWithdrawnKey() { c.close(closeForbidden, keyWithdrawn) }
 
 func (c *socket) drain() {
 	c.mu.Lock()

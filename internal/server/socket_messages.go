@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"net/http"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/coder/websocket"
@@ -18,6 +17,8 @@ import (
 
 // maxOperationIDBytes bounds what is kept for an operation and repeated in each of its messages.
 const maxOperationIDBytes = 256
+
+const initExample = `{"Authorization": "Bearer <token>"}`
 
 var (
 	ackMessage  = []byte(`{"type":"connection_ack"}`)
@@ -63,15 +64,15 @@ func (c *socket) initialise(payload json.RawMessage) {
 		c.close(closeSecondInit, "connection_init was sent twice")
 		return
 	}
-	authorization, ok := authorizationIn(payload)
-	if !ok {
-		c.close(closeBadMessage, `the payload must look like {"Authorization": "Bearer <token>"}`)
+	if !applyInitPayload(c.header, payload) {
+		c.close(closeBadMessage, `the payload must look like `+initExample)
 		return
 	}
-	if authorization == nil {
-		authorization = c.authorization
+	if c.header[authorizationHeader] == nil && (c.tokenInURL || tokenLike.Match(payload)) {
+		c.close(closeBadMessage, `a token is not read where it was sent: the payload must look like `+initExample)
+		return
 	}
-	caller, refused := c.server.admit(c.ctx, authorization, c.client)
+	caller, refused := c.server.admit(c.ctx, c.header, c.client)
 	if refused != nil {
 		code := closeForbidden
 		if refused.status == http.StatusTooManyRequests {
@@ -82,35 +83,16 @@ func (c *socket) initialise(payload json.RawMessage) {
 		return
 	}
 
-	c.accepted, c.caller, c.authorization = true, caller, nil
+	c.accepted, c.caller = true, caller
 	c.deadline.Stop()
 	if caller != nil {
 		c.deadline = time.AfterFunc(time.Until(caller.ExpiresAt), func() { c.close(closeForbidden, "the token has expired") })
+		c.key = c.server.verifier.Watch(bearerToken(c.header[authorizationHeader]), c.closeForWithdrawnKey)
+		c.header.Del(authorizationHeader)
 	}
 	c.conn.SetReadLimit(c.server.cfg.MaxBodyBytes)
 	c.server.streams.hub.Hold(c.ctx)
 	c.write(ackMessage)
-}
-
-// authorizationIn finds the key in any letter case. Null stands for no token.
-func authorizationIn(payload json.RawMessage) (values []string, ok bool) {
-	var fields map[string]json.RawMessage
-	if payload != nil && json.Unmarshal(payload, &fields) != nil {
-		return nil, false
-	}
-	for key, field := range fields {
-		if !strings.EqualFold(key, "Authorization") {
-			continue
-		}
-		var value *string
-		if json.Unmarshal(field, &value) != nil {
-			return nil, false
-		}
-		if value != nil {
-			values = append(values, *value)
-		}
-	}
-	return values, true
 }
 
 // socketOperation is a running query, mutation or subscription.
@@ -128,6 +110,9 @@ func (c *socket) start(message clientMessage) {
 	switch {
 	case !c.accepted:
 		c.close(closeUnauthorized, "send connection_init first")
+		return
+	case c.key.Withdrawn():
+		c.closeForWithdrawnKey()
 		return
 	case message.ID == "" || len(message.ID) > maxOperationIDBytes:
 		c.close(closeBadMessage, "subscribe needs an id of 1 to 256 bytes")
@@ -165,6 +150,9 @@ func (c *socket) prepare(payload json.RawMessage, running int) (*engine.Operatio
 	}
 	var p params
 	if refused := decodeJSON("payload", payload, &p); refused != nil {
+		return nil, refused
+	}
+	if refused := p.Extensions.refuseStrayToken(c.caller); refused != nil {
 		return nil, refused
 	}
 	return c.server.prepare(p, nil)

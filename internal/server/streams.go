@@ -21,6 +21,8 @@ import (
 // keepAliveEvery is under the 30 seconds after which some proxies drop a quiet connection.
 const keepAliveEvery = 25 * time.Second
 
+const keyWithdrawn = "the token's signing key has been withdrawn"
+
 // streams is what WebSockets and event streams share.
 type streams struct {
 	hub       *live.Hub

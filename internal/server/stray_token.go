@@ -1,0 +1,47 @@
+package server
+
+import (
+	"net/http"
+	"regexp"
+	"slices"
+
+	"rowgate/internal/auth"
+)
+
+// A client that puts its token where the gateway does not read it would be served as
+// anonymous, and take the empty answers for true. It is refused instead.
+
+// tokenLike matches a bearer credential, or the start of a JWT.
+var tokenLike = regexp.MustCompile(`(^|[":]) *(?i:bearer) +[\w.~+/-]|\beyJ[\w-]+\.[\w-]+\.`)
+
+// strayToken is a part of a request that is read only to learn whether it holds a token.
+type strayToken bool
+
+func (s *strayToken) UnmarshalJSON(text []byte) error {
+	*s = *s || strayToken(tokenLike.Match(text))
+	return nil
+}
+
+// hasTokenInURL looks at every parameter but GraphQL's own.
+func hasTokenInURL(r *http.Request) bool {
+	if r.URL.RawQuery == "" {
+		return false
+	}
+	for name, values := range r.URL.Query() {
+		if !slices.Contains(paramNames, name) && slices.ContainsFunc(values, tokenLike.MatchString) {
+			return true
+		}
+	}
+	return false
+}
+
+func misplacedToken(place string) *refusal {
+	return badToken("a token in " + place + " is not read: send it as Authorization: Bearer <token>")
+}
+
+func (e extensions) refuseStrayToken(caller *auth.Caller) *refusal {
+	if caller == nil && bool(e.Authorization || e.Headers || e.Token) {
+		return misplacedToken("extensions")
+	}
+	return nil
+}
