@@ -8,6 +8,12 @@ import "embed"
 //go:embed 0*.sql
 var Files embed.FS
 
+// Rules holds the folder "rules": today's functions, views, policies, triggers and
+// privileges, which are applied after the migrations.
+//
+//go:embed rules/*.sql rules/strategies/*.sql
+var Rules embed.FS
+
 // Roles creates the cluster's roles and grants them to the current login.
 // Roles are not part of a database, so this runs before every migration.
 //

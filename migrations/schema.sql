@@ -877,77 +877,6 @@ begin
 end
 $$;
 
-CREATE PROCEDURE rowgate_private.enter_column_strategy()
-    LANGUAGE plpgsql
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    AS $$
-begin
-  alter table rowgate.items add readers uuid[] not null default '{}', add expiries timestamptz[];
-  update rowgate.items i set (readers, expiries) = (select * from rowgate_private.item_arrays(i.id));
-  -- No pending list: every count would have to read it.
-  create index items_by_reader on rowgate.items using gin (readers) with (fastupdate = off);
-
-  create trigger start_readers before insert on rowgate.items for each row
-    when (not rowgate_private.is_loading())
-    execute function rowgate_private.start_readers();
-
-  -- width_bucket counts the expiries that have passed, which is the length of the
-  -- lapsed tail. That is short, so it is tested before the readers in force.
-  create policy select_reader on rowgate.items for select to rowgate_app
-    using (readers && (select rowgate_private.principals_for_arrays())
-      and (expiries is null or expiries[1] > now()
-        or not readers[cardinality(readers) - width_bucket(now(), expiries) + 1:] && (select rowgate.caller_principals())
-        or readers[:cardinality(readers) - width_bucket(now(), expiries)] && (select rowgate.caller_principals())));
-end
-$$;
-
-CREATE PROCEDURE rowgate_private.enter_table_strategy()
-    LANGUAGE plpgsql
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    AS $$
-begin
-  create trigger flag_insert_start before insert on rowgate.items for each statement
-    execute function rowgate_private.flag_insert();
-  create trigger flag_insert_end after insert on rowgate.items for each statement
-    execute function rowgate_private.flag_insert();
-
-  -- The second arm lets INSERT ... RETURNING show a row whose grant is yet to be
-  -- written. The flag only spares other statements the look-up: no stored row
-  -- passes, whoever sets it.
-  create policy select_reader on rowgate.items for select to rowgate_app
-    using (exists (select from rowgate_private.caller_grants g where g.item_id = items.id)
-      or (select coalesce(current_setting('rowgate.inserting', true), '') = 'true') and rowgate_private.is_unsaved(id));
-end
-$$;
-
-CREATE PROCEDURE rowgate_private.enter_view_strategy()
-    LANGUAGE plpgsql
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    AS $$
-begin
-  alter table rowgate.items rename to item_rows;
-  revoke all on rowgate.item_rows from rowgate_app;
-  call rowgate_private.allow_item_access('rowgate.item_rows', 'rowgate_view');
-  create policy select_view on rowgate.item_rows for select to rowgate_view using (true);
-
-  -- One table and EXISTS: Postgres can update it, and no row appears twice. The
-  -- range is always true. It makes the planner expect few grants and start from
-  -- them; otherwise it reads every item, however few the caller sees.
-  create view rowgate.items with (security_barrier) as
-    select id, created_at, updated_at, created_by, version, value, kind, data from rowgate.item_rows i
-    where exists (
-      select from rowgate_private.caller_grants g
-      where g.item_id = i.id and g.permission between (select 'read'::rowgate.permission) and (select 'owner'::rowgate.permission));
-  call rowgate_private.allow_item_access('rowgate.items', 'rowgate_app');
-
-  -- Owned by the table's owner, the view would skip every policy.
-  grant create on schema rowgate to rowgate_view;
-  alter view rowgate.items owner to rowgate_view;
-  revoke create on schema rowgate from rowgate_view;
-  call rowgate_private.point_visible_items_at('rowgate.items');
-end
-$$;
-
 CREATE FUNCTION rowgate_private.first_grants(principal uuid, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, at_least rowgate.permission, size integer) RETURNS TABLE(at timestamp with time zone, id uuid)
     LANGUAGE sql STABLE
     BEGIN ATOMIC
@@ -971,16 +900,6 @@ CREATE FUNCTION rowgate_private.first_grants(principal uuid, newest boolean, aft
    ORDER BY between_bounds.item_created_at, between_bounds.item_id
   LIMIT first_grants.size);
 END;
-
-CREATE FUNCTION rowgate_private.flag_insert() RETURNS trigger
-    LANGUAGE plpgsql
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    AS $$
-begin
-  perform set_config('rowgate.inserting', (tg_when = 'BEFORE')::text, true);
-  return null;
-end
-$$;
 
 CREATE FUNCTION rowgate_private.forget_unused_invitations(candidates uuid[]) RETURNS void
     LANGUAGE plpgsql
@@ -1034,15 +953,6 @@ CREATE FUNCTION rowgate_private.is_loading() RETURNS boolean
     LANGUAGE sql STABLE
     RETURN ((COALESCE(current_setting('rowgate.loading'::text, true), ''::text) = 'on'::text) AND (NOT row_security_active(('rowgate.settings'::regclass)::oid)));
 
-CREATE FUNCTION rowgate_private.is_unsaved(item uuid) RETURNS boolean
-    LANGUAGE plpgsql STABLE SECURITY DEFINER COST 1
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    AS $$
-begin
-  return not exists (select from rowgate_private.all_items where id = item);
-end
-$$;
-
 CREATE FUNCTION rowgate_private.item_arrays(item uuid) RETURNS TABLE(readers uuid[], expiries timestamp with time zone[])
     LANGUAGE sql STABLE
     BEGIN ATOMIC
@@ -1073,42 +983,6 @@ CREATE FUNCTION rowgate_private.last_entry(item uuid) RETURNS TABLE(seq bigint)
    WHERE (h.item_id = last_entry.item);
 END;
 
-CREATE PROCEDURE rowgate_private.leave_column_strategy()
-    LANGUAGE plpgsql
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    AS $$
-begin
-  drop policy if exists select_reader on rowgate.items;
-  drop trigger start_readers on rowgate.items;
-  alter table rowgate.items drop readers, drop expiries;
-end
-$$;
-
-CREATE PROCEDURE rowgate_private.leave_table_strategy()
-    LANGUAGE plpgsql
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    AS $$
-begin
-  drop policy if exists select_reader on rowgate.items;
-  drop trigger flag_insert_start on rowgate.items;
-  drop trigger flag_insert_end on rowgate.items;
-end
-$$;
-
-CREATE PROCEDURE rowgate_private.leave_view_strategy()
-    LANGUAGE plpgsql
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    AS $$
-begin
-  call rowgate_private.point_visible_items_at('rowgate.item_rows');
-  drop view rowgate.items;
-  drop policy if exists select_view on rowgate.item_rows;
-  revoke all on rowgate.item_rows from rowgate_view;
-  alter table rowgate.item_rows rename to items;
-  call rowgate_private.allow_item_access('rowgate.items', 'rowgate_app');
-end
-$$;
-
 CREATE FUNCTION rowgate_private.make_creator_admin() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -1116,17 +990,6 @@ CREATE FUNCTION rowgate_private.make_creator_admin() RETURNS trigger
 begin
   insert into rowgate.memberships (group_id, member_id, admin) values (new.id, new.created_by, true);
   return null;
-end
-$$;
-
-CREATE PROCEDURE rowgate_private.point_visible_items_at(IN relation regclass)
-    LANGUAGE plpgsql
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    AS $$
-begin
-  execute format(
-    'create or replace view rowgate_private.visible_items with (security_invoker) as
-       select id, created_at, updated_at, created_by, version, value, kind, data from %s', relation);
 end
 $$;
 
@@ -1259,12 +1122,8 @@ CREATE FUNCTION rowgate_private.refresh_items(ids uuid[]) RETURNS void
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
 begin
-  if (select strategy from rowgate.settings) = 'column' then
-    update rowgate.items i set (readers, expiries) = (select * from rowgate_private.item_arrays(i.id))
-    where id = any (ids);
-  else
-    update rowgate_private.all_items set version = version where id = any (ids);
-  end if;
+  update rowgate.items i set (readers, expiries) = (select * from rowgate_private.item_arrays(i.id))
+  where id = any (ids);
 end
 $$;
 
@@ -1489,38 +1348,6 @@ begin
 end
 $$;
 
-CREATE PROCEDURE rowgate_private.use_strategy(IN wanted text)
-    LANGUAGE plpgsql
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    SET jit TO 'off'
-    AS $$
-declare
-  in_use text;
-begin
-  if wanted = (select strategy from rowgate.settings) then
-    return;
-  end if;
-  -- Locks are taken from the outside in, as requests take them. The ALTERs change
-  -- nothing: LOCK on a view would also lock every table that it reads.
-  if 'view' in (wanted, (select strategy from rowgate.settings)) then
-    alter view rowgate_private.visible_items set (security_invoker);
-    -- A request that took them the other way round is now waiting, and one of us must
-    -- lose a deadlock. With a head start, it is the request that does and is run again.
-    perform pg_sleep(0.25);
-  end if;
-  if (select strategy from rowgate.settings) = 'view' then
-    alter view rowgate.items set (security_barrier);
-  end if;
-  lock rowgate_private.all_items;
-  select strategy into in_use from rowgate.settings for update;
-  update rowgate.settings set strategy = wanted;
-  if in_use is not null then
-    execute format('call rowgate_private.%I()', 'leave_' || in_use || '_strategy');
-  end if;
-  execute format('call rowgate_private.%I()', 'enter_' || wanted || '_strategy');
-end
-$$;
-
 CREATE FUNCTION rowgate_private.user_id(subject text) RETURNS uuid
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN COALESCE(rowgate_private.as_id(subject), rowgate_private.uuid_v5('d3720d1b-4503-4cbe-a104-be09daf536a0'::uuid, subject));
@@ -1547,6 +1374,14 @@ CREATE VIEW rowgate.groups WITH (security_invoker='true') AS
    FROM rowgate.principals
   WHERE (principals.kind = 'group'::rowgate.principal_kind);
 
+CREATE TABLE rowgate.installed_rules (
+    kind text NOT NULL,
+    name text NOT NULL,
+    stored text NOT NULL,
+    printed text,
+    printed_by integer DEFAULT ((current_setting('server_version_num'::text))::integer / 10000) NOT NULL
+);
+
 CREATE TABLE rowgate.memberships (
     group_id uuid NOT NULL,
     member_id uuid NOT NULL,
@@ -1572,6 +1407,12 @@ ALTER TABLE rowgate.migrations ALTER COLUMN id ADD GENERATED BY DEFAULT AS IDENT
     NO MINVALUE
     NO MAXVALUE
     CACHE 1
+);
+
+CREATE TABLE rowgate.rule_sets (
+    "position" integer NOT NULL,
+    checksum text NOT NULL,
+    applied_at timestamp with time zone DEFAULT now() NOT NULL
 );
 
 CREATE VIEW rowgate.shares WITH (security_invoker='true') AS
@@ -1622,6 +1463,9 @@ ALTER TABLE ONLY rowgate.grants
 ALTER TABLE ONLY rowgate.history
     ADD CONSTRAINT history_pkey PRIMARY KEY (item_id, seq);
 
+ALTER TABLE ONLY rowgate.installed_rules
+    ADD CONSTRAINT installed_rules_pkey PRIMARY KEY (kind, name);
+
 ALTER TABLE ONLY rowgate.items
     ADD CONSTRAINT items_by_time UNIQUE (created_at, id);
 
@@ -1636,6 +1480,9 @@ ALTER TABLE ONLY rowgate.migrations
 
 ALTER TABLE ONLY rowgate.principals
     ADD CONSTRAINT principals_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY rowgate.rule_sets
+    ADD CONSTRAINT rule_sets_pkey PRIMARY KEY ("position");
 
 ALTER TABLE ONLY rowgate.settings
     ADD CONSTRAINT settings_pkey PRIMARY KEY (only_row);
@@ -1786,6 +1633,8 @@ CREATE POLICY insert_user ON rowgate.items FOR INSERT TO rowgate_app WITH CHECK 
 
 CREATE POLICY insert_user ON rowgate.principals FOR INSERT TO rowgate_app WITH CHECK (((kind = 'group'::rowgate.principal_kind) AND (created_by = ( SELECT rowgate.caller_id() AS caller_id)) AND ( SELECT rowgate_private.caller_is_user() AS caller_is_user)));
 
+ALTER TABLE rowgate.installed_rules ENABLE ROW LEVEL SECURITY;
+
 ALTER TABLE rowgate.items ENABLE ROW LEVEL SECURITY;
 
 ALTER TABLE rowgate.memberships ENABLE ROW LEVEL SECURITY;
@@ -1793,6 +1642,12 @@ ALTER TABLE rowgate.memberships ENABLE ROW LEVEL SECURITY;
 ALTER TABLE rowgate.migrations ENABLE ROW LEVEL SECURITY;
 
 ALTER TABLE rowgate.principals ENABLE ROW LEVEL SECURITY;
+
+ALTER TABLE rowgate.rule_sets ENABLE ROW LEVEL SECURITY;
+
+CREATE POLICY select_gateway ON rowgate.installed_rules FOR SELECT TO rowgate_gateway USING (true);
+
+CREATE POLICY select_gateway ON rowgate.rule_sets FOR SELECT TO rowgate_gateway USING (true);
 
 CREATE POLICY select_grantee ON rowgate.grants FOR SELECT TO rowgate_app USING (((principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[])) AND ((expires_at IS NULL) OR (expires_at > now())) AND ( SELECT true
    FROM rowgate_private.visible_items i
@@ -1997,15 +1852,7 @@ REVOKE ALL ON FUNCTION rowgate_private.ensure_role(role text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.ensure_user(given text) FROM PUBLIC;
 
-REVOKE ALL ON PROCEDURE rowgate_private.enter_column_strategy() FROM PUBLIC;
-
-REVOKE ALL ON PROCEDURE rowgate_private.enter_table_strategy() FROM PUBLIC;
-
-REVOKE ALL ON PROCEDURE rowgate_private.enter_view_strategy() FROM PUBLIC;
-
 REVOKE ALL ON FUNCTION rowgate_private.first_grants(principal uuid, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, at_least rowgate.permission, size integer) FROM PUBLIC;
-
-REVOKE ALL ON FUNCTION rowgate_private.flag_insert() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.forget_unused_invitations(candidates uuid[]) FROM PUBLIC;
 
@@ -2014,24 +1861,13 @@ REVOKE ALL ON FUNCTION rowgate_private.give_items_to_creators() FROM PUBLIC;
 REVOKE ALL ON FUNCTION rowgate_private.is_loading() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.is_loading() TO rowgate_app;
 
-REVOKE ALL ON FUNCTION rowgate_private.is_unsaved(item uuid) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate_private.is_unsaved(item uuid) TO rowgate_app;
-
 REVOKE ALL ON FUNCTION rowgate_private.item_arrays(item uuid) FROM PUBLIC;
 
 GRANT SELECT ON TABLE rowgate.history TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.last_entry(item uuid) FROM PUBLIC;
 
-REVOKE ALL ON PROCEDURE rowgate_private.leave_column_strategy() FROM PUBLIC;
-
-REVOKE ALL ON PROCEDURE rowgate_private.leave_table_strategy() FROM PUBLIC;
-
-REVOKE ALL ON PROCEDURE rowgate_private.leave_view_strategy() FROM PUBLIC;
-
 REVOKE ALL ON FUNCTION rowgate_private.make_creator_admin() FROM PUBLIC;
-
-REVOKE ALL ON PROCEDURE rowgate_private.point_visible_items_at(IN relation regclass) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.principals_for_arrays() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.principals_for_arrays() TO rowgate_app;
@@ -2072,8 +1908,6 @@ REVOKE ALL ON FUNCTION rowgate_private.track_memberships() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.unshare_from_group() FROM PUBLIC;
 
-REVOKE ALL ON PROCEDURE rowgate_private.use_strategy(IN wanted text) FROM PUBLIC;
-
 REVOKE ALL ON FUNCTION rowgate_private.user_id(subject text) FROM PUBLIC;
 
 GRANT DELETE ON TABLE rowgate.principals TO rowgate_app;
@@ -2092,6 +1926,8 @@ GRANT SELECT,DELETE ON TABLE rowgate.groups TO rowgate_app;
 
 GRANT INSERT(name),UPDATE(name) ON TABLE rowgate.groups TO rowgate_app;
 
+GRANT SELECT ON TABLE rowgate.installed_rules TO rowgate_gateway;
+
 GRANT SELECT,DELETE ON TABLE rowgate.memberships TO rowgate_app;
 
 GRANT INSERT(group_id) ON TABLE rowgate.memberships TO rowgate_app;
@@ -2101,6 +1937,8 @@ GRANT INSERT(member_id) ON TABLE rowgate.memberships TO rowgate_app;
 GRANT INSERT(admin),UPDATE(admin) ON TABLE rowgate.memberships TO rowgate_app;
 
 GRANT SELECT ON TABLE rowgate.members TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate.rule_sets TO rowgate_gateway;
 
 GRANT SELECT ON TABLE rowgate.shares TO rowgate_app;
 

@@ -26,8 +26,12 @@ superuser. Connect directly, not through a pooler in transaction mode.`,
 			if err != nil {
 				return err
 			}
-			_, err = fmt.Fprintf(command.OutOrStdout(), "The schema is at version %d, with the %s strategy. Migrations applied: %d.\n",
+			summary := fmt.Sprintf("The schema is at version %d, with the %s strategy. Migrations applied: %d.\n",
 				result.Version, result.Strategy, result.Applied)
+			if result.RulesRestored {
+				summary += "The rules in the database were not as this gateway installs them, and were applied again.\n"
+			}
+			_, err = fmt.Fprint(command.OutOrStdout(), summary)
 			return err
 		},
 	}

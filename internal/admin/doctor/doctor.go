@@ -67,13 +67,14 @@ func (e *examination) find(ctx context.Context, add func(problem, mend string), 
 
 // Quick reads only the catalog, so it takes moments and a serving login may run it.
 func Quick(ctx context.Context, databaseURL string) (Report, error) {
-	return examine(ctx, databaseURL, (*examination).checkRoles, (*examination).checkProtections)
+	return examine(ctx, databaseURL, (*examination).checkRoles, (*examination).checkRules, (*examination).checkProtections)
 }
 
 // Full also reads every item and group, which takes the schema's owner.
 func Full(ctx context.Context, databaseURL string) (Report, error) {
 	return examine(ctx, databaseURL,
-		(*examination).checkRoles, (*examination).checkProtections, (*examination).checkCluster, (*examination).checkData)
+		(*examination).checkRoles, (*examination).checkRules, (*examination).checkProtections,
+		(*examination).checkCluster, (*examination).checkData)
 }
 
 func examine(ctx context.Context, databaseURL string, checks ...func(*examination, context.Context) error) (Report, error) {

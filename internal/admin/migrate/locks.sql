@@ -1,0 +1,26 @@
+-- Locks are taken as requests take them: principals, which a signed-in request reads
+-- first, and then from the outside in. Giving a view to its own owner changes nothing;
+-- LOCK on a view would also lock every table that it reads.
+do $$
+declare
+  statement text;
+begin
+  for statement in
+    select case relkind
+      when 'v' then format('alter view %s owner to %s', oid::regclass, relowner::regrole)
+      else format('lock table %s', oid::regclass) end
+    from pg_class, array_position(array[
+      'rowgate.principals', 'rowgate.groups', 'rowgate.members', 'rowgate.shares', 'rowgate_private.visible_items',
+      'rowgate.items', 'rowgate.item_rows', 'rowgate.held_shares', 'rowgate_private.caller_grants',
+      'rowgate_private.administered_groups', 'rowgate_private.stored_principals', 'rowgate_private.all_items',
+      'rowgate.grants', 'rowgate.memberships', 'rowgate.history', 'rowgate.settings',
+      'rowgate_private.change_horizon', 'rowgate_private.changes',
+      'rowgate.migrations', 'rowgate.rule_sets', 'rowgate.installed_rules'
+    ], oid::regclass::text) turn
+    where relnamespace in ('rowgate'::regnamespace, 'rowgate_private'::regnamespace) and turn is not null
+    order by turn
+  loop
+    execute statement;
+  end loop;
+end
+$$;

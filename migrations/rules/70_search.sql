@@ -1,0 +1,71 @@
+-- Finding a rare word without reading every visible item. Under row security
+-- LIKE cannot use an index, because it is not leakproof. So a definer function
+-- proposes ids from the index, and the rows are then read through the policy.
+--
+-- The collation rowgate.unicode is ICU's, which knows every script's letter case.
+-- Where Postgres has no ICU it is the C library's, which knows each single letter's.
+
+-- Text with letter case removed. Lowering first brings signs such as Kelvin's
+-- to a letter; raising last makes both Greek sigmas one.
+create or replace function rowgate.fold_case(original text) returns text
+language sql immutable parallel safe
+return case
+  when octet_length(original) = length(original) then upper(original collate "C")
+  else upper(lower(original collate rowgate.unicode)) collate "C"
+end;
+
+create or replace function rowgate.contains_text(value text, search text) returns boolean
+language sql immutable parallel safe
+return strpos(rowgate.fold_case(value), rowgate.fold_case(search)) > 0;
+
+do $$
+begin
+  -- Every search reads the whole pending list, so it is kept short.
+  execute format(
+    'create index if not exists items_by_text on rowgate.items using gin (rowgate.fold_case(value) %s.gin_trgm_ops) with (gin_pending_list_limit = 256)',
+    (select extnamespace::regnamespace from pg_extension where extname = 'pg_trgm'));
+end
+$$;
+
+-- A short list of ids that includes every match the caller may see: all that
+-- they hold, or every match there is. Null when both lists are long.
+create or replace function rowgate_private.rare_matches(search text) returns uuid[]
+language plpgsql stable security definer
+set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan
+set enable_seqscan = off set enable_bitmapscan = on as $$
+declare
+  few_items constant int := 500;
+  many_matches constant int := 2000;
+  pattern text := '%' || regexp_replace(rowgate.fold_case(search), '[\\%_]', '\\\&', 'g') || '%';
+  matches uuid[];
+begin
+  matches := array(select item_id from rowgate_private.caller_grants limit few_items);
+  if cardinality(matches) < few_items then
+    return array(select distinct unnest(matches));
+  end if;
+  -- With no trigram to look for, the index would be read whole.
+  if pattern !~ '[[:alnum:]]{3}' then
+    return null;
+  end if;
+
+  matches := array(select id from rowgate_private.all_items where rowgate.fold_case(value) like pattern limit many_matches);
+  return case when cardinality(matches) < many_matches then matches end;
+end
+$$;
+
+-- Exactly the rows of rowgate.items whose value contains the text, in any letter case.
+create or replace function rowgate.items_containing(search text)
+returns table (id uuid, created_at timestamptz, updated_at timestamptz, created_by uuid, version integer, value text, kind text, data jsonb)
+language sql stable
+begin atomic
+  with proposed as materialized (select rowgate_private.rare_matches(search) as ids)
+  select item.* from proposed, unnest(proposed.ids) candidate,
+    lateral (select * from rowgate_private.visible_items i where i.id = candidate offset 0) item
+  where rowgate.contains_text(item.value, search)
+  union all
+  select * from rowgate_private.visible_items i
+  where (select ids is null from proposed) and rowgate.contains_text(i.value, search);
+end;
+
+grant execute on function rowgate.fold_case, rowgate.contains_text, rowgate.items_containing,
+  rowgate_private.rare_matches to rowgate_app;
