@@ -53,6 +53,7 @@ type service struct {
 
 func (o *servingOptions) openService(ctx context.Context, log *slog.Logger) (_ *service, err error) {
 	s := &service{options: o, log: log}
+	o.auth.RefuseGuests = o.noAnonymous
 	if s.verifier, err = auth.NewVerifier(ctx, o.auth, log); err != nil {
 		return nil, err
 	}

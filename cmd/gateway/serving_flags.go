@@ -43,7 +43,7 @@ func (o *servingOptions) addFlags(command *cobra.Command) {
 	flags.Var(count{&o.database.PoolSize, 0}, "pool-size",
 		fmt.Sprintf("most connections to each Postgres server; 0 is the URL's pool_max_conns, else %d", db.DefaultPoolSize))
 	flags.BoolVar(&o.playground, "playground", o.playground, "serve GraphiQL at /")
-	flags.BoolVar(&o.noAnonymous, "no-anonymous", false, "refuse requests without a token")
+	flags.BoolVar(&o.noAnonymous, "no-anonymous", false, "refuse requests without a token, or with one from an anonymous sign-in")
 	flags.StringSliceVar(&o.server.CORSOrigins, "cors-origin", nil, "`origin` whose pages may call the API; repeatable")
 	o.addTokenFlags(flags)
 	o.addLimitFlags(flags)

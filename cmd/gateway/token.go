@@ -46,5 +46,6 @@ func newTokenCommand() *cobra.Command {
 	flags.Var(span{&claims.TTL}, "ttl", "how long the token lasts")
 	flags.StringVar(&claims.Issuer, "jwt-issuer", "", "the `issuer` that the gateway expects")
 	flags.StringVar(&claims.Audience, "jwt-audience", "", "the `audience` that the gateway expects")
+	flags.StringVar(&claims.AuthorizedParty, "azp", "", "the authorized `party` that the gateway expects")
 	return command
 }

@@ -1,6 +1,9 @@
 package auth
 
 import (
+	"cmp"
+	"encoding/json"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -17,9 +20,43 @@ func refuse(format string, args ...any) *fault.Error {
 	return fault.New(fault.Unauthenticated, format, args...)
 }
 
+// ClaimNames say where a token has its profile. Each is a claim's name or a dotted path, or empty for the usual place.
+type ClaimNames struct{ Name, Email, EmailVerified string }
+
+// verification returns the claim that vouches for the address. The usual one vouches only for the usual address.
+func (n ClaimNames) verification(claims jwt.MapClaims) any {
+	switch {
+	case n.EmailVerified != "":
+		return findClaim(claims, n.EmailVerified)
+	case n.Email == "" || n.Email == "email":
+		return claims["email_verified"]
+	}
+	return nil
+}
+
+// supabaseNames are where Supabase puts a name, for want of a top-level one.
+var supabaseNames = []string{"user_metadata.full_name", "user_metadata.name"}
+
+// name passes over a bad name that is not the top-level one: users put what they like there, and it must not lock them out.
+func (n ClaimNames) name(claims jwt.MapClaims) (string, error) {
+	paths := []string{n.Name}
+	if n.Name == "" {
+		if name, err := textClaim(claims, "name"); name != "" || err != nil {
+			return name, err
+		}
+		paths = supabaseNames
+	}
+	for _, path := range paths {
+		if name, err := textClaim(claims, path); name != "" && err == nil {
+			return name, nil
+		}
+	}
+	return "", nil
+}
+
 // callerFrom reads the identity in a verified token's claims.
-func callerFrom(claims jwt.MapClaims, rolesClaim string) (*Caller, error) {
-	subject, err := textClaim(claims, "sub")
+func callerFrom(claims jwt.MapClaims, rolesClaim string, profile ClaimNames) (*Caller, error) {
+	subject, err := subjectClaim(claims)
 	if err != nil {
 		return nil, err
 	}
@@ -32,13 +69,13 @@ func callerFrom(claims jwt.MapClaims, rolesClaim string) (*Caller, error) {
 
 	caller := &Caller{}
 	caller.ID, caller.Subject = UserID(subject)
-	if caller.Name, err = textClaim(claims, "name"); err != nil {
+	if caller.Name, err = profile.name(claims); err != nil {
 		return nil, err
 	}
-	if caller.Email, err = textClaim(claims, "email"); err != nil {
+	if caller.Email, err = textClaim(claims, cmp.Or(profile.Email, "email")); err != nil {
 		return nil, err
 	}
-	verified, _ := claims["email_verified"].(bool)
+	verified, _ := profile.verification(claims).(bool)
 	caller.EmailVerified = verified && caller.Email != ""
 	if caller.Roles, err = rolesFrom(rolesClaim, findClaim(claims, rolesClaim)); err != nil {
 		return nil, err
@@ -46,9 +83,25 @@ func callerFrom(claims jwt.MapClaims, rolesClaim string) (*Caller, error) {
 	return caller, nil
 }
 
+// wholeNumber has no exponent, and at most 15 digits before a point: a float may have lost digits, and two users would be one.
+var wholeNumber = regexp.MustCompile(`^(?:(-?\d+)|(-?\d{1,15})\.0+)$`)
+
+// subjectClaim takes a number as its digits.
+func subjectClaim(claims jwt.MapClaims) (string, error) {
+	number, isNumber := claims["sub"].(json.Number)
+	if !isNumber {
+		return textClaim(claims, "sub")
+	}
+	digits := wholeNumber.FindStringSubmatch(number.String())
+	if digits == nil {
+		return "", refuse("the token's sub claim must be a string, or a whole number with all of its digits")
+	}
+	return digits[1] + digits[2], checkText("sub", digits[1])
+}
+
 // textClaim returns "" for a claim that is missing or null.
 func textClaim(claims jwt.MapClaims, claim string) (string, error) {
-	switch value := claims[claim].(type) {
+	switch value := findClaim(claims, claim).(type) {
 	case nil:
 		return "", nil
 	case string:

@@ -72,7 +72,7 @@ func TestAClaimOfAnotherShapeIsRefusedAndSaysWhy(t *testing.T) {
 	}{
 		{"sub", absent{}, "no sub claim"},
 		{"sub", "", "no sub claim"},
-		{"sub", 7, "sub claim must be a string"},
+		{"sub", true, "sub claim must be a string"},
 		{"sub", "a\x00b", "sub claim holds a NUL"},
 		{"sub", long, "sub claim holds text over the limit of 1024 bytes"},
 		{"sub", json.RawMessage(`"a\ud800"`), "sub claim holds text that is not valid Unicode"},

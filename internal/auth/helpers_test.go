@@ -55,8 +55,9 @@ var withSecret = signer{method: jwt.SigningMethodHS256, key: []byte(secret)}
 func newSigner(id, algorithm string) signer {
 	s := signer{id: id, method: jwt.GetSigningMethod(algorithm)}
 	switch algorithm {
-	case "ES256":
-		s.key = must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))
+	case "ES256", "ES384", "ES512":
+		curves := map[string]elliptic.Curve{"ES256": elliptic.P256(), "ES384": elliptic.P384(), "ES512": elliptic.P521()}
+		s.key = must(ecdsa.GenerateKey(curves[algorithm], rand.Reader))
 	case "EdDSA":
 		_, s.key, _ = ed25519.GenerateKey(rand.Reader)
 	default:

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/netip"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 )
@@ -58,19 +59,37 @@ func discover(ctx context.Context, issuer string) (discovery, error) {
 	return found, nil
 }
 
-// fetchKeys treats an answer without a usable key as a failure, so that a
+// keyFetcher reads an issuer's keys, one call at a time.
+type keyFetcher struct {
+	address string
+	log     *slog.Logger
+	// reported is what the last answer skipped, so that each reload does not repeat it.
+	reported []string
+}
+
+// fetch treats an answer without a usable key as a failure, so that a
 // faulty issuer or a proxy's error page cannot empty the set.
-func fetchKeys(ctx context.Context, address string) (keySet, error) {
-	document, err := fetchJSON[struct {
-		Keys []json.RawMessage `json:"keys"`
-	}](ctx, address)
+func (f *keyFetcher) fetch(ctx context.Context) (keySet, error) {
+	const mostReported = 20
+	document, err := fetchJSON[keyDocument](ctx, f.address)
 	if err != nil {
 		return nil, err
 	}
-	keys := parseJWKs(document.Keys)
-	if len(keys) == 0 {
-		return nil, fmt.Errorf("%s lists no signing key for %s", address, strings.Join(publicAlgorithms, ", "))
+	keys, skipped := document.parse()
+	var reasons []string
+	for _, key := range skipped[:min(len(skipped), mostReported)] {
+		level := slog.LevelWarn
+		if errors.Is(key.reason, errNotForSigning) {
+			level = slog.LevelInfo
+		}
+		if reasons = append(reasons, key.String()); len(keys) > 0 && !slices.Contains(f.reported, key.String()) {
+			f.log.Log(ctx, level, "skipped one of the issuer's keys", "reason", key.String())
+		}
 	}
+	if len(keys) == 0 {
+		return nil, errors.New(strings.Join(slices.Insert(reasons, 0, f.address+" lists no signing key that can be used"), "; "))
+	}
+	f.reported = reasons
 	return keys, nil
 }
 

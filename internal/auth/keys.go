@@ -7,7 +7,7 @@ import (
 	"crypto/elliptic"
 	"crypto/rsa"
 	"crypto/x509"
-	"encoding/json"
+	"encoding/asn1"
 	"encoding/pem"
 	"errors"
 	"fmt"
@@ -15,13 +15,16 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-jose/go-jose/v4"
 	"github.com/golang-jwt/jwt/v5"
 )
 
 const minRSABits = 2048
 
-var publicAlgorithms = []string{"RS256", "PS256", "ES256", "EdDSA"}
+var (
+	rsaAlgorithms    = []string{"RS256", "RS384", "RS512", "PS256", "PS384", "PS512"}
+	curveAlgorithms  = map[elliptic.Curve]string{elliptic.P256(): "ES256", elliptic.P384(): "ES384", elliptic.P521(): "ES512"}
+	publicAlgorithms = slices.Concat(rsaAlgorithms, []string{"ES256", "ES384", "ES512", "EdDSA"})
+)
 
 // publicKey is a key with the only algorithms that it may verify.
 type publicKey struct {
@@ -56,15 +59,27 @@ func newPublicKey(material crypto.PublicKey) (publicKey, error) {
 		if bits := key.N.BitLen(); bits < minRSABits {
 			return publicKey{}, fmt.Errorf("an RSA key has %d bits and needs at least %d", bits, minRSABits)
 		}
-		return publicKey{algorithms: []string{"RS256", "PS256"}, material: key}, nil
+		return publicKey{algorithms: rsaAlgorithms, material: key}, nil
 	case *ecdsa.PublicKey:
-		if key.Curve == elliptic.P256() {
-			return publicKey{algorithms: []string{"ES256"}, material: key}, nil
+		if algorithm, ok := curveAlgorithms[key.Curve]; ok {
+			return publicKey{algorithms: []string{algorithm}, material: key}, nil
 		}
 	case ed25519.PublicKey:
 		return publicKey{algorithms: []string{"EdDSA"}, material: key}, nil
 	}
-	return publicKey{}, errors.New("a key is not an RSA, P-256 or Ed25519 public key")
+	return publicKey{}, errors.New("a key is not an RSA, P-256, P-384, P-521 or Ed25519 public key")
+}
+
+// onlyFor binds a key to the algorithm that its issuer names.
+func (k publicKey) onlyFor(algorithm string) (publicKey, error) {
+	switch {
+	case strings.HasPrefix(algorithm, "RSA") || strings.HasPrefix(algorithm, "ECDH"):
+		return publicKey{}, errNotForSigning
+	case !slices.Contains(k.algorithms, algorithm):
+		return publicKey{}, fmt.Errorf("its algorithm %q is unknown, or not one for its type", algorithm)
+	}
+	k.algorithms = []string{algorithm}
+	return k, nil
 }
 
 // readKeyFile reads every key in a PEM file. It holds two while a key is being rotated.
@@ -75,11 +90,7 @@ func readKeyFile(path string) (keySet, error) {
 	}
 	var keys keySet
 	for block, rest := pem.Decode(content); block != nil; block, rest = pem.Decode(rest) {
-		material, err := parsePEMBlock(block)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
-		}
-		key, err := newPublicKey(material)
+		key, err := keyInPEM(block)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
@@ -91,16 +102,20 @@ func readKeyFile(path string) (keySet, error) {
 	return keys, nil
 }
 
+func keyInPEM(block *pem.Block) (publicKey, error) {
+	material, err := parsePEMBlock(block)
+	if err != nil {
+		return publicKey{}, err
+	}
+	return newPublicKey(material)
+}
+
 func parsePEMBlock(block *pem.Block) (crypto.PublicKey, error) {
 	switch {
 	case block.Type == "RSA PUBLIC KEY":
 		return x509.ParsePKCS1PublicKey(block.Bytes)
 	case block.Type == "CERTIFICATE":
-		certificate, err := x509.ParseCertificate(block.Bytes)
-		if err != nil {
-			return nil, err
-		}
-		return certificate.PublicKey, nil
+		return keyInCertificate(block.Bytes)
 	case strings.HasSuffix(block.Type, "PRIVATE KEY"):
 		return nil, errors.New("this is a private key; `openssl pkey -pubout -in FILE` prints its public half")
 	default:
@@ -108,26 +123,17 @@ func parsePEMBlock(block *pem.Block) (crypto.PublicKey, error) {
 	}
 }
 
-// parseJWKs keeps the signing keys that we can use. Issuers publish others beside them.
-func parseJWKs(entries []json.RawMessage) (keys keySet) {
-	for _, entry := range entries {
-		var jwk jose.JSONWebKey
-		if jwk.UnmarshalJSON(entry) != nil || (jwk.Use != "" && jwk.Use != "sig") {
-			continue
+// keyInCertificate reads the key alone. crypto/x509 refuses a whole certificate
+// for a fault that is of no concern here, such as a negative serial number.
+func keyInCertificate(der []byte) (crypto.PublicKey, error) {
+	var certificate struct {
+		Signed struct {
+			Version                                         int `asn1:"optional,explicit,tag:0"`
+			Serial, Algorithm, Issuer, Validity, Owner, Key asn1.RawValue
 		}
-		key, err := newPublicKey(jwk.Key)
-		if err != nil {
-			continue
-		}
-		if jwk.Algorithm != "" {
-			if !slices.Contains(key.algorithms, jwk.Algorithm) {
-				continue
-			}
-			key.algorithms = []string{jwk.Algorithm}
-		}
-		key.id = jwk.KeyID
-		keys = append(keys, key)
 	}
-	slices.SortStableFunc(keys, func(a, b publicKey) int { return strings.Compare(a.id, b.id) })
-	return keys
+	if _, err := asn1.Unmarshal(der, &certificate); err != nil {
+		return nil, errors.New("a certificate is malformed")
+	}
+	return x509.ParsePKIXPublicKey(certificate.Signed.Key.FullBytes)
 }

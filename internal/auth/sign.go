@@ -9,13 +9,14 @@ import (
 
 // Claims is what Sign puts in a token. Empty fields are left out.
 type Claims struct {
-	Subject       string
-	Name          string
-	Email         string
-	EmailVerified bool
-	Roles         []string
-	Issuer        string
-	Audience      string
+	Subject         string
+	Name            string
+	Email           string
+	EmailVerified   bool
+	Roles           []string
+	Issuer          string
+	Audience        string
+	AuthorizedParty string
 	// TTL is how long the token lasts; zero is an hour.
 	TTL time.Duration
 }
@@ -29,7 +30,7 @@ func Sign(secret string, claims Claims) (string, error) {
 	payload := jwt.MapClaims{"iat": now.Unix(), "exp": now.Add(cmp.Or(claims.TTL, time.Hour)).Unix()}
 	for name, text := range map[string]string{
 		"sub": claims.Subject, "name": claims.Name, "email": claims.Email,
-		"iss": claims.Issuer, "aud": claims.Audience,
+		"iss": claims.Issuer, "aud": claims.Audience, "azp": claims.AuthorizedParty,
 	} {
 		if text != "" {
 			payload[name] = text
@@ -41,7 +42,7 @@ func Sign(secret string, claims Claims) (string, error) {
 	if len(claims.Roles) > 0 {
 		payload[DefaultRolesClaim] = claims.Roles
 	}
-	if _, err := callerFrom(payload, DefaultRolesClaim); err != nil {
+	if _, err := callerFrom(payload, DefaultRolesClaim, ClaimNames{}); err != nil {
 		return "", err
 	}
 	return jwt.NewWithClaims(jwt.SigningMethodHS256, payload).SignedString([]byte(secret))

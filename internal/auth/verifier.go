@@ -38,6 +38,7 @@ type Verifier struct {
 	parser     *jwt.Parser
 	ring       *keyring
 	cache      *bytecache.Cache[verified]
+	oddities   *oddities
 	now        func() time.Time
 }
 
@@ -58,6 +59,9 @@ func newVerifier(ctx context.Context, cfg Config, policy reloadPolicy, log *slog
 		return nil, err
 	}
 	cfg.RolesClaim = cmp.Or(cfg.RolesClaim, DefaultRolesClaim)
+	if userEditable(cfg.RolesClaim) {
+		log.Warn("--roles-claim names a claim that users can often edit; whoever can may join any group", "claim", cfg.RolesClaim)
+	}
 	if cfg.OIDCIssuer != "" {
 		found, err := discover(ctx, cfg.OIDCIssuer)
 		if err != nil {
@@ -70,7 +74,7 @@ func newVerifier(ctx context.Context, cfg Config, policy reloadPolicy, log *slog
 		return nil, err
 	}
 
-	v := &Verifier{cfg: cfg, ring: ring, cache: bytecache.New[verified](tokenCacheBytes), now: time.Now}
+	v := &Verifier{cfg: cfg, ring: ring, cache: bytecache.New[verified](tokenCacheBytes), oddities: newOddities(log), now: time.Now}
 	if cfg.Secret != "" {
 		v.algorithms = append(v.algorithms, jwt.SigningMethodHS256.Name)
 	}
@@ -78,7 +82,7 @@ func newVerifier(ctx context.Context, cfg Config, policy reloadPolicy, log *slog
 		v.algorithms = append(v.algorithms, publicAlgorithms...)
 	}
 	options := []jwt.ParserOption{
-		jwt.WithValidMethods(v.algorithms), jwt.WithStrictDecoding(),
+		jwt.WithValidMethods(v.algorithms), jwt.WithStrictDecoding(), jwt.WithJSONNumber(),
 		jwt.WithExpirationRequired(), jwt.WithIssuedAt(), jwt.WithLeeway(cfg.Leeway),
 		jwt.WithIssuer(cfg.Issuer), jwt.WithTimeFunc(func() time.Time { return v.now() }),
 	}
@@ -101,7 +105,7 @@ func openKeyring(ctx context.Context, cfg Config, policy reloadPolicy, log *slog
 			flag = "--oidc-issuer"
 		}
 		warnIfPlain(cfg.JWKSURL, log)
-		ring, err = newKeyring(ctx, func(ctx context.Context) (keySet, error) { return fetchKeys(ctx, cfg.JWKSURL) }, policy, log)
+		ring, err = newKeyring(ctx, (&keyFetcher{address: cfg.JWKSURL, log: log}).fetch, policy, log)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("check %s: %w", flag, err)
@@ -162,14 +166,37 @@ func (v *Verifier) check(token string, keys *keySet) (*Caller, error) {
 	if err != nil {
 		return nil, v.explain(err, parsed, claims)
 	}
-	caller, err := callerFrom(claims, v.cfg.RolesClaim)
+	if err := v.checkSession(claims); err != nil {
+		return nil, err
+	}
+	caller, err := callerFrom(claims, v.cfg.RolesClaim, v.cfg.Profile)
 	if err != nil {
 		return nil, err
 	}
+	v.oddities.report(claims, v.cfg.Profile)
 	// The parser has required exp, and read it once already.
 	expiry, _ := claims.GetExpirationTime()
 	caller.ExpiresAt = expiry.Add(v.cfg.Leeway)
 	return caller, nil
+}
+
+// checkSession refuses a genuine token that is another application's, or not a signed-in user's.
+func (v *Verifier) checkSession(claims jwt.MapClaims) error {
+	party, _ := claims["azp"].(string)
+	byParty := len(v.cfg.AuthorizedParties) > 0
+	switch {
+	case byParty && !slices.Contains(v.cfg.AuthorizedParties, party):
+		return refuse("the token's authorized party (azp) must be one of %q", v.cfg.AuthorizedParties)
+	case byParty && v.cfg.Audience == "" && claims["aud"] != nil:
+		// The same application gets such tokens for other services.
+		return refuse("the token has an audience (aud), and this gateway has no --jwt-audience")
+	case claims["sts"] == "pending":
+		// Clerk issues these before a user has done what signing in requires.
+		return refuse("the token's session is pending: finish signing in")
+	case v.cfg.RefuseGuests && isGuest(claims):
+		return refuse("the token is from an anonymous sign-in, and this gateway needs an account")
+	}
+	return nil
 }
 
 // explain words the parser's error for a client. It repeats nothing from the token.
@@ -186,6 +213,8 @@ func (v *Verifier) explain(err error, parsed *jwt.Token, claims jwt.MapClaims) *
 		return errBadSignature
 	case errors.Is(err, jwt.ErrTokenExpired):
 		return refuse("the token has expired")
+	case inMilliseconds(claims.GetIssuedAt), inMilliseconds(claims.GetNotBefore):
+		return refuse("the token is not valid yet: its nbf or iat seems to be in milliseconds, and must be in seconds since 1970")
 	case errors.Is(err, jwt.ErrTokenNotValidYet), errors.Is(err, jwt.ErrTokenUsedBeforeIssued):
 		return refuse("the token is not valid yet: its nbf or iat is in the future")
 	}
@@ -194,6 +223,9 @@ func (v *Verifier) explain(err error, parsed *jwt.Token, claims jwt.MapClaims) *
 	}
 	if issuer, _ := claims.GetIssuer(); v.cfg.Issuer != "" && issuer != v.cfg.Issuer {
 		return refuse("the token's issuer (iss) must be %q", v.cfg.Issuer)
+	}
+	if v.cfg.Audience != "" && claims["aud"] == nil && claims["azp"] != nil {
+		return refuse("the token's audience (aud) must include %q; one with only an azp needs --jwt-authorized-party in place of --jwt-audience", v.cfg.Audience)
 	}
 	if audience, _ := claims.GetAudience(); v.cfg.Audience != "" && !slices.Contains(audience, v.cfg.Audience) {
 		return refuse("the token's audience (aud) must include %q", v.cfg.Audience)
