@@ -48,6 +48,7 @@ pool_mode = %s
 default_pool_size = %d
 min_pool_size = %[5]d
 server_round_robin = 1
+server_login_retry = 1
 `, direct.Port(), pooled.Port(), pooler.write("users", fmt.Sprintf("%q %q\n", direct.User.Username(), password)), mode, sessions)))
 	return pooled.String()
 }
@@ -134,4 +135,9 @@ func TestPgBouncerIsDetectedHoweverManySessionsItDealsOut(t *testing.T) {
 			require.ErrorIs(t, pgconfig.RequireSession(t.Context(), pgtest.Connect(t, pooled)), pgconfig.ErrTransactionPooler)
 		})
 	}
+}
+
+func TestAnUnconfirmedCommitIsNoticedBehindPgBouncer(t *testing.T) {
+	t.Parallel()
+	assertEndedWaitsAreUnknown(t, func(url string) string { return behindPgBouncer(t, url, "transaction") })
 }

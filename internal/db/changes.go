@@ -10,6 +10,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgconn/ctxwatch"
 	"github.com/jackc/pgx/v5/pgtype"
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"rowgate/internal/common/pgconfig"
 )
@@ -53,8 +54,8 @@ type Change struct {
 // Feed reads committed changes, on a connection of its own. After an error it can only be closed.
 type Feed struct {
 	conn *pgx.Conn
-	// pooled is set behind a pooler, where neither LISTEN nor a lock outlasts its transaction.
-	pooled bool
+	// In a session that is shared, neither LISTEN nor a lock outlasts its transaction.
+	session *pgconfig.Session
 	// waiting is set while writers are asked to notify.
 	waiting  bool
 	notified bool
@@ -68,15 +69,27 @@ type feedPosition struct {
 	overtaken    bool
 }
 
-// OpenFeed starts reading changes from now. An empty directURL is the primary's own address.
+// OpenFeed starts reading changes from now. An empty directURL is the primary's own
+// address, which also stands in for a direct one that leads to a standby.
 func (s *Store) OpenFeed(ctx context.Context, directURL string) (*Feed, error) {
-	config := s.primary.conns.Config()
-	if directURL != "" {
-		var err error
-		if config, err = pgconfig.Parse(directURL); err != nil {
-			return nil, err
-		}
+	if directURL == "" {
+		return openFeed(ctx, s.primary.conns.Config())
 	}
+	config, err := pgconfig.Parse(directURL)
+	if err != nil {
+		return nil, err
+	}
+	feed, directErr := openFeed(ctx, config)
+	if !errors.Is(directErr, pgconn.ErrStandbyConnection) {
+		return feed, directErr
+	}
+	if feed, err = s.OpenFeed(ctx, ""); err == nil {
+		s.log.WarnContext(ctx, "--listen-database-url leads to a standby, so changes are read through --database-url: list every node in it")
+	}
+	return feed, err
+}
+
+func openFeed(ctx context.Context, config *pgxpool.Config) (*Feed, error) {
 	feed := &Feed{}
 	own := config.ConnConfig
 	own.Tracer = nil
@@ -93,6 +106,7 @@ func (s *Store) OpenFeed(ctx context.Context, directURL string) (*Feed, error) {
 	if feed.conn, err = pgx.ConnectConfig(ctx, own); err != nil {
 		return nil, err
 	}
+	feed.session = pgconfig.SessionOf(feed.conn.PgConn())
 	if err := feed.start(ctx); err != nil {
 		feed.Close()
 		return nil, err
@@ -101,27 +115,23 @@ func (s *Store) OpenFeed(ctx context.Context, directURL string) (*Feed, error) {
 }
 
 func (f *Feed) start(ctx context.Context) error {
-	// A pooler makes up the process id that it gives its clients.
-	var process uint32
-	if err := f.send(ctx, execute(`select pg_backend_pid()::oid, rowgate.open_changes()`).into(&process, nil)); err != nil {
+	// A frozen database has subscribers too. At most, this puts back an unlogged row that a crash took.
+	err := f.send(ctx, begin(beginWriteSQL+` read write`), execute(`select rowgate.open_changes()`), execute(`commit`))
+	if err != nil {
 		return err
 	}
-	if f.pooled = process != f.conn.PgConn().PID(); !f.pooled {
+	if !f.session.Shared {
 		if err := f.send(ctx, execute(`listen rowgate_changes`)); err != nil {
 			return err
 		}
 	}
-	return f.send(ctx, f.locate(&f.position))
+	return f.send(ctx, begin(beginReadSQL), f.locate(&f.position), execute(`commit`))
 }
 
 func (f *Feed) send(ctx context.Context, statements ...statement) error {
 	ctx, cancel := context.WithTimeout(ctx, feedTimeout)
 	defer cancel()
-	batch := &pgx.Batch{}
-	for _, statement := range statements {
-		statement.queue(batch)
-	}
-	return f.conn.SendBatch(ctx, batch).Close()
+	return exchange(ctx, f.conn, statements...)
 }
 
 func (f *Feed) locate(now *feedPosition) statement {
@@ -136,11 +146,13 @@ func (f *Feed) Read(ctx context.Context) ([]Change, error) {
 		changes []Change
 	)
 	f.notified = false
-	err := f.send(ctx, execute(beginReadSQL), f.locate(&now),
+	err := f.send(ctx, begin(beginReadSQL), serverCheck{}.alone(), f.locate(&now),
 		execute(`select xid, kind, subject, principals, others, lapses_at from rowgate.changes_since($1::text::pg_snapshot, $2)`,
 			f.position.snapshot, maxChangesRead).forEach(collectChanges(&changes)),
 		execute(`commit`))
-	if err != nil {
+	if errors.Is(err, errReadOnly) && f.stillBest(ctx) {
+		return f.Read(ctx)
+	} else if err != nil {
 		return nil, err
 	}
 	if !now.snapshot.Valid || now.overtaken || now.epoch != f.position.epoch || now.restrictions != f.position.restrictions {
@@ -148,6 +160,18 @@ func (f *Feed) Read(ctx context.Context) ([]Change, error) {
 	}
 	f.position = now
 	return changes, nil
+}
+
+// stillBest reports whether no host takes writes in place of the feed's frozen one. Unlike
+// connecting anew, asking costs subscribers no RESYNC.
+func (f *Feed) stillBest(ctx context.Context) bool {
+	other, err := pgx.ConnectConfig(ctx, f.conn.Config())
+	if err != nil {
+		return false
+	}
+	defer other.Close(ctx)
+	f.session.FrozenAt = pgconfig.SessionOf(other.PgConn()).FrozenAt
+	return !f.session.FrozenAt.IsZero()
 }
 
 func collectChanges(changes *[]Change) func(pgx.Rows) error {
@@ -180,7 +204,7 @@ func (f *Feed) Restricted() bool { return f.position.restrictions != "" }
 // WantNotice asks writers to notify, or to stop, and reports whether they now
 // will. One that has already written does not, so a reader must still poll.
 func (f *Feed) WantNotice(ctx context.Context, wanted bool) (bool, error) {
-	if f.pooled || wanted == f.waiting {
+	if f.session.Shared || wanted == f.waiting {
 		return f.waiting, nil
 	}
 	sql := `select not pg_advisory_unlock_shared(rowgate.changes_lock())`

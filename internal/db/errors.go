@@ -32,6 +32,8 @@ var ErrCommitUnknown = fault.New(fault.Unavailable,
 
 var (
 	errNoDatabase      = fault.New(fault.Unavailable, "the database is unavailable, and nothing was changed; try again shortly")
+	errFrozen          = fault.New(fault.Unavailable, "the database is read-only just now, so nothing was changed; queries still work")
+	errIDTaken         = fault.New(fault.Unauthenticated, "the token's sub is the id of a group, of the public or of another user")
 	errContended       = fault.New(fault.Unavailable, "other requests kept changing the same rows, and nothing was changed; try again")
 	errRefused         = fault.New(fault.Forbidden, "the database's policies do not allow this")
 	errItemNotFound    = fault.New(fault.NotFound, "no such item")

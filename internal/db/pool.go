@@ -2,6 +2,7 @@ package db
 
 import (
 	"context"
+	"errors"
 	"math"
 	"strings"
 	"sync/atomic"
@@ -11,6 +12,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"rowgate/internal/common/fault"
+	"rowgate/internal/common/pgconfig"
 )
 
 // Past either bound, a request is turned away rather than queued.
@@ -74,9 +76,24 @@ func (p *pool) adaptToPooler(err error) bool {
 func (p *pool) look(ctx context.Context, sql string, scan func(pgx.Row) error) error {
 	ctx, cancel := context.WithTimeout(ctx, lookTimeout)
 	defer cancel()
-	err := scan(p.conns.QueryRow(ctx, sql))
+	return p.ask(ctx, execute(sql).forEach(func(row pgx.Rows) error { return scan(row) }))
+}
+
+// ask runs a statement in a transaction of its own. A pool of the primary
+// connects anew, once, if it finds itself on another kind of server.
+func (p *pool) ask(ctx context.Context, question statement) error {
+	attempt := func(check serverCheck) error {
+		return p.conns.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
+			return exchange(ctx, conn.Conn(), begin(pgconfig.BeginSQL), check.alone(), question, execute(`commit`))
+		})
+	}
+	err := attempt(serverCheck{})
+	if errors.Is(err, errReconnect) {
+		p.conns.Reset()
+		err = attempt(serverCheck{reconnected: true})
+	}
 	if p.adaptToPooler(err) {
-		err = scan(p.conns.QueryRow(ctx, sql))
+		err = attempt(serverCheck{reconnected: true})
 	}
 	return err
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -53,10 +52,6 @@ func openReplicas(ctx context.Context, cfg Config) (_ *replicaSet, err error) {
 		return state, err
 	}
 
-	log := cfg.Log
-	if log == nil {
-		log = slog.New(slog.DiscardHandler)
-	}
 	for _, url := range cfg.ReplicaURLs {
 		replica, err := openReplica(ctx, url, cfg)
 		if err != nil {
@@ -64,7 +59,7 @@ func openReplicas(ctx context.Context, cfg Config) (_ *replicaSet, err error) {
 			return nil, fmt.Errorf("--replica-url: %w", err)
 		}
 		set.replicas = append(set.replicas, replica)
-		watcher := &replicaWatcher{set: set, replica: replica, log: log.With("replica", replica.address)}
+		watcher := &replicaWatcher{set: set, replica: replica, log: cfg.Log.With("replica", replica.address)}
 		set.watchers.Go(func() { watcher.run(ctx) })
 	}
 	return set, nil
@@ -149,12 +144,10 @@ type replicaRead struct {
 	found   replicaState
 }
 
-// queueCheck goes ahead of BEGIN, in a transaction of its own. Inside the read's,
+// check goes ahead of BEGIN, in a transaction of its own. Inside the read's,
 // it could report replay that came after the snapshot.
-func (r *replicaRead) queueCheck(batch *pgx.Batch) {
-	batch.Queue(`begin`)
-	execute(replicaStateSQL).into(r.found.targets()...).queue(batch)
-	batch.Queue(`commit`)
+func (r *replicaRead) check() []statement {
+	return []statement{begin(pgconfig.BeginSQL), execute(replicaStateSQL).into(r.found.targets()...), execute(`commit`)}
 }
 
 func (r *replicaRead) verify(ctx context.Context) error {

@@ -34,23 +34,27 @@ type TxOptions struct {
 // is known to have changed nothing and another may succeed, so work must keep
 // no state between calls.
 func (s *Store) Run(ctx context.Context, caller *auth.Caller, options TxOptions, work func(*Tx) error) error {
-	checkSignIn, replicas := caller != nil && !options.SignedIn, s.replicas
+	signIn, replicas := noCheck, s.replicas
+	if caller != nil && !options.SignedIn {
+		signIn = wholeProfile
+	}
 	if options.Write || options.Primary {
 		replicas = nil
 	}
 	var retries retries
 	for {
-		tx := &Tx{pool: s.primary, replicas: replicas, caller: caller, options: options, checkSignIn: checkSignIn}
+		tx := &Tx{pool: s.primary, replicas: replicas, caller: caller, options: options, signIn: signIn, reconnected: retries.reconnected}
 		err := tx.run(ctx, work)
 		// Whatever calls for another attempt, the primary is the safer place for it.
 		replicas = nil
-		if sqlState(tx.failure) == signInDue {
-			if err := s.SignIn(ctx, caller); err != nil {
+		switch due := sqlState(tx.failure) == signInDue; {
+		case due && signIn == onlySubject:
+			return errIDTaken
+		case due:
+			if signIn, err = s.catchUpSignIn(ctx, caller, options); err != nil {
 				return err
 			}
-			// Not checked again: two tokens with different profiles could take turns for ever.
-			checkSignIn = false
-		} else if err == nil || !retries.allow(ctx, tx) {
+		case err == nil || !retries.allow(ctx, tx):
 			s.countRead(tx)
 			return err
 		}
@@ -96,29 +100,4 @@ func (r *retries) allow(ctx context.Context, tx *Tx) bool {
 		return true
 	}
 	return false
-}
-
-// SignIn commits the caller's user, profile, token groups and invitations, by
-// itself and as the login rather than rowgate_app. Run calls it when it is due.
-func (s *Store) SignIn(ctx context.Context, caller *auth.Caller) (err error) {
-	roles := make([]string, len(caller.Roles))
-	for i, role := range caller.Roles {
-		roles[i] = role.Name
-	}
-	var retries retries
-	for {
-		tx := &Tx{pool: s.primary, options: TxOptions{Write: true}, asLogin: true}
-		err = tx.run(ctx, func(tx *Tx) error {
-			return tx.send(ctx, execute(`select rowgate.sign_in($1, $2, $3, $4, $5)`,
-				caller.Subject, orNull(caller.Name), orNull(caller.Email), caller.EmailVerified, roles))
-		})
-		if !retries.allow(ctx, tx) {
-			break
-		}
-	}
-	if errors.Is(err, ErrCommitUnknown) {
-		// The request itself has not begun, so its outcome is not in doubt.
-		return errNoDatabase
-	}
-	return err
 }

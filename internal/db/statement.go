@@ -17,9 +17,13 @@ type statement struct {
 	eachRow func(pgx.Rows) error
 	// affected, if set, receives the number of rows written.
 	affected *int64
+	// begins marks a BEGIN.
+	begins bool
 }
 
 func execute(sql string, args ...any) statement { return statement{sql: sql, args: args} }
+
+func begin(sql string) statement { return statement{sql: sql, begins: true} }
 
 func (s statement) forEach(read func(pgx.Rows) error) statement {
 	s.eachRow = read

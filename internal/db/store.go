@@ -29,7 +29,7 @@ type Config struct {
 	ReplicaURLs []string
 	// Tracer is optional, and may also be a pgx.BatchTracer.
 	Tracer pgx.QueryTracer
-	// Log is optional. It hears of replicas going in and out of use.
+	// Log is optional. It hears of what an operator should look at, such as a replica out of use.
 	Log *slog.Logger
 }
 
@@ -38,6 +38,7 @@ type Store struct {
 	primary *pool
 	// replicas is nil when there are none.
 	replicas *replicaSet
+	log      *slog.Logger
 
 	primaryReads, replicaReads atomic.Int64
 }
@@ -49,11 +50,14 @@ type Stats struct {
 
 // Open connects, and refuses a database that cannot serve this build.
 func Open(ctx context.Context, cfg Config) (*Store, error) {
+	if cfg.Log == nil {
+		cfg.Log = slog.New(slog.DiscardHandler)
+	}
 	primary, err := openPool(ctx, pgconfig.Parse, cfg.URL, cfg)
 	if err != nil {
 		return nil, err
 	}
-	store := &Store{primary: primary}
+	store := &Store{primary: primary, log: cfg.Log}
 	if err = store.checkSchema(ctx); err == nil && len(cfg.ReplicaURLs) > 0 {
 		store.replicas, err = openReplicas(ctx, cfg)
 	}
@@ -73,8 +77,7 @@ func (s *Store) Ready(ctx context.Context) error {
 
 func (s *Store) checkSchema(ctx context.Context) error {
 	var version int64
-	err := s.primary.conns.QueryRow(ctx,
-		`select rowgate.schema_version(), set_config('role', 'rowgate_app', true)`, pgx.QueryExecModeExec).Scan(&version, nil)
+	err := s.primary.ask(ctx, execute(`select rowgate.schema_version(), set_config('role', 'rowgate_app', true)`).into(&version, nil))
 	if _, ok := errors.AsType[*pgconn.ConnectError](err); ok {
 		return pgconfig.Unreachable(err)
 	}

@@ -3,36 +3,29 @@ package db
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"strconv"
 	"sync"
 	"time"
 
-	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgtype"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"rowgate/internal/auth"
 	"rowgate/internal/common/fault"
+	"rowgate/internal/common/pgconfig"
 )
 
 // endTimeout bounds COMMIT and ROLLBACK, which outlive a caller who hangs up.
 const endTimeout = 10 * time.Second
 
 const (
-	beginReadSQL  = `begin isolation level repeatable read read only`
-	beginWriteSQL = `begin isolation level read committed read write`
-
-	// JIT costs more than it saves on plans whose estimates a policy inflates.
-	// With the default work_mem, a wide caller's bitmap turns lossy, and every row
-	// on its pages is tested again.
-	claimsSQL = `select set_config('role', 'rowgate_app', true), set_config('jwt.claims.roles', $1, true),
-	set_config('statement_timeout', $2, true), set_config('jit', 'off', true), set_config('work_mem', '32MB', true)`
-	claimsAndSignInCheckSQL = claimsSQL + `,
-	rowgate.require_signed_in($3, $4, $5, $6, $7, $8, $9)`
+	beginReadSQL = `begin isolation level repeatable read read only`
+	// Not READ WRITE, which would override default_transaction_read_only.
+	beginWriteSQL = pgconfig.BeginSQL
 
 	// A gateway that vanishes must not leave rows locked.
-	idleLimitSQL = `select set_config('idle_in_transaction_session_timeout', $1, true)`
+	idleLimitSQL = `select ` + pgconfig.ServerStateSQL + `, set_config('idle_in_transaction_session_timeout', $1, true)`
 )
 
 // Tx is one request's transaction. It begins with its first statement, and is
@@ -40,11 +33,13 @@ const (
 type Tx struct {
 	pool *pool
 	// replicas, if set, may take the place of pool when the transaction begins.
-	replicas    *replicaSet
-	caller      *auth.Caller
-	options     TxOptions
-	checkSignIn bool
-	asLogin     bool
+	replicas *replicaSet
+	caller   *auth.Caller
+	options  TxOptions
+	signIn   signInCheck
+	asLogin  bool
+	// reconnected is set when an earlier attempt had the pool connect anew.
+	reconnected bool
 
 	mu           sync.Mutex
 	conn         *pgxpool.Conn
@@ -63,7 +58,7 @@ func (tx *Tx) Caller() *auth.Caller { return tx.caller }
 func (tx *Tx) run(ctx context.Context, work func(*Tx) error) error {
 	defer tx.abandon(ctx)
 	err := work(tx)
-	if tx.checkSignIn && tx.conn == nil && !tx.ended {
+	if tx.signIn != noCheck && tx.conn == nil && !tx.ended {
 		// A user exists from their first request, even one that fails or reads nothing.
 		_ = tx.send(ctx) // Kept in tx.failure.
 	}
@@ -110,8 +105,8 @@ func (tx *Tx) roundTrip(ctx context.Context, statements []statement) error {
 }
 
 func (tx *Tx) sendBatch(ctx context.Context, statements []statement) error {
-	const framing = 4
-	batch := &pgx.Batch{QueuedQueries: make([]*pgx.QueuedQuery, 0, len(statements)+framing)}
+	const framing = 6
+	batch := make([]statement, 0, len(statements)+framing)
 	if tx.conn == nil {
 		conn, err := tx.pool.acquire(ctx)
 		if err != nil {
@@ -119,26 +114,24 @@ func (tx *Tx) sendBatch(ctx context.Context, statements []statement) error {
 		}
 		tx.conn = conn
 		if tx.onReplica != nil {
-			tx.onReplica.queueCheck(batch)
+			batch = append(batch, tx.onReplica.check()...)
 		}
-		tx.queueBegin(ctx, batch)
+		batch = tx.appendBegin(ctx, batch)
 	}
-	for _, statement := range statements {
-		statement.queue(batch)
-	}
+	batch = append(batch, statements...)
 	commits := tx.options.OneTrip && !tx.options.Write
 	if commits {
-		batch.Queue(`commit`)
+		batch = append(batch, execute(`commit`))
 	}
 
 	if ctx.Err() != nil {
 		return errTimeout.Because(ctx.Err())
 	}
-	err := tx.conn.SendBatch(ctx, batch).Close()
+	err := exchange(ctx, tx.conn.Conn(), batch...)
 	tx.closeIfCancelled(ctx)
 	if err != nil {
 		lost := tx.conn.Conn().IsClosed()
-		tx.serverGone = lost && ctx.Err() == nil || sqlState(err) == readOnlyTransaction
+		tx.serverGone = lost && ctx.Err() == nil || errors.Is(err, errReconnect) || sqlState(err) == readOnlyTransaction
 		return explain(ctx, err, lost)
 	}
 	if commits {
@@ -155,32 +148,21 @@ func (tx *Tx) closeIfCancelled(ctx context.Context) {
 	}
 }
 
-func (tx *Tx) queueBegin(ctx context.Context, batch *pgx.Batch) {
+func (tx *Tx) appendBegin(ctx context.Context, batch []statement) []statement {
 	// Postgres enforces the deadline too, in case the gateway is not there to cancel.
 	timeLeft := "0"
 	if deadline, ok := ctx.Deadline(); ok {
 		timeLeft = strconv.FormatInt(min(max(time.Until(deadline).Milliseconds()+1, 1), 1<<31-1), 10)
 	}
-	if tx.options.Write {
-		batch.Queue(beginWriteSQL)
-		batch.Queue(idleLimitSQL, timeLeft)
-	} else {
-		batch.Queue(beginReadSQL)
+	check := serverCheck{write: tx.options.Write, reconnected: tx.reconnected}
+	if !tx.options.Write {
+		return append(batch, begin(beginReadSQL), check.within(claims(tx.caller, tx.signIn, timeLeft)))
 	}
-
-	caller := tx.caller
-	switch {
-	case tx.asLogin:
-	case !tx.checkSignIn:
-		batch.Queue(claimsSQL, caller.Claims(), timeLeft)
-	default:
-		mapped, literal := make([]pgtype.UUID, len(caller.Roles)), make([]pgtype.UUID, len(caller.Roles))
-		for i, role := range caller.Roles {
-			mapped[i], literal[i] = key(role.ID), pgtype.UUID{Bytes: role.Literal.UUID, Valid: role.Literal.Valid}
-		}
-		batch.Queue(claimsAndSignInCheckSQL, caller.Claims(), timeLeft, key(caller.ID), caller.Subject,
-			orNull(caller.Name), orNull(caller.Email), caller.EmailVerified, mapped, literal)
+	batch = append(batch, begin(beginWriteSQL), check.within(execute(idleLimitSQL, timeLeft)))
+	if tx.asLogin {
+		return batch
 	}
+	return append(batch, claims(tx.caller, tx.signIn, timeLeft))
 }
 
 func (tx *Tx) commit(ctx context.Context) error {
@@ -194,7 +176,8 @@ func (tx *Tx) commit(ctx context.Context) error {
 	tag, err := tx.conn.Exec(ctx, `commit`)
 	tx.closeIfCancelled(ctx)
 	switch {
-	// Cancelling the wait for a synchronous standby makes COMMIT report success, so that counts as unknown too.
+	case pgconfig.SessionOf(tx.conn.Conn().PgConn()).TakeUnconfirmed():
+		return fmt.Errorf("%w: the wait for a synchronous standby was cancelled", ErrCommitUnknown)
 	case ctx.Err() != nil, err != nil && !isRefusal(err):
 		return fmt.Errorf("%w: %w", ErrCommitUnknown, cmp.Or(err, ctx.Err()))
 	case err != nil:

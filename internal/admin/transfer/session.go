@@ -83,6 +83,9 @@ func commit(ctx context.Context, tx pgx.Tx) error {
 		return err
 	}
 	err := tx.Commit(context.WithoutCancel(ctx))
+	if pgconfig.SessionOf(tx.Conn().PgConn()).TakeUnconfirmed() {
+		return errors.New("the primary committed, but no synchronous standby confirmed it: a failover may undo it, so do not run it again without looking")
+	}
 	if err != nil && sqlState(err) == "" {
 		return fmt.Errorf("the commit got no answer (%w): see whether it took effect before you try again", err)
 	}

@@ -20,22 +20,16 @@ const (
 	cancelGrace = time.Second
 )
 
-// Parse reads the URL of a primary. Of several hosts it takes the one that accepts
+// Parse reads the URL of a primary. Of several hosts it prefers the one that accepts
 // writes. It refuses a standby, whose answers may be stale, unless the URL asks for one.
-func Parse(databaseURL string) (*pgxpool.Config, error) {
-	config, err := ParseAny(databaseURL)
-	if err != nil || config.ConnConfig.ValidateConnect != nil {
-		return config, err
-	}
-	config.ConnConfig.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsPrimary
-	if hasSeveralHosts(config.ConnConfig) {
-		config.ConnConfig.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
-	}
-	return config, nil
-}
+func Parse(databaseURL string) (*pgxpool.Config, error) { return parse(databaseURL, seekPrimary) }
 
 // ParseAny reads the URL of a server in any role.
 func ParseAny(databaseURL string) (*pgxpool.Config, error) {
+	return parse(databaseURL, validateInTransaction)
+}
+
+func parse(databaseURL string, chooseServer func(*pgx.ConnConfig)) (*pgxpool.Config, error) {
 	config, err := pgxpool.ParseConfig(databaseURL)
 	if err != nil {
 		// The driver's message quotes the URL, and cannot always find the password in it.
@@ -48,20 +42,13 @@ func ParseAny(databaseURL string) (*pgxpool.Config, error) {
 	if conn.RuntimeParams["application_name"] == "" {
 		conn.RuntimeParams["application_name"] = "rowgate"
 	}
-	conn.RuntimeParams["client_encoding"] = "UTF8"
+	setAtStartup(conn.RuntimeParams)
+	chooseServer(conn)
+	conn.AfterConnect, conn.OnNotice = settle, noteUnconfirmed
 	conn.BuildContextWatcherHandler = func(pgConn *pgconn.PgConn) ctxwatch.Handler {
 		return &pgconn.CancelRequestContextWatcherHandler{Conn: pgConn, DeadlineDelay: cancelGrace}
 	}
 	return config, nil
-}
-
-func hasSeveralHosts(config *pgx.ConnConfig) bool {
-	for _, fallback := range config.Fallbacks {
-		if fallback.Host != config.Host || fallback.Port != config.Port {
-			return true
-		}
-	}
-	return false
 }
 
 // Connect opens one connection to the primary, for an operator's command.

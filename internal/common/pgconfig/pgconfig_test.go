@@ -36,17 +36,19 @@ func TestDefaultsYieldToTheURLButTheEncodingDoesNot(t *testing.T) {
 	assert.Equal(t, "UTF8", config.ConnConfig.RuntimeParams["client_encoding"])
 }
 
-func TestOfSeveralHostsOnlyOneThatWritesIsTaken(t *testing.T) {
+func TestAFrozenPrimaryIsTakenUnlessTheURLAsksForWrites(t *testing.T) {
 	single, err := url.Parse(pgtest.Empty(t).URL + "&default_transaction_read_only=on")
 	require.NoError(t, err)
 	several := *single
 	several.Host += "," + strings.Replace(several.Host, "127.0.0.1", "localhost", 1)
 
-	conn, err := pgconfig.Connect(t.Context(), single.String())
-	require.NoError(t, err)
-	require.NoError(t, conn.Close(t.Context()))
-	_, err = pgconfig.Connect(t.Context(), several.String())
-	assert.ErrorContains(t, err, "read only")
+	for _, address := range []string{single.String(), several.String()} {
+		conn, err := pgconfig.Connect(t.Context(), address)
+		require.NoError(t, err)
+		require.NoError(t, conn.Close(t.Context()))
+		_, err = pgconfig.Connect(t.Context(), address+"&target_session_attrs=read-write")
+		assert.ErrorContains(t, err, "read only")
+	}
 }
 
 func TestAFailureToConnectIsOneLineWithNoPassword(t *testing.T) {

@@ -12,8 +12,22 @@ import (
 var ErrTransactionPooler = errors.New("the database URL leads to a pooler in transaction mode, and this needs a session: give Postgres's own address")
 
 // RequireSession refuses a pooler that moves its clients between sessions, where
-// a session's locks, settings and LISTEN would pass to strangers. Other proxies pass.
+// a session's locks, settings and LISTEN would pass to strangers. Other proxies pass,
+// and the session is then given Rowgate's settings.
 func RequireSession(ctx context.Context, conn *pgx.Conn) error {
+	if err := detectTransactionPooler(ctx, conn); err != nil {
+		return err
+	}
+	session := SessionOf(conn.PgConn())
+	if !session.Shared {
+		return nil
+	}
+	_, err := ask(ctx, conn.PgConn(), settingsSQL(false))
+	session.Shared = err != nil
+	return err
+}
+
+func detectTransactionPooler(ctx context.Context, conn *pgx.Conn) error {
 	own, err := backendPID(ctx, conn)
 	// A proxy makes up the process id that it reports on connecting.
 	if err != nil || own == conn.PgConn().PID() {
@@ -41,6 +55,6 @@ func RequireSession(ctx context.Context, conn *pgx.Conn) error {
 }
 
 func backendPID(ctx context.Context, conn *pgx.Conn) (pid uint32, err error) {
-	err = conn.QueryRow(ctx, `select pg_backend_pid()`, pgx.QueryExecModeExec).Scan(&pid)
+	err = conn.QueryRow(ctx, `select pg_catalog.pg_backend_pid()`, pgx.QueryExecModeExec).Scan(&pid)
 	return pid, err
 }
