@@ -1,0 +1,61 @@
+//go:build release
+
+package release
+
+import (
+	"bufio"
+	"context"
+	"net/http"
+	"net/url"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"rowgate/internal/testkit/gatewaytest"
+)
+
+// subscription is a stream of server-sent events.
+type subscription struct{ lines *bufio.Scanner }
+
+// subscribe returns once the subscription has started.
+func subscribe(t *testing.T, gateway *gatewaytest.Gateway, as caller) subscription {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(t.Context(), 3*gatewaytest.Patience)
+	t.Cleanup(cancel)
+	query := url.QueryEscape(`subscription { itemEvents { type item { value } } }`)
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, gateway.URL+"/graphql?query="+query, nil)
+	require.NoError(t, err)
+	request.Header.Set("Accept", "text/event-stream")
+	request.Header.Set("Authorization", "Bearer "+as.token)
+	response, err := http.DefaultClient.Do(request) //nolint:bodyclose // Ending the context closes it.
+	require.NoError(t, err)
+	require.Equal(t, http.StatusOK, response.StatusCode)
+	return subscription{bufio.NewScanner(response.Body)}
+}
+
+// requireToHear makes items until one arrives as an event. A RESYNC may stand for one, but not for ever.
+func (s subscription) requireToHear(t *testing.T, create func(value string)) {
+	t.Helper()
+	const value, attempts = "Heard of", 10
+	for range attempts {
+		create(value)
+		event := s.next(t)
+		if !strings.Contains(event, `"RESYNC"`) {
+			require.JSONEq(t, `{"data": {"itemEvents": {"type": "ADDED", "item": {"value": "`+value+`"}}}}`, event)
+			return
+		}
+	}
+	require.FailNow(t, "the subscriber gets nothing but RESYNC")
+}
+
+func (s subscription) next(t *testing.T) string {
+	t.Helper()
+	for s.lines.Scan() {
+		if data, found := strings.CutPrefix(s.lines.Text(), "data:"); found {
+			return data
+		}
+	}
+	require.FailNow(t, "the subscription ended", "%v", s.lines.Err())
+	return ""
+}
