@@ -77,7 +77,8 @@ func TestAFlagMakesAMarkEmptyInEveryColumnButValue(t *testing.T) {
 	file := cleanHeader + strings.Repeat(`\N,`, 7) + `\N`
 	_, _, err := read(strings.NewReader(file), "", Options{Owner: alice})
 	requireMentions(t, err, "line 2, column data", "--no-value")
-	items, err := readMapped(t, file)
+	items, notes, err := read(strings.NewReader(file), "", Options{Owner: alice, NameOptions: NameOptions{NoValue: []string{`\N`}}})
 	require.NoError(t, err)
+	require.Len(t, notes, 7)
 	require.Equal(t, []Item{{Value: `\N`, Owners: []Name{alice}}}, items)
 }

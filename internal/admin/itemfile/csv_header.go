@@ -16,7 +16,7 @@ var (
 	usualDelimiters = []string{",", ";", "\t", "|"}
 	// separatorLine is how a file tells Excel its delimiter.
 	separatorLine  = regexp.MustCompile(`(?i)^"?sep=([^"])"?[,;\t ]*$`)
-	usualValueName = regexp.MustCompile(`(?i)^(?:title|name|text|summary)$`)
+	usualValueName = regexp.MustCompile(`(?i)(?:^|[ _])(?:title|name|text|summary)$`)
 	shellWord      = regexp.MustCompile(`^[\w=-]+$`)
 )
 

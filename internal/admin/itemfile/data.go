@@ -4,20 +4,19 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"rowgate/internal/common/jsonvalue"
 )
 
 // data adds the other columns to a row's own data, as keys.
-func (r rowReader) data(own field, rest []namedField) (json.RawMessage, error) {
+func (r rowReader) data(own field, row record) (json.RawMessage, error) {
 	value, err := own.decode()
 	if err != nil {
 		return nil, err
 	}
-	for _, other := range rest {
-		if slices.Contains(r.names.NoValue, other.Field.Text) {
+	for _, other := range row.Rest {
+		if r.marksEmpty(other.Field, other.Name, row.Line) {
 			continue
 		}
 		if value == nil {

@@ -107,7 +107,9 @@ func doubtShape(text string) error {
 		return errors.New("ends in zeros, as a long number does that a spreadsheet has rounded: save the column as text, " + ifExact)
 	case numberOrDate.MatchString(text):
 		return errors.New("looks like a number or a date that a spreadsheet has formatted: save the column as text, " + ifExact)
-	case !ordinaryName.MatchString(text), foreignSyntax.MatchString(text), !norm.NFKC.IsNormalString(text):
+	case !norm.NFKC.IsNormalString(text):
+		return errors.New("has letters in a form that only looks like the usual one, such as a separate accent: type it again, " + ifExact)
+	case !ordinaryName.MatchString(text), foreignSyntax.MatchString(text):
 		return errors.New("does not look like a name: write a token's sub, or group: and a role, " + ifExact)
 	}
 	return nil

@@ -113,7 +113,7 @@ func TestANameOfAnUnusualShapeNeedsAFlagOrQuotes(t *testing.T) {
 	for _, cell := range []string{
 		"Jane Doe", "bob and carol", "bob|carol", "user1|user2", "bob/carol", "bob&carol", `bob\ncarol`, "group:a group:b",
 		"108234567890123000000", "4111111111111110", "10.133", "10 133", "2026-03-04", "3/4/2026", "4-Mar", "Mar-26", "12:30",
-		"@bob", "=B2", "bob.", "bob…", "bob?", "bob(admin)", "ｂｏｂ", "role:staff", "user:bob", "group：staff", "bob_x000D_",
+		"@bob", "=B2", "bob.", "bob…", "bob?", "bob(admin)", "ｂｏｂ", "zoe\u0308", "role:staff", "user:bob", "group：staff", "bob_x000D_",
 	} {
 		assertDoubted(t, cell, NameOptions{}, "--exact-names")
 		assertReaders(t, cell, NameOptions{ExactNames: true}, cell)

@@ -73,7 +73,7 @@ func (r rowReader) item(row record) (Item, error) {
 
 func (r rowReader) set(item *Item, named column, row record) (err error) {
 	from := row.Fields[named]
-	if named != valueColumn && slices.Contains(r.names.NoValue, from.Text) {
+	if named != valueColumn && r.marksEmpty(from, named.String(), row.Line) {
 		from = field{}
 	}
 	switch named {
@@ -88,7 +88,7 @@ func (r rowReader) set(item *Item, named column, row record) (err error) {
 		}
 		return from.checkText(maxKindBytes)
 	case dataColumn:
-		item.Data, err = r.data(from, row.Rest)
+		item.Data, err = r.data(from, row)
 	case createdAtColumn:
 		item.CreatedAt, err = from.time(r.dates, item.Line)
 	case ownerColumn:
@@ -101,6 +101,15 @@ func (r rowReader) set(item *Item, named column, row record) (err error) {
 		item.Public, err = from.truth()
 	}
 	return err
+}
+
+// marksEmpty notes each column that --no-value empties, since it may have been meant for another.
+func (r rowReader) marksEmpty(from field, name string, line int) bool {
+	marked := from.Form != absent && slices.Contains(r.names.NoValue, from.Text)
+	if marked {
+		r.names.notes.add(unknownTopic+"empty "+name, line, "--no-value empties cells of the column %s, such as this %s", Excerpt(name), Excerpt(from.Text))
+	}
+	return marked
 }
 
 func (f field) checkText(limit int) error {
