@@ -21,13 +21,22 @@ func MarshalJSON(text json.RawMessage) graphql.Marshaler {
 
 // UnmarshalJSON checks a value and returns its text.
 func UnmarshalJSON(input any) (json.RawMessage, error) {
-	return jsonvalue.Encode(restore(input, 0))
+	var copied copier
+	restored := copied.restore(input, 0)
+	if copied > jsonvalue.MaxBytes {
+		return nil, jsonvalue.ErrTooLarge
+	}
+	return jsonvalue.Encode(restored)
 }
+
+// copier counts the values that it has copied, each of which prints as a byte
+// or more. A short literal can name one large variable thousands of times.
+type copier int
 
 // restore undoes what parsing a literal does to numbers and to empty lists. It
 // copies, because a variable's value may be read by several fields at once.
-func restore(input any, depth int) any {
-	if depth > jsonvalue.MaxDepth {
+func (c *copier) restore(input any, depth int) any {
+	if *c++; *c > jsonvalue.MaxBytes || depth > jsonvalue.MaxDepth {
 		return input
 	}
 	switch value := input.(type) {
@@ -41,13 +50,13 @@ func restore(input any, depth int) any {
 	case []any:
 		list := make([]any, len(value))
 		for i, element := range value {
-			list[i] = restore(element, depth+1)
+			list[i] = c.restore(element, depth+1)
 		}
 		return list
 	case map[string]any:
 		object := make(map[string]any, len(value))
 		for key, member := range value {
-			object[key] = restore(member, depth+1)
+			object[key] = c.restore(member, depth+1)
 		}
 		return object
 	}

@@ -22,6 +22,9 @@ const (
 // maxScale is the most digits that Postgres keeps after a decimal point.
 const maxScale = 16383
 
+// ErrTooLarge refuses a value past MaxBytes.
+var ErrTooLarge = fault.New(fault.LimitExceeded, "is larger than the limit of %d bytes", MaxBytes)
+
 // Encode checks a decoded JSON value, whose numbers are json.Number, and returns its text.
 func Encode(value any) (json.RawMessage, error) {
 	var printed meter
@@ -50,7 +53,7 @@ type meter int
 
 func (m *meter) add(size int) error {
 	if *m += meter(size); *m > MaxBytes {
-		return fault.New(fault.LimitExceeded, "is larger than the limit of %d bytes", MaxBytes)
+		return ErrTooLarge
 	}
 	return nil
 }
@@ -120,14 +123,8 @@ func (m *meter) text(text string) error {
 // number counts a number written out in full, as Postgres prints it.
 func (m *meter) number(text string) error {
 	unsigned, negative := strings.CutPrefix(text, "-")
-	mantissa, exponentText, hasExponent := strings.Cut(strings.ToLower(unsigned), "e")
+	mantissa, exponent := splitExponent(unsigned)
 	whole, fraction, _ := strings.Cut(mantissa, ".")
-	exponent := 0
-	if hasExponent {
-		// Out of range, this saturates, and is refused below.
-		parsed, _ := strconv.ParseInt(exponentText, 10, 30)
-		exponent = int(parsed)
-	}
 
 	scale := max(len(fraction)-exponent, 0)
 	significant := strings.TrimLeft(whole+fraction, "0")
