@@ -32,7 +32,7 @@ func UnmarshalID(input any) (uuid.UUID, error) {
 	if id, ok := auth.ParseID(text); ok {
 		return id, nil
 	}
-	return uuid.Nil, fault.New(fault.BadUserInput, "must be a UUID such as 123e4567-e89b-42d3-a456-426614174000")
+	return uuid.Nil, fault.New(fault.BadUserInput, "must be a UUID such as 123e4567-e89b-42d3-a456-426614174000, not %.60q", text)
 }
 
 // MarshalString writes text.

@@ -81,7 +81,7 @@ func (p pricing) selections(selections ast.SelectionSet, pageSize int) int {
 // pageSize counts a size out of range as one: its resolver refuses it by name.
 func (p pricing) pageSize(field *ast.Field) int {
 	for _, name := range []string{"first", "last"} {
-		if size, whole := jsonvalue.Int32(argumentValue(field, name, p.variables)); whole {
+		if size, whole := jsonvalue.Int32(argumentValue(field.Arguments, name, p.variables)); whole {
 			if size < 1 || size > MaxPageSize {
 				return 1
 			}
@@ -97,15 +97,15 @@ func (p pricing) batchSize(root *ast.Field) int {
 		if argument.Type.Elem == nil {
 			continue
 		}
-		if list, ok := argumentValue(root, argument.Name, p.variables).([]any); ok && len(list) <= MaxBatchSize {
+		if list, ok := argumentValue(root.Arguments, argument.Name, p.variables).([]any); ok && len(list) <= MaxBatchSize {
 			return max(len(list), 1)
 		}
 	}
 	return 1
 }
 
-func argumentValue(field *ast.Field, name string, variables map[string]any) any {
-	argument := field.Arguments.ForName(name)
+func argumentValue(arguments ast.ArgumentList, name string, variables map[string]any) any {
+	argument := arguments.ForName(name)
 	if argument == nil {
 		return nil
 	}

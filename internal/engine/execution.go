@@ -65,7 +65,7 @@ func (x *execution) aroundField(ctx context.Context, next graphql.Resolver) (any
 	case x.event != nil:
 		return x.boundEventField(ctx, value)
 	default:
-		return x.executor.schema.Shortcut(ctx, value), nil
+		return x.executor.schema.Shortcut(ctx, correctIntrospection(ctx, value)), nil
 	}
 }
 

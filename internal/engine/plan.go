@@ -13,13 +13,11 @@ type plan struct {
 	// roots is by response key.
 	roots map[string]RootPlan
 	// oneTrip is set when a query provably makes one call on its transaction.
-	oneTrip  bool
-	required requiredVariables
+	oneTrip bool
 }
 
 func newPlan(schema Schema, definition *ast.OperationDefinition) *plan {
-	p := &plan{definition: definition, roots: map[string]RootPlan{}, required: requiredVariables{}}
-	p.required.addSelections(definition.SelectionSet)
+	p := &plan{definition: definition, roots: map[string]RootPlan{}}
 	byKey := map[string][]*ast.Field{}
 	for root := range Fields(definition.SelectionSet) {
 		if !IsMeta(root) {

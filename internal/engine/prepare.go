@@ -1,15 +1,16 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
+	"github.com/vektah/gqlparser/v2/lexer"
 	"github.com/vektah/gqlparser/v2/parser"
 	"github.com/vektah/gqlparser/v2/validator"
-	"github.com/vektah/gqlparser/v2/validator/rules"
 
 	"rowgate/internal/common/fault"
 )
@@ -57,12 +58,8 @@ func (e *Executor) Prepare(request Request) (*Operation, gqlerror.List) {
 		return nil, refusal(err)
 	}
 
-	variables, coerceErr := validator.VariableValues(e.schema.Schema(), plan.definition, request.Variables)
-	if coerceErr != nil {
-		problem := asGraphQLError(coerceErr)
-		return nil, refusal(fault.New(fault.BadUserInput, "%s: %s", problem.Path, problem.Message))
-	}
-	if err := plan.checkVariables(variables); err != nil {
+	variables, err := coerceVariables(e.schema.Schema(), plan.definition, request.Variables)
+	if err != nil {
 		return nil, refusal(err)
 	}
 
@@ -81,24 +78,21 @@ func (e *Executor) document(query string) (*document, gqlerror.List) {
 	if !utf8.ValidString(query) {
 		return nil, refusal(fault.New(fault.BadUserInput, "the query is not valid UTF-8"))
 	}
-	source := &ast.Source{Input: query}
+	source := &ast.Source{Input: maskControls(query)}
 	tokens, tooLarge := checkTokens(source, e.limits.Depth)
 	if tooLarge != nil {
 		return nil, refusal(tooLarge)
 	}
 	tree, err := parser.ParseQuery(source)
 	if err != nil {
-		return nil, invalid(asGraphQLError(err))
+		return nil, invalid(syntaxError(source, err))
 	}
 	if err := checkShape(tree, e.limits.Depth); err != nil {
 		return nil, refusal(err)
 	}
-
-	markJSONNumbers(e.schema.Schema(), tree)
-	if errs := validator.ValidateWithRules(e.schema.Schema(), tree, rulesFor(query)); len(errs) > 0 {
-		return nil, invalid(errs...)
+	if errs := validate(e.schema.Schema(), query, tree); errs != nil {
+		return nil, errs
 	}
-	unbindVariables(e.schema.Schema(), tree)
 
 	doc := &document{tree: tree}
 	for _, definition := range tree.Operations {
@@ -108,27 +102,19 @@ func (e *Executor) document(query string) (*document, gqlerror.List) {
 	return doc, nil
 }
 
-// unbindVariables cuts each use of a variable from its definition. In a shared fragment that is
-// the last operation's, whose default would stand in for a variable that the running one left out.
-func unbindVariables(schema *ast.Schema, tree *ast.QueryDocument) {
-	var events validator.Events
-	events.OnValue(func(_ *validator.Walker, value *ast.Value) { value.VariableDefinition = nil })
-	validator.Walk(schema, tree, &events)
-}
-
-// rulesFor leaves out "did you mean" for a long text, where finding suggestions is most of the work.
-func rulesFor(query string) *rules.Rules {
-	const longQueryBytes = 8 << 10
-	chosen := rules.NewDefaultRules()
-	if len(query) > longQueryBytes {
-		for _, rule := range []validator.Rule{
-			rules.FieldsOnCorrectTypeRuleWithoutSuggestions, rules.KnownArgumentNamesRuleWithoutSuggestions,
-			rules.KnownTypeNamesRuleWithoutSuggestions, rules.ValuesOfCorrectTypeRuleWithoutSuggestions,
-		} {
-			chosen.ReplaceRule(strings.TrimSuffix(rule.Name, "WithoutSuggestions"), rule.RuleFunc)
-		}
+// validate also corrects the tree, wherever the libraries would read it otherwise than the specification does.
+func validate(schema *ast.Schema, query string, tree *ast.QueryDocument) gqlerror.List {
+	parts := partsOf(schema, tree)
+	if err := cmp.Or(rereadStrings(query, parts.values), checkNumbers(parts.values)); err != nil {
+		return refusal(err)
 	}
-	return chosen
+	keepDigits(parts.values)
+	if errs := validator.ValidateWithRules(schema, tree, rulesFor(query)); len(errs) > 0 {
+		return invalid(errs...)
+	}
+	coerceLiterals(tree, parts.values)
+	mergeAcrossTypes(schema, parts.fields)
+	return nil
 }
 
 func (d *document) choose(name string) (*plan, *fault.Error) {
@@ -144,6 +130,25 @@ func (d *document) choose(name string) (*plan, *fault.Error) {
 		return nil, fault.New(fault.BadUserInput, "the query holds no operation")
 	}
 	return nil, fault.New(fault.BadUserInput, "the query holds no operation named %q", name)
+}
+
+// syntaxError asks the lexer for the cause where the parser says only that a token is invalid.
+func syntaxError(source *ast.Source, err error) *gqlerror.Error {
+	problem := asGraphQLError(err)
+	if !strings.HasSuffix(problem.Message, lexer.Invalid.String()) {
+		return problem
+	}
+	for tokens := lexer.New(source); ; {
+		token, err := tokens.ReadToken()
+		if err != nil {
+			cause := asGraphQLError(err)
+			cause.Message = strings.Replace(cause.Message, `character "`+controlMask+`"`, "control character", 1)
+			return cause
+		}
+		if token.Kind == lexer.EOF {
+			return problem
+		}
+	}
 }
 
 func asGraphQLError(err error) *gqlerror.Error {

@@ -10,6 +10,11 @@ import (
 )
 
 // Schema is what an Executor serves: the types, their resolvers, and what only they know about their fields.
+//
+// A field's ArgumentMap holds its arguments as the specification coerces them: an Int is an int64, a Float
+// a float64, and an ID or an enum value a string. An empty list may be a nil []any. A custom scalar is the
+// Schema's to check; a number in one is a json.Number, or a string that starts with jsonvalue.NumberMark.
+// The schema's own defaults are used as written, so they must spell out their lists and fields.
 type Schema interface {
 	graphql.ExecutableSchema
 

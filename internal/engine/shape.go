@@ -1,9 +1,7 @@
 package engine
 
 import (
-	"regexp"
 	"strings"
-	"sync"
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/lexer"
@@ -30,8 +28,6 @@ const (
 	maxIntrospection = 600
 )
 
-var replacementSpelling = regexp.MustCompile(`(?i)\x{FFFD}|\\u\{?0*FFFD`)
-
 func pastLimit(what string, limit int) *fault.Error {
 	return fault.New(fault.LimitExceeded, "the query has more %s than the limit of %d", what, limit)
 }
@@ -44,8 +40,6 @@ func tooDeep(limit int) *fault.Error {
 func checkTokens(source *ast.Source, depthLimit int) (int, *fault.Error) {
 	// Brackets also nest for inline fragments, and for JSON written in the query.
 	maxBrackets := 2*depthLimit + 2*jsonvalue.MaxDepth
-	// The lexer turns half a surrogate pair into U+FFFD, and says nothing.
-	spellsReplacement := sync.OnceValue(func() bool { return replacementSpelling.MatchString(source.Input) })
 	tokens := lexer.New(source)
 	for count, brackets := 0, 0; ; count++ {
 		token, err := tokens.ReadToken()
@@ -56,8 +50,6 @@ func checkTokens(source *ast.Source, depthLimit int) (int, *fault.Error) {
 			return 0, pastLimit("tokens", maxTokens)
 		case token.Kind == lexer.Name && len(token.Value) > maxNameBytes:
 			return 0, pastLimit("bytes in a name", maxNameBytes)
-		case token.Kind == lexer.String && strings.Contains(token.Value, "\uFFFD") && !spellsReplacement():
-			return 0, fault.New(fault.BadUserInput, "a string in the query holds half of a surrogate pair")
 		case token.Kind == lexer.BraceL || token.Kind == lexer.BracketL:
 			if brackets++; brackets > maxBrackets {
 				return 0, tooDeep(depthLimit)
