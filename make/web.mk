@@ -28,9 +28,9 @@ WEB_PATH := PATH='$(CURDIR)/web/node_modules/.bin':"$$PATH"
 PRETTIER := prettier --config web/package.json --log-level warn '{web,examples}/**/*.{ts,tsx,css}' '!**/generated.ts'
 WEB_TESTS ?= web/tests/*.test.ts
 
-.PHONY: web-lint web-format web-test web-generate web-check-generated schema-snapshot screenshot example
+.PHONY: web-lint web-format web-test reference-test web-generate web-check-generated schema-snapshot screenshot example
 
-check: web-lint web-check-generated web-test
+check: web-lint web-check-generated web-test reference-test
 
 web-lint: $(WEB_TOOLS) ## Check the TypeScript's types and layout
 	for project in web web/graphiql examples/sharing; do $(WEB_PATH) tsc --project $$project || exit; done
@@ -41,6 +41,9 @@ web-format: web/$(INSTALLED) ## Lay out the TypeScript and CSS
 
 web-test: build $(WEB_TOOLS) ## Run Chromium and real clients against the binary; WEB_TESTS= narrows them
 	$(WEB_PATH) node --test --test-concurrency=1 --test-force-exit --test-reporter=spec $(WEB_TESTS)
+
+reference-test: web/$(INSTALLED) ## Compare generated requests with graphql-js; ARGS='-seed 2 -documents 9000' tries others
+	$(WEB_PATH) go test -tags reference -count=1 -run GraphQLJS ./internal/engine $(ARGS)
 
 web-generate: $(WEB_TOOLS) ## Regenerate GraphiQL's CDN page and the example's types
 	$(BUILD_PLAYGROUND) cdn $(abspath $(PLAYGROUND_ASSETS)/cdn)
