@@ -58,6 +58,8 @@ func (o *servingOptions) addFlags(command *cobra.Command) {
 func (o *servingOptions) addLimitFlags(flags *pflag.FlagSet) {
 	flags.Var(size{&o.server.MaxBodyBytes}, "max-body-bytes", "largest request body")
 	flags.Var(size{&o.limits.ResponseBytes}, "max-response-bytes", "largest response")
+	flags.Var(size{&o.server.MaxInflightBytes}, "max-inflight-bytes", "memory for all the requests that are being read, run or answered")
+	flags.DurationVar(&o.server.InflightWait, "inflight-wait", o.server.InflightWait, "time that a request may wait for that memory; 0 refuses it at once")
 	flags.Var(count{&o.limits.Depth, 1}, "max-depth", "deepest nesting of a query")
 	flags.Var(count{&o.limits.Cost, 1}, "max-cost", "highest cost of a query")
 	flags.Var(count{&o.server.MaxSubscriptions, 1}, "max-subscriptions", "most subscriptions and other operations on one WebSocket")

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"rowgate/internal/auth"
+	"rowgate/internal/common/budget"
 )
 
 const (
@@ -44,6 +45,7 @@ func (s *Store) Run(ctx context.Context, caller *auth.Caller, options TxOptions,
 	var retries retries
 	for {
 		tx := &Tx{pool: s.primary, replicas: replicas, caller: caller, options: options, signIn: signIn, reconnected: retries.reconnected}
+		tx.memory = budget.From(ctx)
 		err := tx.run(ctx, work)
 		// Whatever calls for another attempt, the primary is the safer place for it.
 		replicas = nil

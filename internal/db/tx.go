@@ -12,6 +12,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"rowgate/internal/auth"
+	"rowgate/internal/common/budget"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/common/pgconfig"
 )
@@ -50,6 +51,8 @@ type Tx struct {
 	// serverGone is set when the server died or stopped being the primary before COMMIT was sent.
 	serverGone bool
 	bytesRead  int64
+	// memory is charged for the rows read.
+	memory *budget.Claim
 }
 
 // Caller returns whose claims the transaction carries; nil is anonymous.
@@ -223,7 +226,7 @@ func (tx *Tx) charge(size int) error {
 	if limit := tx.options.MaxBytes; limit > 0 && tx.bytesRead > limit {
 		return ResponseTooLarge(limit)
 	}
-	return nil
+	return tx.memory.Take(int64(size))
 }
 
 // ResponseTooLarge is the error for an answer past the response limit.

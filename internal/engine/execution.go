@@ -8,6 +8,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 
+	"rowgate/internal/common/budget"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
 )
@@ -22,6 +23,7 @@ type execution struct {
 	executor *Executor
 	op       *Operation
 	tx       *db.Tx
+	memory   *budget.Claim
 	// event is what a subscription's field resolves to.
 	event      any
 	eventBytes atomic.Int64
@@ -29,8 +31,9 @@ type execution struct {
 	errorCount atomic.Int32
 	// extraCost counts lists whose length was not known when the cost was judged.
 	extraCost atomic.Int64
-	written   int64
-	tooLarge  bool
+	// written counts the answer's bytes, of which paidFor have been charged to memory.
+	written, paidFor int64
+	tooLarge         bool
 }
 
 func executionFrom(ctx context.Context) *execution {
@@ -58,6 +61,9 @@ func PayFor(ctx context.Context, entries int) error {
 }
 
 func (x *execution) aroundField(ctx context.Context, next graphql.Resolver) (any, error) {
+	if err := x.memory.Take(bytesPerField); err != nil {
+		return nil, err
+	}
 	value, err := next(ctx)
 	switch {
 	case err != nil:
@@ -88,8 +94,8 @@ func (x *execution) aroundRootField(ctx context.Context, next graphql.RootResolv
 	return &boundedValue{execution: x, value: value}
 }
 
-// boundedValue stops writing a root field at the response limit. Aliases can
-// repeat one large value far past what was read from the database.
+// boundedValue stops writing a root field at the response limit, or when memory runs out.
+// Aliases can repeat one large value far past what was read from the database.
 type boundedValue struct {
 	*execution
 	value graphql.Marshaler
@@ -114,6 +120,13 @@ func (b *boundedValue) MarshalGQL(out io.Writer) {
 func (b *boundedValue) count(size int) {
 	if b.written += int64(size); b.written > b.executor.limits.ResponseBytes {
 		panic(overflow{})
+	}
+	if b.written > b.paidFor {
+		const ahead = 4 << 10
+		due := b.written + ahead - b.paidFor
+		if b.paidFor += due; b.memory.Take(due*bytesPerAnswerByte) != nil {
+			panic(overflow{})
+		}
 	}
 }
 

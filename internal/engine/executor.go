@@ -14,6 +14,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"rowgate/internal/auth"
+	"rowgate/internal/common/budget"
 	"rowgate/internal/common/bytecache"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
@@ -57,11 +58,31 @@ var (
 	errMutationFailed = errors.New("a mutation failed")
 )
 
+// retryRoom multiplies what an attempt had taken when memory ran out. Rows that were read have yet to be written.
+const retryRoom = 1 + bytesPerAnswerByte
+
 // Execute runs a query or a mutation. A mutation is answered only after its commit.
+// Memory is charged to the context's budget.Claim, if it has one.
 func (e *Executor) Execute(ctx context.Context, caller *auth.Caller, op *Operation) Response {
 	if op.Kind() == ast.Subscription {
 		return Response{Errors: refusal(fault.New(fault.BadUserInput, "a subscription needs a WebSocket or server-sent events"))}
 	}
+	memory := budget.From(ctx)
+	for before := memory.Used(); ; {
+		response := e.transact(ctx, caller, op)
+		if !memory.Refused() {
+			return response
+		}
+		// The transaction was rolled back, so that the wait holds no connection.
+		reached := memory.Used() - before
+		memory.Settle(before)
+		if err := memory.Reserve(ctx, retryRoom*reached); err != nil {
+			return Response{Data: nullData, Errors: gqlerror.List{e.present(ctx, err)}}
+		}
+	}
+}
+
+func (e *Executor) transact(ctx context.Context, caller *auth.Caller, op *Operation) Response {
 	ctx, cancel := context.WithTimeout(ctx, e.limits.RequestTime)
 	defer cancel()
 
@@ -70,6 +91,9 @@ func (e *Executor) Execute(ctx context.Context, caller *auth.Caller, op *Operati
 	options := db.TxOptions{Write: writes, OneTrip: op.plan.oneTrip, MaxBytes: e.limits.ResponseBytes}
 	err := e.store.Run(ctx, caller, options, func(tx *db.Tx) error {
 		response = e.resolve(ctx, &execution{executor: e, op: op, tx: tx})
+		if budget.From(ctx).Refused() {
+			return budget.ErrFull
+		}
 		if writes && len(response.Errors) > 0 {
 			return errMutationFailed
 		}
@@ -98,6 +122,7 @@ func reports(shown gqlerror.List, err error) bool {
 
 // resolve makes one attempt at an operation.
 func (e *Executor) resolve(ctx context.Context, x *execution) Response {
+	x.memory = budget.From(ctx)
 	ctx = context.WithValue(ctx, executionKey{}, x)
 	ctx = graphql.WithOperationContext(ctx, &graphql.OperationContext{
 		Doc:                    x.op.document.tree,

@@ -11,6 +11,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"rowgate/internal/auth"
+	"rowgate/internal/common/budget"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
 	"rowgate/internal/live"
@@ -49,6 +50,7 @@ type Subscription struct {
 
 // Subscribe sends the operation's events to the stream until ctx ends. It returns
 // once every later change is covered. The caller must end ctx, also after an error.
+// The context's budget.Claim, if it has one, must be the subscription's own: it holds each burst of events until that is sent.
 func (e *Executor) Subscribe(ctx context.Context, hub *live.Hub, caller *auth.Caller, op *Operation, stream Stream) gqlerror.List {
 	offered := e.schema.Schema().Subscription
 	roots := graphql.CollectFields(&graphql.OperationContext{Doc: op.document.tree, Variables: op.variables},
@@ -97,6 +99,9 @@ func ResolveEvents[E any](ctx context.Context, s *Subscription, tx *db.Tx, event
 		}
 		x := &execution{executor: e, op: s.op, tx: tx, event: event}
 		response := e.resolve(ctx, x)
+		if x.memory.Refused() {
+			return nil, budget.ErrFull
+		}
 		if x.eventBytes.Load() > e.limits.ResponseBytes {
 			response = Response{Data: nullData, Errors: refusal(db.ResponseTooLarge(e.limits.ResponseBytes))}
 		}
@@ -106,6 +111,8 @@ func ResolveEvents[E any](ctx context.Context, s *Subscription, tx *db.Tx, event
 			gathered, handedOn = nil, size
 		}
 	}
+	// The rows are done with. What stays is each answer's buffer, and a stream's copy of it.
+	budget.From(ctx).Settle(int64(size) * bytesPerAnswerByte)
 	return deliveries, nil
 }
 
@@ -128,6 +135,10 @@ func (x *execution) boundEventField(ctx context.Context, value any) (any, error)
 		// Makes the enclosing object null, so that none of it is written.
 		field.NonNull = true
 		return nil, db.ResponseTooLarge(limit)
+	}
+	if err := x.memory.Take(int64(size) * bytesPerAnswerByte); err != nil {
+		field.NonNull = true
+		return nil, err
 	}
 	return value, nil
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/google/uuid"
 
 	"rowgate/internal/auth"
+	"rowgate/internal/common/budget"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
 )
@@ -96,7 +97,9 @@ func (h *Hub) Subscribe(ctx context.Context, subscription Subscription) error {
 	h.mu.Unlock()
 	context.AfterFunc(ctx, s.leave)
 
-	if _, err := s.read(starting, work); err != nil {
+	_, err := s.read(starting, work)
+	budget.From(ctx).Release()
+	if err != nil {
 		return err
 	}
 	h.mu.Lock()
@@ -120,6 +123,8 @@ func (s *subscriber) leave() {
 func (s *subscriber) drain() {
 	for retry := pace; ; {
 		deliveries, err := s.takeTurn()
+		delivered := err == nil && s.deliver(deliveries)
+		budget.From(s.ctx).Release()
 		switch {
 		case s.ctx.Err() != nil:
 			return
@@ -130,7 +135,7 @@ func (s *subscriber) drain() {
 			pause(s.ctx, retry)
 			retry = min(2*retry, longestRetry)
 		}
-		if !s.goOn(err == nil && s.deliver(deliveries)) {
+		if !s.goOn(delivered) {
 			return
 		}
 	}

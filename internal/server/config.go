@@ -14,6 +14,8 @@ import (
 	"rowgate/internal/server/telemetry"
 )
 
+const minInflightBytes = 1 << 20
+
 // Config holds the flags' values. Start from DefaultConfig: zero values are not defaults.
 type Config struct {
 	// AllowAnonymous is the opposite of --no-anonymous.
@@ -34,6 +36,10 @@ type Config struct {
 
 	// MaxBodyBytes (--max-body-bytes) bounds a request's body.
 	MaxBodyBytes int64
+	// MaxInflightBytes (--max-inflight-bytes) bounds the memory of all requests that are being read, run or answered.
+	MaxInflightBytes int64
+	// InflightWait (--inflight-wait) is how long a request may wait for that memory, at each stage.
+	InflightWait time.Duration
 	// ReadTimeout (--read-timeout) is the time that a client has to send a request.
 	ReadTimeout time.Duration
 	// WriteTimeout (--write-timeout) is the time that a client has to take a response.
@@ -73,6 +79,8 @@ func DefaultConfig() Config {
 		AccessLog:       true,
 		Metrics:         true,
 
+		MaxInflightBytes: 256 << 20,
+		InflightWait:     10 * time.Second,
 		MaxSubscriptions: 100,
 	}
 }
@@ -86,6 +94,10 @@ func (c Config) Validate() error {
 		return errors.New("--rate-burst cannot be negative")
 	case c.MaxBodyBytes <= 0:
 		return errors.New("--max-body-bytes must be above 0")
+	case c.MaxInflightBytes < minInflightBytes:
+		return errors.New("--max-inflight-bytes must be at least 1MiB")
+	case c.InflightWait < 0:
+		return errors.New("--inflight-wait cannot be negative")
 	case c.ReadTimeout <= 0, c.WriteTimeout <= 0, c.ShutdownTimeout <= 0:
 		return errors.New("--read-timeout, --write-timeout and --shutdown-timeout must be above 0, such as 30s")
 	case c.IdleTimeout <= 0:

@@ -2,6 +2,7 @@ package server
 
 import (
 	"bytes"
+	"context"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
@@ -11,7 +12,9 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"rowgate/internal/common/budget"
 	"rowgate/internal/common/fault"
+	"rowgate/internal/engine"
 )
 
 // These leave room around the deepest and the densest data that an item may hold.
@@ -25,8 +28,13 @@ const (
 
 // decodeJSON reads one JSON value and changes none of it: numbers keep their
 // digits, and broken text is refused where encoding/json would put U+FFFD.
-func decodeJSON[T any](what string, text []byte, into *T) *refusal {
-	if refused := checkJSONText(what, text); refused != nil {
+// It waits until the context's claim, if there is one, has room for the result.
+func decodeJSON[T any](ctx context.Context, what string, text []byte, into *T) *refusal {
+	footprint, refused := checkJSONText(what, text)
+	if refused == nil {
+		refused = waitForRoom(ctx, budget.From(ctx), footprint)
+	}
+	if refused != nil {
 		return refused
 	}
 	decoder := json.NewDecoder(bytes.NewReader(text))
@@ -65,12 +73,13 @@ func explainJSON(what string, err error) *refusal {
 }
 
 // checkJSONText makes one pass that allocates nothing, and leaves syntax to the decoder.
-func checkJSONText(what string, text []byte) *refusal {
+// It estimates the memory that the decoded value will need.
+func checkJSONText(what string, text []byte) (footprint int64, _ *refusal) {
 	if !utf8.Valid(text) {
-		return badRequest("%s is not valid UTF-8", what)
+		return 0, badRequest("%s is not valid UTF-8", what)
 	}
 	maxValues := max(maxJSONValues, len(text)/bytesPerValue)
-	depth, values, inString := 0, 1, false
+	depth, values, objects, inString := 0, 1, 0, false
 	for i := 0; i < len(text); i++ {
 		switch c := text[i]; {
 		case c == '"':
@@ -78,15 +87,18 @@ func checkJSONText(what string, text []byte) *refusal {
 		case c == '\\':
 			length, ok := escapeLength(text[i:])
 			if !ok {
-				return badRequest("%s has half of a surrogate pair, %s, at byte %d", what, text[i:i+unicodeEscapeBytes], i+1)
+				return 0, badRequest("%s has half of a surrogate pair, %s, at byte %d", what, text[i:i+unicodeEscapeBytes], i+1)
 			}
 			i += length - 1
 		case inString:
 		case c == ',':
 			values++
 		case c == '[' || c == '{':
+			if c == '{' {
+				objects++
+			}
 			if depth++; depth > maxJSONDepth {
-				return refuse(http.StatusBadRequest, fault.LimitExceeded, "%s is nested past the JSON depth limit of %d", what, maxJSONDepth)
+				return 0, refuse(http.StatusBadRequest, fault.LimitExceeded, "%s is nested past the JSON depth limit of %d", what, maxJSONDepth)
 			}
 		case c == ']' || c == '}':
 			depth--
@@ -97,9 +109,9 @@ func checkJSONText(what string, text []byte) *refusal {
 		}
 	}
 	if values > maxValues {
-		return refuse(http.StatusBadRequest, fault.LimitExceeded, "%s holds more than the limit of %d JSON values", what, maxValues)
+		return 0, refuse(http.StatusBadRequest, fault.LimitExceeded, "%s holds more than the limit of %d JSON values", what, maxValues)
 	}
-	return nil
+	return engine.InputBytes(len(text), values, objects), nil
 }
 
 const unicodeEscapeBytes = len(`\u0000`)

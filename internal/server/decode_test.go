@@ -14,7 +14,7 @@ func FuzzDecodingNeverInventsACharacter(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		var value any
-		if decodeJSON("the text", []byte(text), &value) != nil {
+		if decodeJSON(t.Context(), "the text", []byte(text), &value) != nil {
 			return
 		}
 		require.True(t, json.Valid([]byte(text)))

@@ -10,6 +10,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"rowgate/internal/auth"
+	"rowgate/internal/common/budget"
 	"rowgate/internal/engine"
 )
 
@@ -61,6 +62,13 @@ func (s *Server) streamEvents(x *exchange, operation *engine.Operation) *refusal
 	stream.bearer = x.caller
 	key := s.verifier.Watch(bearerToken(x.request.Header[authorizationHeader]), stream.end)
 	defer key.Stop()
+	defer stream.end()
+	if refused := s.memory.keep(stream.ctx, ownerOf(x.caller, x.client), operation, takeOverHead(x.ctx)); refused != nil {
+		return refused
+	}
+	// From here on, the claim is for events.
+	x.memory.Release()
+	stream.ctx = budget.With(stream.ctx, s.memory.work.Claim(ownerOf(x.caller, x.client)))
 	errs := stream.run(operation)
 	if x.status != 0 {
 		return nil
@@ -110,6 +118,7 @@ func (e *eventStream) run(operation *engine.Operation) gqlerror.List {
 }
 
 func (e *eventStream) Next(responses ...engine.Response) {
+	defer e.x.pace(budget.From(e.ctx)).Stop()
 	var events []byte
 	for _, response := range responses {
 		events = append(e.server.appendResult(append(events, "event: next\ndata: "...), response), "\n\n"...)

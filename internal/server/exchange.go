@@ -10,12 +10,14 @@ import (
 	"net/http"
 	"net/netip"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"go.opentelemetry.io/otel/trace"
 
 	"rowgate/internal/auth"
+	"rowgate/internal/common/budget"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/common/requestid"
 )
@@ -42,9 +44,11 @@ type exchange struct {
 	operationKind ast.Operation
 	operationName string
 	bodyRead      bool
+	// memory is nil until the caller is known.
+	memory *budget.Claim
 
 	status int
-	bytes  int
+	bytes  atomic.Int64
 	// codes holds each error code of the response once.
 	codes []fault.Code
 }
@@ -102,9 +106,12 @@ func (x *exchange) WriteHeader(status int) {
 
 func (x *exchange) Write(data []byte) (int, error) {
 	x.WriteHeader(http.StatusOK)
-	written, err := x.ResponseWriter.Write(data)
-	x.bytes += written
-	return written, err
+	return writePaced(x.ResponseWriter, data, &x.bytes)
+}
+
+// pace breaks off the response if the client stalls while others wait for the claim's memory.
+func (x *exchange) pace(claim *budget.Claim) *budget.Pace {
+	return claim.Pace(&x.bytes, func() { _ = http.NewResponseController(x.ResponseWriter).SetWriteDeadline(time.Now()) })
 }
 
 // Unwrap lets http.ResponseController reach the connection.

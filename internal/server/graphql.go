@@ -1,14 +1,17 @@
 package server
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
+	"rowgate/internal/common/budget"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
 	"rowgate/internal/engine"
@@ -34,6 +37,7 @@ func (s *Server) serveGraphQL(x *exchange) {
 		x.WriteHeader(http.StatusNoContent)
 		return
 	}
+	defer func() { x.memory.Release() }()
 	if refused := s.answer(x); refused != nil {
 		x.refuse(refused)
 	}
@@ -51,6 +55,8 @@ func (s *Server) answer(x *exchange) (refused *refusal) {
 	if x.caller == nil && hasTokenInURL(r) {
 		return misplacedToken("the URL")
 	}
+	x.memory = s.memory.work.Claim(ownerOf(x.caller, x.client))
+	x.ctx = budget.With(x.ctx, x.memory)
 	params, refused := s.readParams(x)
 	if refused == nil {
 		refused = params.Extensions.refuseStrayToken(x.caller)
@@ -58,15 +64,16 @@ func (s *Server) answer(x *exchange) (refused *refusal) {
 	if refused != nil {
 		return refused
 	}
-	operation, refused := s.prepare(params, r.Header)
-	if refused != nil && wantsEventStream(r.Header, "") {
+	operation, refused := s.prepare(x.ctx, params, r.Header)
+	if refused != nil && refused.status != http.StatusServiceUnavailable && wantsEventStream(r.Header, "") {
 		// Clients of event streams do not read any other kind of body.
 		s.streamResult(x, engine.Response{Errors: refused.errors})
 		return nil
 	} else if refused != nil {
 		return refused
 	}
-	x.operationKind, x.operationName = operation.Kind(), operation.Name()
+	// The name is a slice of the whole query.
+	x.operationKind, x.operationName = operation.Kind(), strings.Clone(operation.Name())
 	streamed := wantsEventStream(r.Header, x.operationKind)
 	switch {
 	case x.operationKind == ast.Subscription && streamed:
@@ -82,30 +89,44 @@ func (s *Server) answer(x *exchange) (refused *refusal) {
 		return refused
 	}
 	if streamed {
+		settleOnAnswer(x.memory, response, len(response.Data))
 		s.streamResult(x, response)
 	} else {
+		settleOnAnswer(x.memory, response, compressorBytesFor(response.Data))
 		x.respond(http.StatusOK, response.Data, response.Errors)
 	}
 	return nil
 }
 
 // prepare finds a request's query, by its hash if need be, and checks it.
-func (s *Server) prepare(params params, header http.Header) (*engine.Operation, *refusal) {
+func (s *Server) prepare(ctx context.Context, params params, header http.Header) (*engine.Operation, *refusal) {
 	query, refused := s.persisted.resolve(params)
+	if refused == nil {
+		refused = waitForRoom(ctx, budget.From(ctx), engine.QueryBytes(query))
+	}
 	if refused != nil {
 		return nil, refused
 	}
 	operation, errs := s.executor.Prepare(engine.Request{Query: query, OperationName: params.OperationName, Variables: params.Variables})
 	if len(errs) > 0 {
-		// Clients of plain JSON take any other status for a proxy's, and do not read the body.
-		status := http.StatusOK
-		if prefersGraphQLResponse(header) {
-			status = http.StatusBadRequest
-		}
-		return nil, &refusal{status: status, errors: errs}
+		return nil, &refusal{status: invalidStatus(header), errors: errs}
 	}
 	s.persisted.remember(params)
-	return operation, nil
+
+	_, repeated := operation.VariableBytes()
+	if limit := s.memory.work.Size(); repeated > limit {
+		return nil, refuse(invalidStatus(header), fault.LimitExceeded,
+			"with its variables written out wherever they are used, the request would take more than the memory limit of %d bytes: split it", limit)
+	}
+	return operation, waitForRoom(ctx, budget.From(ctx), repeated)
+}
+
+// invalidStatus is 200 for clients of plain JSON, which take any other status for a proxy's, and do not read the body.
+func invalidStatus(header http.Header) int {
+	if prefersGraphQLResponse(header) {
+		return http.StatusBadRequest
+	}
+	return http.StatusOK
 }
 
 // wholeFailure picks out the results that HTTP has a status for. All others are 200.

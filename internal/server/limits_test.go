@@ -97,7 +97,8 @@ func TestTheDensestAllowedDataIsDecoded(t *testing.T) {
 	for _, element := range []string{"0", "{}", nested(jsonvalue.MaxDepth-1, "[", "", "]")} {
 		count := jsonvalue.MaxBytes / len(element+", ")
 		body := dataBody("[" + strings.Repeat(element+",", count-1) + element + "]")
-		assert.Nil(t, checkJSONText("the body", []byte(body)))
+		_, refused := checkJSONText("the body", []byte(body))
+		assert.Nil(t, refused)
 	}
 }
 

@@ -45,7 +45,7 @@ func (s *Server) logAccess(x *exchange, now time.Time) {
 		slog.String("route", string(x.route)),
 		slog.Int("status", x.status),
 		slog.Int64("duration_us", now.Sub(x.started).Microseconds()),
-		slog.Int("bytes", x.bytes),
+		slog.Int64("bytes", x.bytes.Load()),
 		slog.String("client", x.client.String()),
 	)
 	if x.caller != nil {

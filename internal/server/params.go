@@ -2,15 +2,17 @@ package server
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"mime"
 	"net/http"
 	"net/url"
 	"os"
 	"strings"
-	"sync"
+	"time"
 	"unicode/utf8"
 
+	"rowgate/internal/common/budget"
 	"rowgate/internal/common/fault"
 )
 
@@ -31,21 +33,20 @@ type extensions struct {
 
 var (
 	paramNames    = []string{"query", "operationName", "variables", "extensions"}
-	bodyBuffers   = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 	byteOrderMark = []byte("\uFEFF")
 )
 
 func (s *Server) readParams(x *exchange) (params, *refusal) {
 	switch x.request.Method {
 	case http.MethodGet:
-		return paramsFromURL(x.request.URL.RawQuery)
+		return paramsFromURL(x.ctx, x.request.URL.RawQuery)
 	case http.MethodPost:
 		return s.paramsFromBody(x)
 	}
 	return params{}, wrongMethod(graphQLMethods, "send GraphQL requests by GET or POST")
 }
 
-func paramsFromURL(rawQuery string) (p params, refused *refusal) {
+func paramsFromURL(ctx context.Context, rawQuery string) (p params, refused *refusal) {
 	values, err := url.ParseQuery(rawQuery)
 	if err != nil {
 		return p, badRequest("the query string is not properly URL-encoded")
@@ -60,10 +61,10 @@ func paramsFromURL(rawQuery string) (p params, refused *refusal) {
 	}
 	p.Query, p.OperationName = values.Get("query"), values.Get("operationName")
 	if text := values.Get("variables"); text != "" {
-		refused = decodeJSON("variables", []byte(text), &p.Variables)
+		refused = decodeJSON(ctx, "variables", []byte(text), &p.Variables)
 	}
 	if text := values.Get("extensions"); text != "" && refused == nil {
-		refused = decodeJSON("extensions", []byte(text), &p.Extensions)
+		refused = decodeJSON(ctx, "extensions", []byte(text), &p.Extensions)
 	}
 	return p, refused
 }
@@ -77,19 +78,19 @@ func (s *Server) paramsFromBody(x *exchange) (p params, refused *refusal) {
 		return p, s.bodyTooLarge()
 	}
 
-	// The buffer grows as bytes arrive, so a Content-Length alone reserves nothing.
-	body := bodyBuffers.Get().(*bytes.Buffer)
-	defer func() {
-		if body.Cap() <= smallBodyBytes {
-			body.Reset()
-			bodyBuffers.Put(body)
-		}
-	}()
-	if _, err := body.ReadFrom(http.MaxBytesReader(x, r.Body, s.cfg.MaxBodyBytes)); err != nil {
+	body := body{claim: s.memory.bodies.Claim(ownerOf(x.caller, x.client))}
+	defer body.release()
+	readBy := func(deadline time.Time) { _ = http.NewResponseController(x).SetReadDeadline(deadline) }
+	if err := body.read(x.ctx, bodySource{
+		Reader: http.MaxBytesReader(x, r.Body, s.cfg.MaxBodyBytes), length: r.ContentLength, limit: s.cfg.MaxBodyBytes,
+		interrupt: func() { readBy(time.Now()) },
+		// The wait was our time, not the client's.
+		resume: func() { readBy(x.started.Add(s.cfg.ReadTimeout + body.claim.Waited())) },
+	}); err != nil {
 		return p, s.unreadable(err)
 	}
 	x.bodyRead = true
-	refused = decodeJSON("the request body", bytes.TrimPrefix(body.Bytes(), byteOrderMark), &p)
+	refused = decodeJSON(x.ctx, "the request body", bytes.TrimPrefix(body.text, byteOrderMark), &p)
 	return p, refused
 }
 
@@ -117,6 +118,12 @@ func (s *Server) bodyTooLarge() *refusal {
 func (s *Server) unreadable(err error) *refusal {
 	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
 		return s.bodyTooLarge()
+	}
+	if errors.Is(err, budget.ErrFull) {
+		return noRoom()
+	}
+	if errors.Is(err, errStalled) {
+		return refuse(http.StatusRequestTimeout, fault.LimitExceeded, "%s", err)
 	}
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		return refuse(http.StatusRequestTimeout, fault.LimitExceeded, "the request did not arrive within the read time limit of %s", s.cfg.ReadTimeout)

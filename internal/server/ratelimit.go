@@ -56,10 +56,14 @@ func (l *rateLimits) charge(caller *auth.Caller, client netip.Addr) *refusal {
 	if caller != nil {
 		return l.take(l.users, caller.ID, "user")
 	}
+	return l.take(l.addresses, siteOf(client), "address")
+}
+
+func siteOf(client netip.Addr) [16]byte {
 	if client.Is6() {
 		client = netip.PrefixFrom(client, ipv6SiteBits).Masked().Addr()
 	}
-	return l.take(l.addresses, client.As16(), "address")
+	return client.As16()
 }
 
 func (l *rateLimits) take(from *buckets, key [16]byte, whose string) *refusal {

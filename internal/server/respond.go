@@ -20,6 +20,9 @@ const (
 	// compressFromBytes is about three packets. Less is not worth the processor's time.
 	compressFromBytes = 4 << 10
 
+	// compressorBytes is about what gzip holds while a client reads.
+	compressorBytes = 512 << 10
+
 	// A refused body above smallBodyBytes costs the client its connection,
 	// after up to maxDiscardedBytes of it have been read and dropped.
 	smallBodyBytes    = 64 << 10
@@ -52,6 +55,7 @@ func (x *exchange) refuse(refused *refusal) {
 		x.Header().Set("Connection", "close")
 	}
 	x.respond(refused.status, nil, refused.errors)
+	x.memory.Release()
 	if stillSending {
 		// A client that reads only after it has sent everything would see a reset, not our answer.
 		x.Flush()
@@ -69,6 +73,9 @@ func (x *exchange) respond(status int, data json.RawMessage, errs gqlerror.List)
 		}
 	}
 	size := len(head) + len(data) + len(closeBrace)
+	if x.memory != nil {
+		defer x.pace(x.memory).Stop()
+	}
 
 	header := x.Header()
 	header["Content-Type"] = jsonContentType
@@ -86,6 +93,14 @@ func (x *exchange) respond(status int, data json.RawMessage, errs gqlerror.List)
 	compressed(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		writeBody(w, status, head, data)
 	})).ServeHTTP(x, x.request)
+}
+
+// compressorBytesFor leaves out an answer that the kernel takes whole, since its compressor waits for no client.
+func compressorBytesFor(data []byte) int {
+	if len(data) <= smallBodyBytes {
+		return 0
+	}
+	return compressorBytes
 }
 
 // writeBody ignores errors, which only say that the client has gone.

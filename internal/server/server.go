@@ -53,6 +53,7 @@ type Server struct {
 	persisted persistedQueries
 	metrics   *metrics
 	streams   *streams
+	memory    *memory
 
 	readiness singleflight.Group
 	draining  atomic.Bool
@@ -69,6 +70,7 @@ func New(cfg Config, store *db.Store, executor *engine.Executor, verifier *auth.
 		persisted: newPersistedQueries(),
 		metrics:   newMetrics(store),
 	}
+	s.memory = newMemory(cfg, s.metrics.registry)
 	s.streams = newStreams(store, cfg.ListenDatabaseURL, s.metrics.registry, log)
 	return s
 }
@@ -100,6 +102,8 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		ReadTimeout:       s.cfg.ReadTimeout,
 		IdleTimeout:       s.cfg.IdleTimeout,
 		MaxHeaderBytes:    maxHeaderBytes,
+		ConnContext:       withHeadConn,
+		ConnState:         followHead,
 		ErrorLog:          slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
 	}
 	if s.cfg.Middleware != nil {
@@ -108,7 +112,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	defer func() { _ = httpServer.Close() }()
 	defer s.streams.closeAll()
 	failed := make(chan error, 1)
-	go func() { failed <- httpServer.Serve(listener) }()
+	go func() { failed <- httpServer.Serve(headListener{listener, s.memory.heads}) }()
 	select {
 	case err := <-failed:
 		return fmt.Errorf("cannot accept connections: %w", err)

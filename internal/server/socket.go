@@ -2,7 +2,9 @@ package server
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"net/netip"
 	"net/url"
@@ -15,6 +17,7 @@ import (
 	"github.com/coder/websocket"
 
 	"rowgate/internal/auth"
+	"rowgate/internal/common/budget"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/common/requestid"
 )
@@ -122,10 +125,14 @@ func (c *socket) serve() {
 	}()
 	c.keepAlive()
 
-	c.conn.SetReadLimit(maxHeaderBytes)
 	for c.ctx.Err() == nil {
+		limit := int64(maxHeaderBytes)
+		if c.accepted {
+			limit = c.server.cfg.MaxBodyBytes
+		}
+		c.conn.SetReadLimit(limit)
 		// With c.ctx, the library would drop the connection before the close frame is sent.
-		_, text, err := c.conn.Read(context.Background())
+		_, message, err := c.conn.Reader(context.Background())
 		if err != nil {
 			return
 		}
@@ -133,9 +140,30 @@ func (c *socket) serve() {
 		var handled sync.WaitGroup
 		handled.Go(func() {
 			defer c.recoverPanic()
-			c.handle(text)
+			c.receive(message, limit)
 		})
 		handled.Wait()
+	}
+}
+
+func (c *socket) owner() budget.Owner { return ownerOf(c.caller, c.client) }
+
+func (c *socket) receive(message io.Reader, limit int64) {
+	body := body{claim: c.server.memory.bodies.Claim(c.owner())}
+	defer body.release()
+	err := body.read(c.ctx, bodySource{
+		Reader: message, length: -1, limit: limit, interrupt: func() { _ = c.wire.SetReadDeadline(time.Now()) },
+	})
+	switch {
+	case err == nil:
+		c.handle(&body)
+	case errors.Is(err, budget.ErrFull), errors.Is(err, errStalled):
+		// An unread message has no id to answer under.
+		body.release()
+		c.server.metrics.errors.WithLabelValues(string(fault.Unavailable)).Inc()
+		c.close(websocket.StatusTryAgainLater, err.Error())
+	default:
+		c.end()
 	}
 }
 
@@ -177,6 +205,12 @@ func (c *socket) write(messages ...[]byte) {
 		c.end()
 		_ = c.conn.CloseNow()
 	}
+}
+
+// writeCounted is write for messages that a claim is held for.
+func (c *socket) writeCounted(claim *budget.Claim, messages ...[]byte) {
+	defer claim.Pace(&c.wire.taken, func() { _ = c.wire.Close() }).Stop()
+	c.write(messages...)
 }
 
 func (c *socket) close(code websocket.StatusCode, reason string) {

@@ -5,6 +5,7 @@ import (
 	"net"
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -19,6 +20,8 @@ type gatheringConn struct {
 	net.Conn
 	// turn is held throughout together.
 	turn sync.Mutex
+	// taken counts the bytes that the client has been sent.
+	taken atomic.Int64
 
 	mu        sync.Mutex
 	gathering bool
@@ -35,12 +38,12 @@ func (g *gatheringConn) Write(data []byte) (int, error) {
 	if err := g.flush(); err != nil {
 		return 0, err
 	}
-	return g.Conn.Write(data)
+	return writePaced(g.Conn, data, &g.taken)
 }
 
 func (g *gatheringConn) flush() (err error) {
 	if len(g.gathered) > 0 {
-		_, err = g.Conn.Write(g.gathered)
+		_, err = writePaced(g.Conn, g.gathered, &g.taken)
 	}
 	g.gathered = nil
 	return err

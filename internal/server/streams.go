@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"log/slog"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -91,7 +92,9 @@ func (s *Server) writeDeadline(caller *auth.Caller) (deadline time.Time, ok bool
 // appendResult adds a response as one line of JSON, and counts it.
 func (s *Server) appendResult(message []byte, response engine.Response) []byte {
 	s.streams.sent.Inc()
-	message = append(message, '{')
+	// The spare room keeps the bytes that close a message from copying a long one again.
+	const framing = 16
+	message = append(slices.Grow(message, len(response.Data)+framing), '{')
 	if len(response.Errors) > 0 {
 		message = s.appendErrors(append(message, `"errors":`...), response.Errors)
 		if response.Data != nil {
