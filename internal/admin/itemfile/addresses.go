@@ -46,6 +46,11 @@ func addressIn(text string) string {
 	return parts[1] + parts[3]
 }
 
+// holdsAddress reports a text that may be a mistyped address, or several.
+func holdsAddress(text string) bool {
+	return strings.ContainsAny(strings.TrimPrefix(text, "@"), "@＠") && !auth0Subject.MatchString(text) && !urlSubject.MatchString(text)
+}
+
 func (use AddressUse) name(address string) (Name, error) {
 	_, domain, _ := strings.Cut(address, "@")
 	switch {

@@ -60,7 +60,7 @@ func TestAMappingThatWouldLoseSomethingIsRefused(t *testing.T) {
 		`maps "Title" twice`:                   {"title\na", "title=value", "Title=kind"},
 		"two columns to value":                 {"a,b\nc,d", "a=value", "b=value"},
 		`line 1: --column names "titel"`:       {"title,status\na,b", "titel=value"},
-		`line 1: --column names "veiwers"`:     {"value,viewers\na,bob", "veiwers=readers"},
+		`line 1: --column names "viewing"`:     {"value,viewers\na,bob", "viewing=readers"},
 		`"edtors", which the file lacks`:       {`{"value":"a","editors":"bob"}`, "edtors=writers"},
 		`names the column "tag" twice`:         {"value,tag,tag\na,b,c"},
 		`would get the key "tag" twice`:        {`{"value":"a","data":{"tag":1},"tag":2}`},

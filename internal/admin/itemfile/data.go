@@ -41,10 +41,10 @@ func (r rowReader) data(own field, row record) (json.RawMessage, error) {
 
 // decode returns a field as a JSON value, with every digit of its numbers.
 func (f field) decode() (value any, err error) {
-	switch f.Form {
-	case absent:
+	if f.Form == absent {
 		return nil, nil
-	case textForm:
+	}
+	if f.Form == textForm {
 		return f.Text, jsonvalue.CheckText(f.Text)
 	}
 	if _, err := checkSyntax(f.Text); err != nil {

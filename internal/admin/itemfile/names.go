@@ -131,6 +131,9 @@ func (r nameReader) name(listed entry, line int) (Name, error) {
 		return name, nil
 	case name.Group:
 		return name, doubtRole(name.Text)
+	case holdsAddress(text) && (r.Addresses != Subjects || !r.ExactNames):
+		return Name{}, errors.New("is not one whole address: mend it, pass --name-separator if it is several, " +
+			"or pass --addresses-as subjects and --exact-names if your tokens have such subs")
 	}
 	if err := doubtMeaning(text); err != nil || listed.quoted || r.ExactNames {
 		return name, err

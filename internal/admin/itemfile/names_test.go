@@ -153,6 +153,10 @@ func TestAnAddressIsRefusedUntilAFlagSaysWhatItIs(t *testing.T) {
 	} {
 		assertDoubted(t, cell, invite, "pass --")
 	}
+	for _, cell := range []string{"kim@example.com.", `["kim@example.com;"]`, `{"kim@example.com, al@example.com"}`} {
+		assertDoubted(t, cell, NameOptions{Addresses: Invitations, ExactNames: true}, "not one whole address")
+	}
+	assertReaders(t, "acct:kim@example.com", NameOptions{Addresses: Subjects, ExactNames: true}, "acct:kim@example.com")
 }
 
 func TestAnInvitationIsNeverTheOnlyOwner(t *testing.T) {
