@@ -59,7 +59,7 @@ end;
 
 grant select on all tables in schema ops to rowgate_app;
 
--- SELECT * binds a view to every column, so none can be dropped or retyped without the operator's noticing.
+-- SELECT * binds a view to every column, so that a migration can drop or retype none of them.
 create schema reports;
 do $$
 declare

@@ -163,7 +163,7 @@ func (s *story) shareInEveryWay() {
 	s.do(s.cy, `deleteGroup(id: %q)`, disbanded)
 	s.do(s.ann, `deleteItem(id: %q)`, s.share(s.ann, s.create(s.ann, "Deleted", "note"), `with: {user: %q}`, s.ben.id))
 
-	// The operator's policies hide this one from all but its owner.
+	// The operator's policy hides this one from all but its owner.
 	s.share(s.ann, s.create(s.ann, "Draft plan", "draft"), `with: {public: true}`)
 }
 
