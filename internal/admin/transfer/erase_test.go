@@ -24,11 +24,11 @@ func tablesMentioning(w *accesstest.World, text string) (found []string) {
 
 func TestErasingLeavesNoTraceAndNoOrphan(t *testing.T) {
 	accesstest.EachStrategy(t, func(t *testing.T, w *accesstest.World) {
-		const address, formerAddress = "Leaver@Example.com", "former@example.com"
+		const address, formerAddress = "Marisol@Example.com", "former@example.com"
 		alice, bob := w.User("alice"), w.User("bob")
 		shared := alice.Create("Alice's")
 		alice.Share(shared, accesstest.EmailRef(formerAddress), "WRITE")
-		leaver := w.Newcomer("leaver").WithEmail(formerAddress, true)
+		leaver := w.Newcomer("marisol").WithEmail(formerAddress, true)
 		leaver.Must(`mutation { updateItem(id: %q, input: {kind: "edited"}) { id } }`, shared)
 		leaver = leaver.WithEmail(address, true)
 
@@ -43,13 +43,13 @@ func TestErasingLeavesNoTraceAndNoOrphan(t *testing.T) {
 		alice.CreateGroup("Alice's", leaver.Ref(), accesstest.EmailRef(address))
 
 		traces := append(w.Column(`select rowgate.invitation_id(unnest($1::text[]))::text`, []string{address, formerAddress}),
-			leaver.ID, "leaver", address, formerAddress)
+			leaver.ID, "marisol", address, formerAddress)
 		for _, trace := range traces {
 			require.NotEmpty(t, tablesMentioning(w, trace), trace)
 		}
 
 		w.Unchanged(func() {
-			_, err := erase(w, "leaver", "")
+			_, err := erase(w, "marisol", "")
 			var inTheWay *transfer.InTheWayError
 			require.ErrorAs(t, err, &inTheWay)
 			var listed []string
@@ -59,7 +59,7 @@ func TestErasingLeavesNoTraceAndNoOrphan(t *testing.T) {
 			require.ElementsMatch(t, []string{"item " + sole + " sole", "item " + lapsing + " lapsing", "group " + led + " Led"}, listed)
 		})
 
-		erased, err := erase(w, "leaver", "bob")
+		erased, err := erase(w, "marisol", "bob")
 		require.NoError(t, err)
 		require.Equal(t, transfer.Erased{Items: 2, Groups: 1}, erased)
 		for _, trace := range traces {
