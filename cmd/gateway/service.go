@@ -83,6 +83,7 @@ func (s *service) serve(ctx context.Context, listener net.Listener, demoUsers []
 	if s.options.playground {
 		config.Playground = playground.Handler(demoUsers)
 	}
+	go holdHeapDown(ctx, config.MaxInflightBytes)
 	return server.New(config, s.store, s.executor, s.verifier, s.log).Serve(ctx, listener)
 }
 
