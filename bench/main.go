@@ -44,6 +44,7 @@ var sections = []section{
 	{"live", (*bench).live},
 	{"import", (*bench).importing},
 	{"replicas", (*bench).replicas},
+	{"memory", (*bench).memory},
 	{"large", (*bench).large},
 }
 

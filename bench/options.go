@@ -20,7 +20,7 @@ type scale struct {
 	window time.Duration
 	rounds int
 
-	batch, wideShares, subscribers, liveWrites, importRows int
+	batch, wideShares, subscribers, liveWrites, importRows, crowd int
 }
 
 func world(users, itemsPerUser int) fixture.World {
@@ -31,12 +31,12 @@ var (
 	standardScale = scale{
 		small: world(100, 1000), big: world(1000, 1000), sharedBuffers: "6GB",
 		budget: 300 * time.Millisecond, window: 2 * time.Second, rounds: 3,
-		batch: 1000, wideShares: 10_000, subscribers: 5000, liveWrites: 50, importRows: 20_000,
+		batch: 1000, wideShares: 10_000, subscribers: 5000, liveWrites: 50, importRows: 20_000, crowd: 200,
 	}
 	quickScale = scale{
 		small: world(20, 30), big: world(30, 100), sharedBuffers: "128MB",
 		budget: 0, window: 20 * time.Millisecond, rounds: 1,
-		batch: 20, wideShares: 100, subscribers: 30, liveWrites: 5, importRows: 100,
+		batch: 20, wideShares: 100, subscribers: 30, liveWrites: 5, importRows: 100, crowd: 2,
 	}
 )
 

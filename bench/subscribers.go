@@ -66,12 +66,20 @@ func relay(ctx context.Context, socket *websocket.Conn, subscriber int, messages
 }
 
 func openSubscription(ctx context.Context, gateway *program.Server, caller fixture.Caller) (*websocket.Conn, error) {
+	socket, err := openSocket(ctx, gateway, ourTokens(caller))
+	if err != nil {
+		return nil, err
+	}
+	return socket, socket.Write(ctx, websocket.MessageText, []byte(subscribeMessage))
+}
+
+func openSocket(ctx context.Context, gateway *program.Server, token string) (*websocket.Conn, error) {
 	//nolint:bodyclose // The library closes it.
 	socket, _, err := websocket.Dial(ctx, "ws://"+gateway.Address()+"/graphql", &websocket.DialOptions{Subprotocols: []string{"graphql-transport-ws"}})
 	if err != nil {
 		return nil, err
 	}
-	greeting := fmt.Appendf(nil, `{"type":"connection_init","payload":{"Authorization":"Bearer %s"}}`, ourTokens(caller))
+	greeting := fmt.Appendf(nil, `{"type":"connection_init","payload":{"Authorization":"Bearer %s"}}`, token)
 	if err := socket.Write(ctx, websocket.MessageText, greeting); err != nil {
 		return nil, err
 	}
@@ -80,7 +88,7 @@ func openSubscription(ctx context.Context, gateway *program.Server, caller fixtu
 	} else if !bytes.Contains(reply, []byte("connection_ack")) {
 		return nil, fmt.Errorf("the gateway answered %s", reply)
 	}
-	return socket, socket.Write(ctx, websocket.MessageText, []byte(subscribeMessage))
+	return socket, nil
 }
 
 // hear waits until each of the first subscribers has been sent the value. An event for any other is an error.
