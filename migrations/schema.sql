@@ -7,13 +7,9 @@ CREATE SCHEMA rowgate_private;
 
 CREATE COLLATION rowgate.unicode (provider = icu, locale = 'und');
 
-CREATE EXTENSION IF NOT EXISTS pg_trgm WITH SCHEMA rowgate_private;
+CREATE EXTENSION IF NOT EXISTS pg_trgm WITH SCHEMA public;
 
 COMMENT ON EXTENSION pg_trgm IS 'text similarity measurement and index searching based on trigrams';
-
-CREATE EXTENSION IF NOT EXISTS pgcrypto WITH SCHEMA rowgate_private;
-
-COMMENT ON EXTENSION pgcrypto IS 'cryptographic functions';
 
 CREATE TYPE rowgate.audit_action AS ENUM (
     'created',
@@ -144,7 +140,7 @@ $$;
 
 CREATE FUNCTION rowgate.fold_case(original text) RETURNS text
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
-    RETURN CASE WHEN (octet_length(original) = length(original)) THEN upper((original COLLATE "C")) ELSE (upper(lower((original COLLATE rowgate.unicode))) COLLATE "C") END;
+    RETURN CASE WHEN (octet_length(original) = length(original)) THEN upper((original COLLATE "C")) ELSE (replace(NORMALIZE(upper(lower((NORMALIZE(translate(original, '‘’“”­​‎‏⁠︎️﻿'::text, '''''""'::text), NFKC) COLLATE rowgate.unicode))), NFC), 'İ'::text, 'I'::text) COLLATE "C") END;
 
 CREATE FUNCTION rowgate.contains_text(value text, search text) RETURNS boolean
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
@@ -175,17 +171,82 @@ CREATE FUNCTION rowgate_private.fold_address(address text) RETURNS text
     RETURN lower((btrim(address) COLLATE "C"));
 
 CREATE FUNCTION rowgate_private.sha1(message bytea) RETURNS bytea
-    LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
-    RETURN rowgate_private.digest(message, 'sha1'::text);
+    LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  word constant bigint := 4294967295;
+  state bigint[] := '{1732584193, 4023233417, 2562383102, 271733878, 3285377520}';
+  padded bytea := message || set_byte(decode(repeat('00', 1 + (119 - length(message) % 64) % 64), 'hex'), 0, 128)
+    || int8send(length(message) * 8::bigint);
+  schedule bigint[] := array_fill(0, '{80}', '{0}');
+  a bigint; b bigint; c bigint; d bigint; e bigint;
+  mixed bigint;
+begin
+  for block in 0 .. length(padded) - 64 by 64 loop
+    a := state[1]; b := state[2]; c := state[3]; d := state[4]; e := state[5];
+    for round in 0 .. 79 loop
+      if round < 16 then
+        schedule[round] := ('x' || encode(substr(padded, block + round * 4 + 1, 4), 'hex'))::bit(32)::bigint;
+      else
+        mixed := schedule[round - 3] # schedule[round - 8] # schedule[round - 14] # schedule[round - 16];
+        schedule[round] := ((mixed << 1) | (mixed >> 31)) & word;
+      end if;
+      mixed := ((a << 5) | (a >> 27)) + e + schedule[round] + case round / 20
+        when 0 then (d # (b & (c # d))) + 1518500249
+        when 1 then (b # c # d) + 1859775393
+        when 2 then ((b & c) | (d & (b | c))) + 2400959708
+        else (b # c # d) + 3395469782 end;
+      e := d; d := c; c := ((b << 30) | (b >> 2)) & word; b := a; a := mixed & word;
+    end loop;
+    state := array[(state[1] + a) & word, (state[2] + b) & word, (state[3] + c) & word, (state[4] + d) & word, (state[5] + e) & word];
+  end loop;
+  return substr(int8send(state[1]), 5) || substr(int8send(state[2]), 5) || substr(int8send(state[3]), 5)
+    || substr(int8send(state[4]), 5) || substr(int8send(state[5]), 5);
+end
+$$;
 
 CREATE FUNCTION rowgate_private.uuid_v5(namespace uuid, name text) RETURNS uuid
     LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN (SELECT (encode(set_byte(set_byte(hash.hash, 6, ((get_byte(hash.hash, 6) & 15) | 80)), 8, ((get_byte(hash.hash, 8) & 63) | 128)), 'hex'::text))::uuid AS encode FROM substr(rowgate_private.sha1((uuid_send(uuid_v5.namespace) || convert_to(uuid_v5.name, 'UTF8'::name))), 1, 16) hash(hash));
 
+CREATE FUNCTION rowgate_private.exact_invitation_id(address text) RETURNS uuid
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN rowgate_private.uuid_v5('5b0f6c0e-8f0b-4f57-9d55-3c1e7a4b92d6'::uuid, rowgate_private.fold_address(address));
+
+CREATE FUNCTION rowgate_private.is_address(address text) RETURNS boolean
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN ((octet_length(address) <= 320) AND ((address COLLATE "C") ~ '^([^@<>()\[\],;:\\"]+|"[^@"]+")@([^\x01-\x2c/:-@\[-^`{-\x7f]+|\[[^@\[\]]+\])$'::text) AND ((address COLLATE "C") !~ '[[:space:][:cntrl:]\u0080-\u00a0\u00ab\u00ad\u00bb\u061c\u1680\u180e\u2000-\u200b\u200e-\u206f\u3000-\u3002\ufeff\uff01-\uff65]'::text) AND ((address COLLATE "C") !~ '[\x21-\x7e][\u200c\u200d]|@\.|@.*\.\.'::text));
+
+CREATE FUNCTION rowgate_private.tidy_address(typed text) RETURNS text
+    LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $_$
+declare
+  padding constant text :=
+    '[\s,;\u0085\u00a0\u00ad\u061c\u1680\u180e\u2000-\u200f\u2026-\u202f\u205f-\u206f\u3000-\u3002\ufeff\uff0c\uff1b]';
+  address text collate "C" := rowgate_private.fold_address(typed);
+  before text;
+begin
+  while address is distinct from before and length(address) <= 1024 loop
+    before := address;
+    address := regexp_replace(address, '^(' || padding || '|mailto:)+|(' || padding || '|[.:])+$', '', 'g');
+    if address ~ '^(<.*>|\(.*\)|\[.*\]|".*"|''.*''|[\u00ab\u2018\u201c\u201e].*[\u00bb\u2019\u201c\u201d])$' then
+      address := substr(address, 2, length(address) - 2);
+    end if;
+  end loop;
+  -- Only for an accent typed apart from its letter: NFC would also make Kelvin's sign a K.
+  if getdatabaseencoding() = 'UTF8' and address ~ '[\u0300-\u036f]' and address !~ '[\u2126\u212a\u212b]' then
+    return normalize(address);
+  end if;
+  return address;
+end
+$_$;
+
 CREATE FUNCTION rowgate.invitation_id(address text) RETURNS uuid
     LANGUAGE sql IMMUTABLE SECURITY DEFINER PARALLEL SAFE
     SET search_path TO 'pg_catalog', 'pg_temp'
-    RETURN rowgate_private.uuid_v5('5b0f6c0e-8f0b-4f57-9d55-3c1e7a4b92d6'::uuid, rowgate_private.fold_address(address));
+    RETURN rowgate_private.exact_invitation_id(CASE WHEN rowgate_private.is_address(rowgate_private.tidy_address(address)) THEN rowgate_private.tidy_address(address) ELSE address END);
 
 CREATE FUNCTION rowgate_private.rare_matches(search text) RETURNS uuid[]
     LANGUAGE plpgsql STABLE SECURITY DEFINER
@@ -215,7 +276,7 @@ end
 $$;
 
 CREATE TABLE rowgate.items (
-    id uuid DEFAULT gen_random_uuid() NOT NULL,
+    id uuid DEFAULT ((OVERLAY(lpad(to_hex(((EXTRACT(epoch FROM clock_timestamp()) * (4096000)::numeric))::bigint), 15, '0'::text) PLACING '7'::text FROM 13 FOR 0) || "right"((gen_random_uuid())::text, 17)))::uuid NOT NULL,
     created_at timestamp with time zone DEFAULT now() NOT NULL,
     updated_at timestamp with time zone DEFAULT now() NOT NULL,
     created_by uuid DEFAULT rowgate.caller_id(),
@@ -583,7 +644,7 @@ begin
   if email_verified then
     -- History names the claimant as the actor.
     perform set_config('jwt.claims.roles', caller::text, true);
-    perform rowgate_private.claim_invitation(rowgate.invitation_id(email), caller);
+    perform rowgate_private.claim_invitation(rowgate_private.exact_invitation_id(email), caller);
     perform set_config('jwt.claims.roles', coalesce(claims_before, ''), true);
   end if;
 
@@ -821,15 +882,16 @@ $$;
 CREATE FUNCTION rowgate_private.ensure_invitation(address text) RETURNS uuid
     LANGUAGE plpgsql
     SET search_path TO 'pg_catalog', 'pg_temp'
-    AS $_$
+    AS $$
 declare
-  folded text := rowgate_private.fold_address(address);
-  wanted uuid := rowgate.invitation_id(address);
+  folded text := rowgate_private.tidy_address(address);
+  wanted uuid;
   stored rowgate.principal_kind;
 begin
-  if folded is null or folded collate "C" !~ '^[^@[:space:][:cntrl:]]+@[^@[:space:][:cntrl:]]+$' or octet_length(folded) > 320 then
+  if rowgate_private.is_address(folded) is not true then
     raise exception 'email must be one address of at most 320 bytes, such as name@example.com' using errcode = 'RG400';
   end if;
+  wanted := rowgate_private.exact_invitation_id(folded);
   -- The lock keeps a sign-in from claiming the invitation until this use of it is committed.
   loop
     insert into rowgate.principals (id, kind, name, created_by) values (wanted, 'invitation', folded, null)
@@ -839,7 +901,7 @@ begin
   end loop;
   return case when stored = 'invitation' then wanted end;
 end
-$_$;
+$$;
 
 CREATE FUNCTION rowgate_private.ensure_role(role text) RETURNS uuid
     LANGUAGE plpgsql
@@ -1502,7 +1564,7 @@ CREATE INDEX items_by_creator ON rowgate.items USING btree (created_by);
 
 CREATE INDEX items_by_reader ON rowgate.items USING gin (readers) WITH (fastupdate=off);
 
-CREATE INDEX items_by_text ON rowgate.items USING gin (rowgate.fold_case(value) rowgate_private.gin_trgm_ops) WITH (gin_pending_list_limit='256');
+CREATE INDEX items_by_text ON rowgate.items USING gin (rowgate.fold_case(value) public.gin_trgm_ops) WITH (gin_pending_list_limit='256');
 
 CREATE INDEX memberships_by_member ON rowgate.memberships USING btree (member_id, group_id) INCLUDE (admin);
 
@@ -1738,6 +1800,12 @@ REVOKE ALL ON FUNCTION rowgate_private.fold_address(address text) FROM PUBLIC;
 REVOKE ALL ON FUNCTION rowgate_private.sha1(message bytea) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.uuid_v5(namespace uuid, name text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.exact_invitation_id(address text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.is_address(address text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.tidy_address(typed text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate.invitation_id(address text) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.invitation_id(address text) TO rowgate_app;

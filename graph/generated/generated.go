@@ -335,7 +335,10 @@ type Mutation {
     with: Grantee!
     "What they may do. The public is limited to READ."
     permission: Permission! = READ
-    "When the share ends, which must be in the future. Left out, it lasts."
+    """
+    When the share ends, which must be in the future. Left out, it lasts.
+    Expiry does not bind an owner, who can make their own share last: for passing access, give WRITE.
+    """
     expiresAt: DateTime
   ): Item!
   "Does what ` + "`" + `shareItem` + "`" + ` does, to all the items or to none."
@@ -346,7 +349,10 @@ type Mutation {
     with: Grantee!
     "What they may do. The public is limited to READ."
     permission: Permission! = READ
-    "When the shares end, which must be in the future. Left out, they last."
+    """
+    When the shares end, which must be in the future. Left out, they last.
+    Expiry does not bind an owner, who can make their own share last: for passing access, give WRITE.
+    """
     expiresAt: DateTime
   ): [Item!]!
   """

@@ -3,7 +3,8 @@
 -- for reading comes with the strategy.
 --
 -- items (id, created_at, updated_at, created_by, version, value, kind, data)
---   created_by is a record only: it gives no access.
+--   created_by is a record only: it gives no access. A new id starts with the time, so
+--   items made in one transaction, which share created_at, sort in the order given.
 -- grants (item_id, principal_id, permission, expires_at, item_created_at)
 --   One for each item and principal, deleted with either. A permission is read,
 --   write or owner, and includes those before it. The public only reads.

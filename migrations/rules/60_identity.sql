@@ -1,24 +1,6 @@
 -- How subjects, roles and addresses become principals, and how a caller signs in.
 -- Ids are derived here, not passed in, so that nobody can plant a false one.
 
-do $$
-begin
-  -- The extension may have been installed before, in any schema.
-  execute format($sql$
-create or replace function rowgate_private.sha1(message bytea) returns bytea
-language sql immutable strict parallel safe
-return %s.digest(message, 'sha1')
-  $sql$, (select extnamespace::regnamespace from pg_extension where extname = 'pgcrypto'));
-end
-$$;
-
-create or replace function rowgate_private.uuid_v5(namespace uuid, name text) returns uuid
-language sql immutable strict parallel safe
-return (
-  select encode(set_byte(set_byte(hash, 6, get_byte(hash, 6) & 15 | 80), 8, get_byte(hash, 8) & 63 | 128), 'hex')::uuid
-  from substr(rowgate_private.sha1(uuid_send(namespace) || convert_to(name, 'UTF8')), 1, 16) hash
-);
-
 -- The text as an id, if it is a hyphenated UUID.
 create or replace function rowgate_private.as_id(candidate text) returns uuid
 language sql immutable parallel safe
@@ -31,17 +13,6 @@ return coalesce(rowgate_private.as_id(subject), rowgate_private.uuid_v5('d3720d1
 create or replace function rowgate_private.role_id(role text) returns uuid
 language sql immutable parallel safe
 return rowgate_private.uuid_v5('64150d20-30b9-40e9-be6b-0eec8eae13c2', coalesce(rowgate_private.as_id(role)::text, role));
-
--- Only ASCII letters are folded: Unicode's rules make different addresses one.
-create or replace function rowgate_private.fold_address(address text) returns text
-language sql immutable parallel safe
-return lower(btrim(address) collate "C");
-
--- Derived, so that an invitation's id does not tell whether others have invited the address.
--- Definer: only to reach the hash function.
-create or replace function rowgate.invitation_id(address text) returns uuid
-language sql immutable parallel safe security definer set search_path = pg_catalog, pg_temp
-return rowgate_private.uuid_v5('5b0f6c0e-8f0b-4f57-9d55-3c1e7a4b92d6', rowgate_private.fold_address(address));
 
 -- Null when the subject's id is taken by a group, the public or another subject.
 create or replace function rowgate_private.ensure_user(given text) returns uuid
@@ -80,13 +51,14 @@ $$;
 create or replace function rowgate_private.ensure_invitation(address text) returns uuid
 language plpgsql set search_path = pg_catalog, pg_temp as $$
 declare
-  folded text := rowgate_private.fold_address(address);
-  wanted uuid := rowgate.invitation_id(address);
+  folded text := rowgate_private.tidy_address(address);
+  wanted uuid;
   stored rowgate.principal_kind;
 begin
-  if folded is null or folded collate "C" !~ '^[^@[:space:][:cntrl:]]+@[^@[:space:][:cntrl:]]+$' or octet_length(folded) > 320 then
+  if rowgate_private.is_address(folded) is not true then
     raise exception 'email must be one address of at most 320 bytes, such as name@example.com' using errcode = 'RG400';
   end if;
+  wanted := rowgate_private.exact_invitation_id(folded);
   -- The lock keeps a sign-in from claiming the invitation until this use of it is committed.
   loop
     insert into rowgate.principals (id, kind, name, created_by) values (wanted, 'invitation', folded, null)
@@ -176,7 +148,7 @@ begin
   if email_verified then
     -- History names the claimant as the actor.
     perform set_config('jwt.claims.roles', caller::text, true);
-    perform rowgate_private.claim_invitation(rowgate.invitation_id(email), caller);
+    perform rowgate_private.claim_invitation(rowgate_private.exact_invitation_id(email), caller);
     perform set_config('jwt.claims.roles', coalesce(claims_before, ''), true);
   end if;
 
@@ -223,5 +195,5 @@ begin
 end
 $$;
 
-grant execute on function rowgate.invitation_id, rowgate.principal_for to rowgate_app;
+grant execute on function rowgate.principal_for to rowgate_app;
 grant execute on function rowgate.sign_in, rowgate.require_signed_in to rowgate_gateway;

@@ -1,29 +1,15 @@
 -- Finding a rare word without reading every visible item. Under row security
 -- LIKE cannot use an index, because it is not leakproof. So a definer function
 -- proposes ids from the index, and the rows are then read through the policy.
---
--- The collation rowgate.unicode is ICU's, which knows every script's letter case.
--- Where Postgres has no ICU it is the C library's, which knows each single letter's.
 
--- Text with letter case removed. Lowering first brings signs such as Kelvin's
--- to a letter; raising last makes both Greek sigmas one.
-create or replace function rowgate.fold_case(original text) returns text
-language sql immutable parallel safe
-return case
-  when octet_length(original) = length(original) then upper(original collate "C")
-  else upper(lower(original collate rowgate.unicode)) collate "C"
-end;
-
-create or replace function rowgate.contains_text(value text, search text) returns boolean
-language sql immutable parallel safe
-return strpos(rowgate.fold_case(value), rowgate.fold_case(search)) > 0;
-
+-- Every search reads the whole pending list, so it is kept short.
 do $$
 begin
-  -- Every search reads the whole pending list, so it is kept short.
-  execute format(
-    'create index if not exists items_by_text on rowgate.items using gin (rowgate.fold_case(value) %s.gin_trgm_ops) with (gin_pending_list_limit = 256)',
-    (select extnamespace::regnamespace from pg_extension where extname = 'pg_trgm'));
+  if to_regclass('rowgate.items_by_text') is null then
+    execute format(
+      'create index items_by_text on rowgate.items using gin (rowgate.fold_case(value) %s.gin_trgm_ops) with (gin_pending_list_limit = 256)',
+      (select extnamespace::regnamespace from pg_extension where extname = 'pg_trgm'));
+  end if;
 end
 $$;
 
@@ -67,5 +53,4 @@ begin atomic
   where (select ids is null from proposed) and rowgate.contains_text(i.value, search);
 end;
 
-grant execute on function rowgate.fold_case, rowgate.contains_text, rowgate.items_containing,
-  rowgate_private.rare_matches to rowgate_app;
+grant execute on function rowgate.items_containing, rowgate_private.rare_matches to rowgate_app;

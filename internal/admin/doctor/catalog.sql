@@ -40,14 +40,15 @@ from relations left join pg_options_to_table(reloptions) on true where relkind =
 
 union all
 select 'setting', object, 'owner',
-  format('ALTER VIEW %s OWNER TO %s;', object, case when relowner = nspowner then 'CURRENT_USER' else relowner::regrole::text end),
+  format('GRANT CREATE ON SCHEMA rowgate TO rowgate_view; ALTER VIEW %s OWNER TO %s; REVOKE CREATE ON SCHEMA rowgate FROM rowgate_view;',
+    object, relowner::regrole),
   '', ''
 from relations where object = 'rowgate.items' and relkind = 'v'
 
 union all
 select 'setting', object, 'security',
   format('ALTER ROUTINE %s SECURITY %s%s;', object, case when prosecdef then 'DEFINER' else 'INVOKER' end,
-    (select ' SET ' || setting from unnest(proconfig) setting where setting like 'search\_path=%')),
+    coalesce((select ' SET ' || setting from unnest(proconfig) setting where starts_with(setting, 'search_path=')), ' RESET search_path')),
   '', ''
 from routines
 

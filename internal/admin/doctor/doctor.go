@@ -38,7 +38,7 @@ func (r Report) Faults() []Finding {
 	return slices.DeleteFunc(slices.Clone(r.Findings), func(f Finding) bool { return f.Warning })
 }
 
-// examination is one read-only look at a database.
+// examination is one look at a database, which changes nothing.
 type examination struct {
 	tx pgx.Tx
 	Report
@@ -70,11 +70,11 @@ func Quick(ctx context.Context, databaseURL string) (Report, error) {
 	return examine(ctx, databaseURL, (*examination).checkRoles, (*examination).checkRules, (*examination).checkProtections)
 }
 
-// Full also reads every item and group, which takes the schema's owner.
+// Full also tries a request, and reads every item and group, which takes the schema's owner.
 func Full(ctx context.Context, databaseURL string) (Report, error) {
 	return examine(ctx, databaseURL,
 		(*examination).checkRoles, (*examination).checkRules, (*examination).checkProtections,
-		(*examination).checkCluster, (*examination).checkData)
+		(*examination).checkCluster, (*examination).checkData, (*examination).tryARequest)
 }
 
 func examine(ctx context.Context, databaseURL string, checks ...func(*examination, context.Context) error) (Report, error) {

@@ -31,16 +31,13 @@ func requireFoundAndMended(t *testing.T, database *pgtest.Database, damage, prob
 	run(t, database.SuperuserURL, damage)
 	found := faults(t, database)
 	require.Contains(t, fmt.Sprint(found), problem, damage)
-	for range 2 { // Revoking on a table also takes the column privileges, which the next look reports.
-		for _, finding := range found {
-			run(t, database.SuperuserURL, finding.Mend[:strings.LastIndex(finding.Mend, ";")])
-		}
-		if found = faults(t, database); len(found) == 0 {
-			return
-		}
+	for _, finding := range found {
+		run(t, database.SuperuserURL, sqlOf(finding))
 	}
-	require.Empty(t, found, damage)
+	require.Empty(t, faults(t, database), damage)
 }
+
+func sqlOf(finding Finding) string { return finding.Mend[:strings.LastIndex(finding.Mend, ";")] }
 
 const oneItem = `select set_config('jwt.claims.roles', rowgate.sign_in('ann', null, null, false, '{}')::text, false);
 	insert into rowgate.items (value) values ('note')`

@@ -131,8 +131,19 @@ func (e *examination) judgeAddition(added protection) {
 		e.fault(added.String()+" was added, and is permissive, so it widens access",
 			added.Remove+" (a policy created AS RESTRICTIVE is fine)")
 	case added.Kind == privilege && added.Reach == "requests":
-		e.fault(added.String()+" is stray", added.Remove)
+		e.fault(added.String()+" is stray", added.Remove+e.columnGrantsUnder(added))
 	case added.Kind == privilege:
 		e.warn(added.String()+" is stray, though no request can use it", added.Remove)
 	}
+}
+
+// columnGrantsUnder returns the grants on single columns that revoking a whole table's takes with it.
+func (e *examination) columnGrantsUnder(stray protection) (grants string) {
+	action, role, _ := strings.Cut(stray.Name, " for ")
+	for _, want := range expected(e.Strategy) {
+		if want.Object == stray.Object && strings.HasPrefix(want.Name, action+" (") && strings.HasSuffix(want.Name, " for "+role) {
+			grants += " " + want.Definition
+		}
+	}
+	return grants
 }

@@ -36,23 +36,3 @@ const bypassSQL = `
 
 // checkRoles holds for every version of the schema.
 func (e *examination) checkRoles(ctx context.Context) error { return e.find(ctx, e.fault, bypassSQL) }
-
-// Roles belong to the cluster, so a login that may serve one Rowgate database
-// may serve any other that it can connect to.
-const clusterSQL = `
-	with rowgate_databases as (
-		select d.* from pg_database d
-		where not d.datistemplate
-			and exists (select from pg_shdepend where dbid = d.oid and refobjid = to_regrole('rowgate_app')))
-	select format('this cluster holds several Rowgate databases, and any login may connect to %s', datname),
-		format('REVOKE CONNECT ON DATABASE %I FROM PUBLIC;', datname)
-	from rowgate_databases
-	where (select count(*) from rowgate_databases) > 1 and has_database_privilege('public', oid, 'CONNECT')
-
-	union all
-	select format('the database''s encoding is %s, so some text cannot be stored or searched', getdatabaseencoding()),
-		'export it, and import into a database created with ENCODING ''UTF8'''
-	where getdatabaseencoding() <> 'UTF8'
-	order by 1`
-
-func (e *examination) checkCluster(ctx context.Context) error { return e.find(ctx, e.warn, clusterSQL) }

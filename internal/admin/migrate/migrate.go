@@ -42,6 +42,9 @@ func Up(ctx context.Context, databaseURL string, strategy Strategy) (Result, err
 		return Result{}, fmt.Errorf("the database is at version %d, newer than this gateway's %d: migrate with a newer gateway",
 			found, migrations.Latest())
 	}
+	if err := provideExtensions(ctx, conn, found); err != nil {
+		return Result{}, plain(err)
+	}
 	if err := install(ctx, conn, found); err != nil {
 		return Result{}, err
 	}

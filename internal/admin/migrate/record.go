@@ -65,7 +65,8 @@ func rulesNeedRestoring(ctx context.Context, conn *pgx.Conn) (needed bool, err e
 	case age == Newer:
 		return false, errors.New("the database's rules are newer than this gateway's: migrate with a newer gateway")
 	}
-	err = conn.QueryRow(ctx, `select not exists (select from rowgate.installed_rules) or exists (
+	err = conn.QueryRow(ctx, `select to_regclass('rowgate.items_by_text') is null
+		or not exists (select from rowgate.installed_rules) or exists (
 		select kind, name, stored from rowgate.installed_rules
 		except
 		select kind, name, stored from (`+fingerprintsSQL+`) found)`).Scan(&needed)

@@ -62,13 +62,13 @@ func everyRuleFile() []string {
 
 // filesFor lists, in order, the files that put a strategy in force.
 func filesFor(wanted Strategy) []string {
-	files := ruleFiles("rules/*.sql")
+	files := ruleFiles("rules/[0-9]*.sql")
 	for _, other := range Strategies {
 		if other != wanted {
 			files = append(files, "rules/strategies/"+string(other)+"_leave.sql")
 		}
 	}
-	return append(files, "rules/strategies/"+string(wanted)+".sql")
+	return append(files, "rules/strategies/"+string(wanted)+".sql", "rules/finish.sql")
 }
 
 // rulesChecksum tells this build's rules from any other's.
