@@ -1,13 +1,10 @@
 package test
 
 import (
-	"os"
-	"path/filepath"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"rowgate/internal/testkit/gatewaytest"
 	"rowgate/internal/testkit/pgtest"
@@ -66,15 +63,14 @@ func assertEndedWaitsAreUnknown(t *testing.T, route func(url string) string) {
 
 func TestACommitWhoseWaitForAStandbyIsEndedHasAnUnknownOutcome(t *testing.T) {
 	t.Parallel()
-	assertEndedWaitsAreUnknown(t, func(url string) string { return url })
+	assertEndedWaitsAreUnknown(t, direct)
 }
 
 func TestAnImportWhoseWaitForAStandbyIsCancelledSaysSo(t *testing.T) {
 	t.Parallel()
 	database := pgtest.MigratedIn(t, pgtest.NewCluster(t, nil), "")
 	admin := pgtest.Connect(t, database.SuperuserURL)
-	file := filepath.Join(t.TempDir(), "items.csv")
-	require.NoError(t, os.WriteFile(file, []byte("value,owner\nnote,alice\n"), 0o600))
+	file := writeFile(t, "items.csv", "value,owner\nnote,alice\n")
 	loseSynchronousStandby(t, database, admin)
 
 	importing := gatewaytest.Command{Args: []string{"import", "--database-url", database.URL, file}}.Start(t)

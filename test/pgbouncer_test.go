@@ -28,11 +28,11 @@ func behindPgBouncer(t *testing.T, databaseURL, mode string) string {
 
 func behindPgBouncerOfSize(t *testing.T, databaseURL, mode string, sessions int) string {
 	t.Helper()
-	direct, err := url.Parse(databaseURL)
+	server, err := url.Parse(databaseURL)
 	require.NoError(t, err)
-	pooled := *direct
+	pooled := *server
 	pooled.Host = freeAddress(t)
-	password, _ := direct.User.Password()
+	password, _ := server.User.Password()
 
 	pooler := newDaemon(t)
 	pooler.start(pooled.Host, "pgbouncer", pooler.write("pgbouncer.ini", fmt.Sprintf(`
@@ -49,7 +49,7 @@ default_pool_size = %d
 min_pool_size = %[5]d
 server_round_robin = 1
 server_login_retry = 1
-`, direct.Port(), pooled.Port(), pooler.write("users", fmt.Sprintf("%q %q\n", direct.User.Username(), password)), mode, sessions)))
+`, server.Port(), pooled.Port(), pooler.write("users", fmt.Sprintf("%q %q\n", server.User.Username(), password)), mode, sessions)))
 	return pooled.String()
 }
 
@@ -139,5 +139,31 @@ func TestPgBouncerIsDetectedHoweverManySessionsItDealsOut(t *testing.T) {
 
 func TestAnUnconfirmedCommitIsNoticedBehindPgBouncer(t *testing.T) {
 	t.Parallel()
-	assertEndedWaitsAreUnknown(t, func(url string) string { return behindPgBouncer(t, url, "transaction") })
+	assertEndedWaitsAreUnknown(t, pooledIn(t, "transaction"))
+}
+
+func TestADatabasesOwnSettingsMakeNoDifferenceBehindPgBouncer(t *testing.T) {
+	t.Parallel()
+	assertSettingsMakeNoDifference(t, pooledIn(t, "session"), pooledIn(t, "transaction"))
+}
+
+func TestAReplicaWhoseDefaultIsSerializableServesBehindPgBouncer(t *testing.T) {
+	t.Parallel()
+	assertASerializableReplicaServes(t, pooledIn(t, "transaction"))
+}
+
+func TestNoSettingPassesToAStrangerBehindPgBouncer(t *testing.T) {
+	t.Parallel()
+	pooled := behindPgBouncerOfSize(t, makeOdd(t, pgtest.Migrated(t, "")).URL, "transaction", 1)
+	newUser(t, "alice").create(serve(t, pooled), "note")
+	gatewaytest.Run(t, "export", "--database-url", pooled).RequireFailure(t, "pooler")
+
+	stranger := pgtest.Connect(t, pooled+"&default_query_exec_mode=exec")
+	for name, value := range map[string]string{"row_security": "off", "array_nulls": "off", "search_path": "public, pg_catalog"} {
+		assert.Equal(t, value, scalar[string](t, stranger, `show `+name))
+	}
+}
+
+func pooledIn(t *testing.T, mode string) func(url string) string {
+	return func(url string) string { return behindPgBouncer(t, url, mode) }
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"rowgate/internal/admin/migrate"
+	"rowgate/internal/common/pgconfig"
 )
 
 func newMigrateCommand() *cobra.Command {
@@ -22,6 +23,9 @@ superuser. Connect directly, not through a pooler in transaction mode.`,
   gateway migrate --strategy table`,
 		Args: noArguments,
 		RunE: func(command *cobra.Command, _ []string) error {
+			if err := warnOfEncoding(command, databaseURL); err != nil {
+				return err
+			}
 			result, err := migrate.Up(command.Context(), databaseURL, strategy)
 			if err != nil {
 				return err
@@ -38,6 +42,18 @@ superuser. Connect directly, not through a pooler in transaction mode.`,
 	databaseURLFlag(command, &databaseURL)
 	strategyFlag(command, &strategy)
 	return command
+}
+
+func warnOfEncoding(command *cobra.Command, databaseURL string) error {
+	conn, err := pgconfig.Connect(command.Context(), databaseURL)
+	if err != nil {
+		return err
+	}
+	defer conn.Close(command.Context())
+	if warning := pgconfig.EncodingWarning(conn.PgConn()); warning != "" {
+		command.PrintErrln("warning:", warning)
+	}
+	return nil
 }
 
 func strategyFlag(command *cobra.Command, strategy *migrate.Strategy) {

@@ -104,7 +104,7 @@ func openFeed(ctx context.Context, config *pgxpool.Config) (*Feed, error) {
 
 	var err error
 	if feed.conn, err = pgx.ConnectConfig(ctx, own); err != nil {
-		return nil, err
+		return nil, pgconfig.Discreet(err)
 	}
 	feed.session = pgconfig.SessionOf(feed.conn.PgConn())
 	if err := feed.start(ctx); err != nil {

@@ -3,15 +3,20 @@ package db
 import (
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"rowgate/internal/common/fault"
+	"rowgate/internal/common/pgconfig"
 )
 
 // The SQLSTATEs that the gateway acts on.
 const (
+	featureNotSupported   = "0A000"
+	invalidByteSequence   = "22021"
+	untranslatableText    = "22P05"
 	invalidParameterValue = "22023"
 	readOnlyTransaction   = "25006"
 	unknownStatement      = "26000"
@@ -82,8 +87,10 @@ func explain(ctx context.Context, err error, connectionLost bool) error {
 		return errNoDatabase.Because(err)
 	case isContention(err):
 		return errContended.Because(err)
-	case state == insufficientPrivilege:
+	case isDenial(err):
 		return errRefused.Because(err)
+	case state == insufficientPrivilege:
+		return fmt.Errorf("the database's set-up lacks a privilege: grant it, or run `gateway doctor`: %w", err)
 	}
 
 	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
@@ -95,6 +102,28 @@ func explain(ctx context.Context, err error, connectionLost bool) error {
 		}
 	}
 	return err
+}
+
+// explainEncoding names the database's encoding, if that is why a statement failed.
+func explainEncoding(conn *pgconn.PgConn, err error) error {
+	pgErr, ok := errors.AsType[*pgconn.PgError](err)
+	encoding := pgconfig.OtherEncoding(conn)
+	if !ok || encoding == "" {
+		return err
+	}
+	// SQL_ASCII stores any bytes, but has none for an escape in JSON.
+	escaped := pgErr.Code == featureNotSupported && pgErr.Routine == "pg_unicode_to_server"
+	if escaped || pgErr.Code == untranslatableText || pgErr.Code == invalidByteSequence {
+		return fault.New(fault.BadUserInput, "the database's encoding, %s, cannot hold some text of the request or its token", encoding).Because(err)
+	}
+	return err
+}
+
+// isDenial reports whether a policy or a trigger refused the caller. A missing GRANT has the
+// same SQLSTATE, but is no judgement of the caller. Messages are translated; routines are not.
+func isDenial(err error) bool {
+	pgErr, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && pgErr.Code == insufficientPrivilege && (pgErr.Routine == "ExecWithCheckOptions" || pgErr.Routine == "exec_stmt_raise")
 }
 
 // isRefusal reports whether Postgres itself rejected a statement and carried on,

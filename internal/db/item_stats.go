@@ -5,8 +5,6 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-
-	"rowgate/internal/common/fault"
 )
 
 // groupOverhead is roughly what one row of a grouping costs in memory.
@@ -95,33 +93,21 @@ type PeriodCount struct {
 	Count int
 }
 
-// ErrUnknownTimeZone reports a name that is not in the time zone database.
-var ErrUnknownTimeZone = fault.New(fault.BadUserInput, "timeZone must be an IANA name such as Europe/Paris")
-
-// zonesReadAsAbbreviations are IANA names that Postgres would take for fixed offsets, with no summer time.
-var zonesReadAsAbbreviations = map[string]string{
-	"CET": "Europe/Brussels", "MET": "Europe/Brussels", "EET": "Europe/Athens", "WET": "Europe/Lisbon",
-}
-
 // CountByPeriod groups the matching items by a date_trunc unit, oldest first.
 func (tx *Tx) CountByPeriod(ctx context.Context, filter ItemFilter, unit, timeZone string) ([]*PeriodCount, error) {
-	if zone, ok := zonesReadAsAbbreviations[timeZone]; ok {
-		timeZone = zone
-	}
-	args := params{unit, timeZone}
-	from := filter.from(&args)
 	var counts []*PeriodCount
-	err := tx.send(ctx, execute(`select date_trunc($1, i.created_at, $2), count(*)`+from+` group by 1 order by 1`, args...).
-		forEach(func(row pgx.Rows) error {
-			var count PeriodCount
-			if err := row.Scan(&count.Start, &count.Count); err != nil {
-				return err
-			}
-			counts = append(counts, &count)
-			return tx.charge(groupOverhead)
-		}))
-	if sqlState(err) == invalidParameterValue {
-		return nil, ErrUnknownTimeZone.Because(err)
-	}
+	err := tx.sendInZone(ctx, timeZone, func(zoneName string) statement {
+		args := params{unit, zoneName}
+		from := filter.from(&args)
+		return execute(`select date_trunc($1, i.created_at, $2), count(*)`+from+` group by 1 order by 1`, args...).
+			forEach(func(row pgx.Rows) error {
+				var count PeriodCount
+				if err := row.Scan(&count.Start, &count.Count); err != nil {
+					return err
+				}
+				counts = append(counts, &count)
+				return tx.charge(groupOverhead)
+			})
+	})
 	return counts, err
 }

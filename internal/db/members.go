@@ -56,7 +56,7 @@ func (tx *Tx) AddMember(ctx context.Context, group uuid.UUID, who PrincipalRef, 
 		lockMembership(group, member),
 		findPrincipal(group, &found),
 		execute(upsertMembershipSQL, key(group), key(member), admin))
-	if sqlState(err) == insufficientPrivilege {
+	if isDenial(err) {
 		err = whyNotAdmin(ofKind(found, Group), "only a group's admins may add members; to add a group, admins of both")
 	}
 	return ofKind(found, Group), err

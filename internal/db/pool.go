@@ -76,7 +76,7 @@ func (p *pool) adaptToPooler(err error) bool {
 func (p *pool) look(ctx context.Context, sql string, scan func(pgx.Row) error) error {
 	ctx, cancel := context.WithTimeout(ctx, lookTimeout)
 	defer cancel()
-	return p.ask(ctx, execute(sql).forEach(func(row pgx.Rows) error { return scan(row) }))
+	return pgconfig.Discreet(p.ask(ctx, execute(sql).forEach(func(row pgx.Rows) error { return scan(row) })))
 }
 
 // ask runs a statement in a transaction of its own. A pool of the primary
@@ -110,7 +110,7 @@ func (p *pool) acquire(ctx context.Context) (*pgxpool.Conn, error) {
 	conn, err := p.conns.Acquire(ctx)
 	if err != nil {
 		<-p.slots
-		return nil, errNoDatabase.Because(err)
+		return nil, errNoDatabase.Because(pgconfig.Discreet(err))
 	}
 	return conn, nil
 }

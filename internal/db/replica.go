@@ -46,6 +46,9 @@ func openReplica(ctx context.Context, url string, cfg Config) (_ *replica, err e
 	}
 	server := r.pool.conns.Config().ConnConfig
 	r.address = net.JoinHostPort(server.Host, strconv.Itoa(int(server.Port)))
+	if pgconfig.MayHoldPassword(&server.Config) {
+		r.address = "(not shown)"
+	}
 	r.answering, r.giveUp = context.WithCancel(context.Background())
 
 	r.state.fetch = func() (state replicaState, err error) {

@@ -8,10 +8,13 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 )
 
 const (
 	watchInterval = 200 * time.Millisecond
+	// unsupportedInterval keeps a host that lacks a function from filling its own log with errors.
+	unsupportedInterval = 30 * time.Second
 	// flushInterval outlasts the WAL writer's delay, so that one flush is done before the next is asked for.
 	flushInterval = time.Second
 )
@@ -24,18 +27,22 @@ type replicaWatcher struct {
 	log     *slog.Logger
 
 	// The last state logged: a replica that falls behind for a moment makes no noise.
-	loggedInUse, loggedOutOfUse, advised bool
-	askedToFlush                         time.Time
+	loggedInUse, loggedOutOfUse, loggedUnsupported, advised bool
+	askedToFlush                                            time.Time
 }
 
 func (w *replicaWatcher) run(ctx context.Context) {
 	for ctx.Err() == nil {
-		if err := w.check(ctx); ctx.Err() == nil {
+		err, interval := w.check(ctx), watchInterval
+		if ctx.Err() == nil {
 			w.report(ctx, err)
+		}
+		if isUnsupported(err) {
+			interval = unsupportedInterval
 		}
 		select {
 		case <-ctx.Done():
-		case <-time.After(watchInterval):
+		case <-time.After(interval):
 		}
 	}
 }
@@ -79,8 +86,20 @@ func (w *replicaWatcher) report(ctx context.Context, err error) {
 	switch {
 	case err == nil && !w.loggedInUse:
 		w.log.InfoContext(ctx, "a replica is in use")
+	case isUnsupported(err) && !w.loggedUnsupported:
+		w.log.WarnContext(ctx, "a replica cannot be used, and the primary serves its reads: its host lacks or forbids a function that shows "+
+			"how far it has replayed, as Aurora does; grant that function, or leave out --replica-url", "reason", err)
 	case err != nil && !w.loggedOutOfUse:
 		w.log.WarnContext(ctx, "a replica is passed over", "reason", err)
 	}
-	w.loggedInUse, w.loggedOutOfUse = err == nil, err != nil
+	w.loggedInUse, w.loggedOutOfUse, w.loggedUnsupported = err == nil, err != nil, isUnsupported(err)
+}
+
+// isUnsupported reports whether a server that is up will not say where it stands.
+func isUnsupported(err error) bool {
+	if _, connecting := errors.AsType[*pgconn.ConnectError](err); connecting {
+		return false
+	}
+	state := sqlState(err)
+	return state == featureNotSupported || state == undefinedFunction || state == insufficientPrivilege
 }

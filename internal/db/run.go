@@ -44,8 +44,10 @@ func (s *Store) Run(ctx context.Context, caller *auth.Caller, options TxOptions,
 	}
 	var retries retries
 	for {
-		tx := &Tx{pool: s.primary, replicas: replicas, caller: caller, options: options, signIn: signIn, reconnected: retries.reconnected}
-		tx.memory = budget.From(ctx)
+		tx := &Tx{
+			pool: s.primary, replicas: replicas, zones: &s.zones, memory: budget.From(ctx),
+			caller: caller, options: options, signIn: signIn, reconnected: retries.reconnected,
+		}
 		err := tx.run(ctx, work)
 		// Whatever calls for another attempt, the primary is the safer place for it.
 		replicas = nil
@@ -56,6 +58,8 @@ func (s *Store) Run(ctx context.Context, caller *auth.Caller, options TxOptions,
 			if signIn, err = s.catchUpSignIn(ctx, caller, options); err != nil {
 				return err
 			}
+		case tx.hasOtherZoneName:
+			// No attempt is counted: each has one name fewer to try.
 		case err == nil || !retries.allow(ctx, tx):
 			s.countRead(tx)
 			return err

@@ -73,7 +73,7 @@ func (tx *Tx) ShareItems(
 		execute(upsertGrantsSQL, keys(items), key(grantee), string(permission), expiresAt),
 		tx.selectItems(items, fields, &found))
 	switch {
-	case sqlState(err) == insufficientPrivilege:
+	case isDenial(err):
 		return nil, whyNotOwner(held, "sharing")
 	case err == nil && len(found) != len(items):
 		return nil, errRefused

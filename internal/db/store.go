@@ -12,6 +12,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"rowgate/internal/common/pgconfig"
 	"rowgate/migrations"
@@ -39,6 +40,7 @@ type Store struct {
 	// replicas is nil when there are none.
 	replicas *replicaSet
 	log      *slog.Logger
+	zones    zoneNames
 
 	primaryReads, replicaReads atomic.Int64
 }
@@ -65,7 +67,18 @@ func Open(ctx context.Context, cfg Config) (*Store, error) {
 		store.Close()
 		return nil, err
 	}
+	store.warnOfEncoding(ctx)
 	return store, nil
+}
+
+func (s *Store) warnOfEncoding(ctx context.Context) {
+	// Without a connection, requests have more to complain of.
+	_ = s.primary.conns.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
+		if warning := pgconfig.EncodingWarning(conn.Conn().PgConn()); warning != "" {
+			s.log.WarnContext(ctx, "the database deserves a look", "problem", warning)
+		}
+		return nil
+	})
 }
 
 // Ready returns nil when requests can be served.

@@ -35,6 +35,7 @@ type Tx struct {
 	pool *pool
 	// replicas, if set, may take the place of pool when the transaction begins.
 	replicas *replicaSet
+	zones    *zoneNames
 	caller   *auth.Caller
 	options  TxOptions
 	signIn   signInCheck
@@ -50,7 +51,9 @@ type Tx struct {
 	failure error
 	// serverGone is set when the server died or stopped being the primary before COMMIT was sent.
 	serverGone bool
-	bytesRead  int64
+	// hasOtherZoneName is set when the failure is a time zone that the server may know by another name.
+	hasOtherZoneName bool
+	bytesRead        int64
 	// memory is charged for the rows read.
 	memory *budget.Claim
 }
@@ -135,7 +138,7 @@ func (tx *Tx) sendBatch(ctx context.Context, statements []statement) error {
 	if err != nil {
 		lost := tx.conn.Conn().IsClosed()
 		tx.serverGone = lost && ctx.Err() == nil || errors.Is(err, errReconnect) || sqlState(err) == readOnlyTransaction
-		return explain(ctx, err, lost)
+		return explain(ctx, explainEncoding(tx.conn.Conn().PgConn(), err), lost)
 	}
 	if commits {
 		tx.release()

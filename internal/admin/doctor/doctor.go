@@ -84,7 +84,7 @@ func examine(ctx context.Context, databaseURL string, checks ...func(*examinatio
 	}
 	defer func() { _ = conn.Close(context.WithoutCancel(ctx)) }()
 	// Nothing is prepared, so this also works through a pooler.
-	tx, err := conn.BeginTx(ctx, pgx.TxOptions{BeginQuery: `begin isolation level repeatable read read only;
+	tx, err := conn.BeginTx(ctx, pgx.TxOptions{BeginQuery: `begin isolation level repeatable read read only; ` + pgconfig.LocalSettingsSQL + `;
 		set local search_path = pg_catalog; set local jit = off; set local statement_timeout = 0`})
 	if err != nil {
 		return Report{}, err

@@ -3,7 +3,6 @@ package pgconfig
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -31,9 +30,8 @@ func ParseAny(databaseURL string) (*pgxpool.Config, error) {
 
 func parse(databaseURL string, chooseServer func(*pgx.ConnConfig)) (*pgxpool.Config, error) {
 	config, err := pgxpool.ParseConfig(databaseURL)
-	if err != nil {
-		// The driver's message quotes the URL, and cannot always find the password in it.
-		return nil, errors.New("the database URL is malformed: use postgres://user:password@host:5432/database")
+	if err != nil || spillsPassword(databaseURL) {
+		return nil, errMalformed
 	}
 	conn := config.ConnConfig
 	if conn.ConnectTimeout == 0 {
@@ -66,7 +64,11 @@ func Connect(ctx context.Context, databaseURL string) (*pgx.Conn, error) {
 
 // Unreachable turns a failure to connect, which has a line for each attempt, into one line.
 func Unreachable(err error) error {
-	lines := strings.Split(strings.TrimSpace(err.Error()), "\n")
-	return fmt.Errorf("cannot connect to Postgres (%s): check --database-url and that the server is running",
-		strings.TrimSpace(lines[len(lines)-1]))
+	lines := strings.Split(strings.TrimSpace(Discreet(err).Error()), "\n")
+	reason := strings.TrimSpace(lines[len(lines)-1])
+	// A % before two hex digits changes a password, and leaves the URL well formed.
+	if strings.Contains(reason, "failed SASL auth") || strings.Contains(reason, "SQLSTATE 28P01") {
+		return fmt.Errorf("cannot connect to Postgres (%s): check the login in --database-url; %s", reason, passwordAdvice)
+	}
+	return fmt.Errorf("cannot connect to Postgres (%s): check --database-url and that the server is running", reason)
 }
