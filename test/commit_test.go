@@ -23,6 +23,8 @@ type commitCutter struct {
 	delivers bool
 	armed    atomic.Bool
 	commits  atomic.Int64
+	// sends counts the times that a client has spoken.
+	sends atomic.Int64
 }
 
 var commitMessage = []byte("Q\x00\x00\x00\x0bcommit\x00")
@@ -66,6 +68,7 @@ func (c *commitCutter) relay(client net.Conn, postgres string) {
 		if err != nil {
 			return
 		}
+		c.sends.Add(1)
 		if bytes.Contains(buffer[:size], commitMessage) {
 			c.commits.Add(1)
 			if c.armed.Swap(false) {

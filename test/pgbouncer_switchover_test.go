@@ -14,6 +14,7 @@ import (
 
 	"rowgate/internal/dev/localpg"
 	"rowgate/internal/testkit/gatewaytest"
+	"rowgate/internal/testkit/pgtest"
 )
 
 // switchOver promotes the replica, and restarts the primary as a standby that replays nothing more.
@@ -70,6 +71,21 @@ func TestADemotedPrimaryBehindPgBouncerServesNothing(t *testing.T) {
 	assert.Equal(t, 2, scalar[int](t, r.admin(r.primary), `select count(*) from rowgate.items`))
 }
 
+func TestCheckingTheServerCostsAReadNoRoundTripEvenBehindPgBouncer(t *testing.T) {
+	t.Parallel()
+	database := pgtest.Migrated(t, "")
+	for _, url := range []string{database.URL, behindPgBouncer(t, database.URL, "transaction")} {
+		between := startCommitCutter(t, url, true)
+		g, alice := serve(t, between.url, "--pool-size", "1"), newUser(t, "alice")
+		// The first ones sign in and prepare, and one after a pause is preceded by a ping.
+		waitUntil(t, "a read takes one round trip", func() bool {
+			between.sends.Store(0)
+			alice.count(g)
+			return between.sends.Load() == 1
+		})
+	}
+}
+
 func TestSubscribersAndReplicasFollowASwitchoverBehindPgBouncer(t *testing.T) {
 	t.Parallel()
 	r := newReplicated(t, nil)
@@ -99,6 +115,7 @@ func TestAGatewayLeavesAPgBouncerWhoseServerStaysDown(t *testing.T) {
 	g := gatewaytest.Serve(t, both+"&connect_timeout=2", "--rate-limit", "0")
 	r.alice.create(g, "note")
 	require.NoError(t, r.primary.Stop())
+	waitForReadiness(t, g, http.StatusServiceUnavailable)
 	execute(t, r.admin(r.replica), `select pg_promote()`)
 
 	waitForReadiness(t, g, http.StatusOK)
