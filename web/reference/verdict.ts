@@ -1,4 +1,5 @@
 import {
+  type ASTNode,
   type ASTVisitor,
   type DocumentNode,
   executeSync,
@@ -47,7 +48,9 @@ export function judge(schema: GraphQLSchema, request: Request, bound: boolean): 
   } catch (error) {
     return { outcome: "invalid", reason: String(error) };
   }
-  const broken = validate(schema, document, [...specifiedRules, finiteFloats]).find(isInTheSpecification);
+  const broken = validate(schema, document, [...specifiedRules, finiteFloats, oneOfVariables]).find(
+    isInTheSpecification,
+  );
   if (broken) return { outcome: "invalid", reason: broken.message };
 
   const variableValues = JSON.parse(request.variables) as Record<string, unknown>;
@@ -73,14 +76,37 @@ export function judge(schema: GraphQLSchema, request: Request, bound: boolean): 
   };
 }
 
-/** graphql-js refuses two uses of a variable that the specification allows. */
+/** Drops graphql-js's own OneOf rule, and its refusal of a variable in a list within a scalar, which has no type to fit. */
 function isInTheSpecification({ message, nodes = [] }: GraphQLError): boolean {
-  const [variable, use] = nodes;
-  if (variable?.kind !== Kind.VARIABLE_DEFINITION) return true;
-  // A default makes up for a nullable type in a OneOf field.
-  if (message.includes("to be used for OneOf")) return (variable.defaultValue?.kind ?? Kind.NULL) === Kind.NULL;
-  // An entry of a list within a scalar has no type to fit.
-  return !message.endsWith('expecting type "JSON".') || use?.loc?.startToken.prev?.kind === TokenKind.COLON;
+  if (message.includes("to be used for OneOf")) return false;
+  return !message.endsWith('expecting type "JSON".') || followsColon(nodes[1]);
+}
+
+/**
+ * In the specification, a OneOf field takes a variable that is non-null or has a default. graphql-js
+ * takes no account of the default, and checks nothing where the input object itself is non-null.
+ */
+function oneOfVariables(context: ValidationContext): ASTVisitor {
+  return {
+    OperationDefinition(operation) {
+      for (const { node, parentType } of context.getRecursiveVariableUsages(operation)) {
+        const declared = operation.variableDefinitions?.find(({ variable }) => variable.name.value === node.name.value);
+        const mayBeNull =
+          declared?.type.kind !== Kind.NON_NULL_TYPE && (declared?.defaultValue?.kind ?? Kind.NULL) === Kind.NULL;
+        if (mayBeNull && isOneOf(parentType) && followsColon(node))
+          context.reportError(new GraphQLError(`$${node.name.value} may be null`));
+      }
+    },
+  };
+}
+
+function followsColon(node: ASTNode | undefined): boolean {
+  return node?.loc?.startToken.prev?.kind === TokenKind.COLON;
+}
+
+function isOneOf(type: GraphQLInputType | null | undefined): boolean {
+  const named = getNamedType(type);
+  return isInputObjectType(named) && named.isOneOf;
 }
 
 /** The specification refuses a Float that is not finite. graphql-js reads such a literal as Infinity. */
@@ -103,9 +129,7 @@ function hasMisplacedNull(
   return new ValidationContext(schema, document, new TypeInfo(schema), () => {})
     .getRecursiveVariableUsages(getOperationAST(document, request.operationName)!)
     .some(
-      ({ node, type, parentType }) =>
-        given[node.name.value] === null &&
-        (isNonNullType(type) || (isInputObjectType(parentType) && parentType.isOneOf)),
+      ({ node, type, parentType }) => given[node.name.value] === null && (isNonNullType(type) || isOneOf(parentType)),
     );
 }
 
