@@ -101,6 +101,8 @@ func TestHarmlessDeparturesFromTheSpecificationAreServed(t *testing.T) {
 	p.receives(`query ($c: Choice!) { f: named(choice: $c) { name } }`, `{"c": {"__typename": "Thing", "id": "a"}}`, `{"choice":{"id":"a"}}`)
 	p.receives(`{ f: custom(json: {a:1b:2}) }`, `{}`, `{"json":{"a":1,"b":2}}`)
 	p.receives(`query ($ms: Int) { f: custom(json: {at: $ms}) }`, `{"ms": 1700000000000}`, `{"json":{"at":1700000000000}}`)
+	p.receives(`query ($ms: Int = 1700000000000) { f: custom(json: {at: $ms}) }`, `{}`, `{"json":{"at":1700000000000}}`)
+	p.refuses(`query ($ms: Int = 1700000000000) { scalars(int: $ms) }`, `{"ms": 1}`, fault.BadUserInput, "$ms must be a whole number")
 	p.refuses(`query ($ms: Int) { custom(json: {at: $ms}) scalars(int: $ms) }`, `{"ms": 1700000000000}`, fault.BadUserInput, "2147483647")
 }
 

@@ -94,7 +94,7 @@ func markNumbers(value *ast.Value) {
 func coerceLiterals(tree *ast.QueryDocument, values []*ast.Value) {
 	for _, operation := range tree.Operations {
 		for _, variable := range operation.VariableDefinitions {
-			leaveAsWritten(variable.DefaultValue)
+			dropTypes(variable.DefaultValue)
 		}
 	}
 	for _, value := range values {
@@ -115,14 +115,15 @@ func coerceLiterals(tree *ast.QueryDocument, values []*ast.Value) {
 	}
 }
 
-// leaveAsWritten takes the types off a variable's default, which is coerced with the variables, within their bounds.
-func leaveAsWritten(value *ast.Value) {
+// dropTypes keeps a variable's default from growing in the tree: it is coerced with the variables, within their bounds.
+func dropTypes(value *ast.Value) {
 	if value == nil {
 		return
 	}
+	coerceInteger(value)
 	value.ExpectedType, value.Definition = nil, nil
 	for _, child := range value.Children {
-		leaveAsWritten(child.Value)
+		dropTypes(child.Value)
 	}
 }
 
