@@ -35,6 +35,8 @@ func longTimeouts(cfg *Config) { cfg.ReadTimeout, cfg.WriteTimeout = 4*patience,
 
 // crowdOut holds all that large requests may, as other users would.
 func crowdOut(t *testing.T, stage *budget.Budget) (leave func()) {
+	// A request lets go just after its client has the answer.
+	awaitStage(t, stage, func(held int64, _ int) bool { return held == 0 })
 	var claims []*budget.Claim
 	for i, bytes := range []int64{stage.Size() / 8 * 3, stage.Size() / 8 * 3, stage.Size()} {
 		claim := stage.Claim(budget.Owner{byte(i)})
