@@ -21,7 +21,7 @@ import (
 
 var (
 	seed      = flag.Int("seed", 1, "seeds the generated documents")
-	documents = flag.Int("documents", 1000, "how many documents to generate for each schema")
+	documents = flag.Int("documents", 1500, "how many documents to generate for each schema")
 )
 
 // referenceCases is what web/reference/cases.ts prints.

@@ -54,7 +54,17 @@ export class Document {
   /** Writes the document, and returns a request for each of its operations. */
   requests(): Request[] {
     const dice = this.#dice;
-    const operations = dice.several(1, 3, (index) => this.#operation(dice.slips() ? "Op0" : `Op${index}`));
+    const roots = [this.#schema.getQueryType()!, this.#schema.getMutationType()!];
+    const spreads = new Map<GraphQLCompositeType, string>();
+    const sharedSpread = (root: GraphQLCompositeType) => {
+      if (!spreads.has(root)) spreads.set(root, this.#define(root, this.#selections(root, 0)));
+      return spreads.get(root)!;
+    };
+    const usual = dice.pick(roots);
+    const operations = dice.several(1, 3, (index) => {
+      const root = dice.chance(0.8) ? usual : dice.pick(roots);
+      return this.#operation(dice.slips() ? "Op0" : `Op${index}`, root, () => sharedSpread(root));
+    });
     const definitions = [...operations, ...this.#fragments].map(({ text }) => text);
     const query = (dice.chance(0.5) ? definitions : definitions.reverse()).join("\n");
     return operations.map(({ name, variables }) => ({
@@ -64,13 +74,10 @@ export class Document {
     }));
   }
 
-  #operation(name: string) {
+  #operation(name: string, root: GraphQLCompositeType, shared: () => string) {
     const dice = this.#dice;
-    const kind = dice.pick(["query", "mutation"]);
-    const body = this.#selections(
-      (kind === "query" ? this.#schema.getQueryType() : this.#schema.getMutationType())!,
-      0,
-    );
+    const kind = root === this.#schema.getQueryType() ? "query" : "mutation";
+    const body = dice.chance(0.6) ? `{ ${shared()} }` : this.#selections(root, 0);
     const reached = this.#withFragments(body);
     const declarations: string[] = [];
     const given: string[] = [];
@@ -146,9 +153,14 @@ export class Document {
     const on = dice.pick(dice.slips() ? types.filter(({ name }) => !name.startsWith("__")) : types.filter(fits));
     const body = this.#selections(on, depth + 1);
     if (dice.chance(0.3)) return `... on ${on}${this.#directives()} ${body}`;
+    return this.#define(on, body) + this.#directives();
+  }
+
+  /** Adds a fragment, and returns its spread. */
+  #define(on: GraphQLCompositeType, body: string): string {
     const name = `F${this.#fragments.length}_`;
     this.#fragments.push({ name, on, text: `fragment ${name} on ${on} ${body}` });
-    return `...${name}${this.#directives()}`;
+    return `...${name}`;
   }
 
   #field(field: GraphQLField<unknown, unknown>, depth: number): string {
