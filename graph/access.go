@@ -17,11 +17,14 @@ import (
 type explanation struct {
 	routes *routes
 	shares map[uuid.UUID][]explainedShare
+	// holders is the ancestors that hold any of the shares.
+	holders *model.Siblings
 }
 
 type explainedShare struct {
 	grantee uuid.UUID
 	share   *model.Share
+	holder  uuid.NullUUID
 }
 
 func (itemResolver) Access(ctx context.Context, item *model.Item, named *uuid.UUID) ([]*model.AccessPath, error) {
@@ -54,15 +57,15 @@ func (itemResolver) Access(ctx context.Context, item *model.Item, named *uuid.UU
 			if err := engine.PayFor(ctx, max(len(via), 1)); err != nil {
 				return nil, err
 			}
-			paths = append(paths, &model.AccessPath{Share: held.share, Via: via})
+			paths = append(paths, &model.AccessPath{Share: held.share, Via: via, Holder: held.holder, Holders: explained.holders})
 		}
 	}
 	return paths, nil
 }
 
-func explain(ctx context.Context, items []uuid.UUID, user uuid.UUID, mayBeUnknown bool) (explanation, error) {
+func explain(ctx context.Context, items []uuid.UUID, user uuid.UUID, aboutOther bool) (explanation, error) {
 	tx := engine.Tx(ctx)
-	if mayBeUnknown {
+	if aboutOther {
 		found, err := tx.Principal(ctx, user, db.User)
 		if err != nil {
 			return explanation{}, err
@@ -77,13 +80,29 @@ func explain(ctx context.Context, items []uuid.UUID, user uuid.UUID, mayBeUnknow
 	}
 
 	groups := &model.Siblings{}
-	explained := explanation{routes: newRoutes(user, links, groups), shares: map[uuid.UUID][]explainedShare{}}
+	explained := explanation{routes: newRoutes(user, links, groups), shares: map[uuid.UUID][]explainedShare{}, holders: &model.Siblings{}}
 	grantees := slices.AppendSeq([]uuid.UUID{user, db.PublicID}, maps.Keys(explained.routes.groups))
-	rows, err := tx.SharesWith(ctx, items, grantees)
+	rows, err := tx.SharesWith(ctx, items, grantees, !aboutOther)
 	for item, shares := range rows {
 		for _, row := range shares {
-			explained.shares[item] = append(explained.shares[item], explainedShare{row.Grantee.ID, toShare(row, groups)})
+			explained.shares[item] = append(explained.shares[item], explainedShare{row.Grantee.ID, toShare(row.Share, groups), row.From})
+			if row.From.Valid {
+				explained.holders.Add(row.From.UUID)
+			}
 		}
 	}
 	return explained, err
+}
+
+func (accessPathResolver) From(ctx context.Context, path *model.AccessPath) (model.Shareable, error) {
+	if !path.Holder.Valid {
+		return nil, nil
+	}
+	holders, err := model.Load(path.Holders, keyOfField(ctx), func(ids []uuid.UUID) (map[uuid.UUID]*model.Item, error) {
+		return itemsByID(ctx, ids)
+	})
+	if holder := holders[path.Holder.UUID]; holder != nil {
+		return holder, err
+	}
+	return nil, err
 }

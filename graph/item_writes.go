@@ -22,13 +22,37 @@ func only(items []*model.Item, err error) (*model.Item, error) {
 	return items[0], nil
 }
 
+// maxNewShares lets each item of a full batch have ten.
+const maxNewShares = 10 * engine.MaxBatchSize
+
+func toNewItem(input *model.NewItem) (db.NewItem, error) {
+	item := db.NewItem{
+		Value: input.Value, Kind: input.Kind, Data: input.Data,
+		Parent: input.Parent, SharesVisible: input.SharesVisible != nil && *input.SharesVisible,
+	}
+	for _, share := range input.Shares {
+		grantee, err := toRef("shares.with", *share.With)
+		if err != nil {
+			return item, err
+		}
+		item.Shares = append(item.Shares, db.NewShare{With: grantee, Permission: fromPermission(share.Permission), ExpiresAt: share.ExpiresAt})
+	}
+	return item, checkBatchSize("shares", len(input.Shares))
+}
+
 func (mutationResolver) CreateItems(ctx context.Context, inputs []*model.NewItem) ([]*model.Item, error) {
 	if err := checkBatchSize("inputs", len(inputs)); err != nil {
 		return nil, err
 	}
-	contents := make([]db.NewItem, len(inputs))
+	contents, shares := make([]db.NewItem, len(inputs)), 0
 	for i, input := range inputs {
-		contents[i] = db.NewItem(*input)
+		if shares += len(input.Shares); shares > maxNewShares {
+			return nil, fault.New(fault.LimitExceeded, "the new items have more than the limit of %d shares in all", maxNewShares)
+		}
+		var err error
+		if contents[i], err = toNewItem(input); err != nil {
+			return nil, err
+		}
 	}
 	rows, err := engine.Tx(ctx).CreateItems(ctx, contents, needsOf(ctx).item)
 	return toItems(rows), err
@@ -44,6 +68,6 @@ func (mutationResolver) UpdateItem(ctx context.Context, id uuid.UUID, input mode
 	return toItem(engine.Tx(ctx).UpdateItem(ctx, id, changes, ifVersion, needsOf(ctx).item))
 }
 
-func (mutationResolver) DeleteItem(ctx context.Context, id uuid.UUID) (uuid.UUID, error) {
-	return id, engine.Tx(ctx).DeleteItem(ctx, id)
+func (mutationResolver) DeleteItem(ctx context.Context, id uuid.UUID, recursive bool) (uuid.UUID, error) {
+	return id, engine.Tx(ctx).DeleteItems(ctx, []uuid.UUID{id}, recursive)
 }

@@ -23,15 +23,16 @@ func fromPermission(permission model.Permission) db.Permission {
 }
 
 // toItems makes the rows siblings.
-func toItems(rows []*db.Item) []*model.Item {
-	siblings := &model.Siblings{}
+func toItems(rows []*db.Item) []*model.Item { return toSiblings(rows, &model.Siblings{}) }
+
+func toSiblings(rows []*db.Item, siblings *model.Siblings) []*model.Item {
 	items := make([]*model.Item, len(rows))
 	for i, row := range rows {
 		siblings.Add(row.ID)
 		items[i] = &model.Item{
 			ID: row.ID, Value: row.Value, Kind: row.Kind, Data: row.Data,
 			CreatedAt: row.CreatedAt, UpdatedAt: row.UpdatedAt, Version: row.Version,
-			Permission: toPermission(row.Permission), IsPublic: row.IsPublic, Siblings: siblings,
+			Permission: toPermission(row.Permission), IsPublic: row.IsPublic, SharesVisible: row.SharesVisible, Siblings: siblings,
 		}
 		if row.CreatedBy.Valid {
 			items[i].CreatedBy = &model.User{ID: row.CreatedBy.UUID, Name: row.CreatorName}
@@ -54,6 +55,7 @@ func toFilter(createdAfter, createdBefore *time.Time, given *model.ItemFilter) d
 	}
 	filter.Kind, filter.DataContains, filter.CreatedBy = given.Kind, given.DataContains, given.CreatedBy
 	filter.UpdatedAfter, filter.IsPublic = given.UpdatedAfter, given.IsPublic
+	filter.Parent, filter.Within, filter.IsTop = given.Parent, given.Within, given.IsTop
 	if given.Search != nil {
 		filter.Search = *given.Search
 	}
@@ -76,20 +78,24 @@ func (queryResolver) Items(
 		return nil, err
 	}
 	needs := needsOf(ctx)
-	wantMore, wantEarlier := needs.hasNextPage, needs.hasPreviousPage
-	if backward {
-		wantMore, wantEarlier = wantEarlier, wantMore
-	}
-	request.Filter, request.Fields = toFilter(createdAfter, createdBefore, filter), needs.item
-	request.NewestFirst = (orderBy == model.ItemOrderNewest) != backward
-	request.SkipItems = !needs.nodes && !needs.edges && !needs.cursors && !wantMore
-	request.WantEarlier, request.WantTotal = wantEarlier, needs.totalCount
-
-	page, err := engine.Tx(ctx).ItemPage(ctx, request)
+	page, err := engine.Tx(ctx).ItemPage(ctx, needs.complete(request, toFilter(createdAfter, createdBefore, filter), orderBy, backward))
 	if err != nil {
 		return nil, err
 	}
-	return toItemConnection(page, backward, needs.edges), nil
+	return toItemConnection(page, &model.Siblings{}, backward, needs.edges), nil
+}
+
+// complete adds to a request what to list, and what to find out about it.
+func (n *needs) complete(request db.ItemPageRequest, filter db.ItemFilter, orderBy model.ItemOrder, backward bool) db.ItemPageRequest {
+	wantMore, wantEarlier := n.hasNextPage, n.hasPreviousPage
+	if backward {
+		wantMore, wantEarlier = wantEarlier, wantMore
+	}
+	request.Filter, request.Fields = filter, n.item
+	request.NewestFirst = (orderBy == model.ItemOrderNewest) != backward
+	request.SkipItems = !n.nodes && !n.edges && !n.cursors && !wantMore
+	request.WantEarlier, request.WantTotal = wantEarlier, n.totalCount
+	return request
 }
 
 // pageRequest reads Relay's arguments. A page is walked backward when it is
@@ -113,13 +119,13 @@ func pageRequest(first *int, after *string, last *int, before *string) (request 
 	return request, backward, err
 }
 
-func toItemConnection(page db.ItemPage, backward, withEdges bool) *model.ItemConnection {
+func toItemConnection(page db.ItemPage, siblings *model.Siblings, backward, withEdges bool) *model.ItemConnection {
 	info := &model.PageInfo{HasNextPage: page.More, HasPreviousPage: page.Earlier}
 	if backward {
 		slices.Reverse(page.Items)
 		info.HasNextPage, info.HasPreviousPage = page.Earlier, page.More
 	}
-	connection := &model.ItemConnection{Nodes: toItems(page.Items), PageInfo: info, TotalCount: page.Total}
+	connection := &model.ItemConnection{Nodes: toSiblings(page.Items, siblings), PageInfo: info, TotalCount: page.Total}
 	cursor := func(item *model.Item) string { return encodePosition(item.CreatedAt, item.ID) }
 	if count := len(connection.Nodes); count > 0 {
 		info.StartCursor, info.EndCursor = new(cursor(connection.Nodes[0])), new(cursor(connection.Nodes[count-1]))

@@ -2,14 +2,16 @@ package graph
 
 import (
 	"context"
+	"strings"
 
+	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"rowgate/internal/db"
 	"rowgate/internal/engine"
 )
 
-// needs is what is selected beneath one root field, so that one round trip can read it all.
+// needs is what is selected beneath one field that reads items, so that one round trip can read it all.
 type needs struct {
 	item  db.ItemFields
 	stats db.StatsFields
@@ -17,14 +19,50 @@ type needs struct {
 	nodes, edges, cursors, hasNextPage, hasPreviousPage, totalCount bool
 	// loads is set when a nested field makes a round trip of its own.
 	loads bool
+	// further is by response key, for the nested fields that read other items.
+	further map[string]*needs
 }
 
-// needsOf returns what is selected beneath the root field being resolved.
-func needsOf(ctx context.Context) *needs { return engine.PlanOf[*needs](ctx) }
+// needsOf returns what is selected beneath the field being resolved.
+func needsOf(ctx context.Context) *needs {
+	return engine.PlanOf[*needs](ctx).at(graphql.GetFieldContext(ctx))
+}
+
+// at descends from a root field's needs to those of a field inside it.
+func (n *needs) at(field *graphql.FieldContext) *needs {
+	if field == nil {
+		return n
+	}
+	outer := n.at(field.Parent)
+	if field.Field.Field != nil && readsOtherItems(field.Field.Field) {
+		return outer.further[field.Field.Alias]
+	}
+	return outer
+}
+
+func readsOtherItems(field *ast.Field) bool {
+	switch field.Name {
+	case "parent", "ancestors", "children", "from":
+		return true
+	}
+	return false
+}
+
+func (n *needs) addFurther(field *ast.Field) {
+	if n.further == nil {
+		n.further = map[string]*needs{}
+	}
+	if n.further[field.Alias] == nil {
+		n.further[field.Alias] = &needs{}
+	}
+	n.loads = true
+	n.further[field.Alias].add(field)
+}
 
 func (schema) PlanRoot(fields []*ast.Field) engine.RootPlan {
 	beneath := &needs{}
 	for _, field := range fields {
+		beneath.loads = beneath.loads || field.Name == "shareLink"
 		beneath.add(field)
 	}
 	return beneath
@@ -37,7 +75,11 @@ func (n *needs) add(parent *ast.Field) {
 		if engine.IsMeta(field) {
 			continue
 		}
-		switch field.ObjectDefinition.Name + "." + field.Name {
+		if readsOtherItems(field) {
+			n.addFurther(field)
+			continue
+		}
+		switch strings.Replace(field.ObjectDefinition.Name, "Shareable", "Item", 1) + "." + field.Name {
 		case "Item.value":
 			n.item.Value = true
 		case "Item.data":
@@ -46,6 +88,8 @@ func (n *needs) add(parent *ast.Field) {
 			n.item.Permission = true
 		case "Item.isPublic":
 			n.item.IsPublic = true
+		case "Item.sharesVisible":
+			n.item.SharesVisible = true
 		case "User.name", "Principal.name":
 			n.item.CreatorName = n.item.CreatorName || parent.Name == "createdBy"
 		case "Item.access":

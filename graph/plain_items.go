@@ -11,18 +11,19 @@ import (
 	"rowgate/graph/scalar"
 )
 
-var itemImplements = []string{"Item", "Node"}
+var itemImplements = []string{"Item", "Node", "Shareable"}
 
 // plainFields are the fields of Item that need no resolver and cannot fail.
 var plainFields = map[string]func(*model.Item) graphql.Marshaler{
-	"__typename": func(*model.Item) graphql.Marshaler { return scalar.MarshalString("Item") },
-	"id":         func(item *model.Item) graphql.Marshaler { return scalar.MarshalID(item.ID) },
-	"value":      func(item *model.Item) graphql.Marshaler { return scalar.MarshalString(item.Value) },
-	"createdAt":  func(item *model.Item) graphql.Marshaler { return scalar.MarshalDateTime(item.CreatedAt) },
-	"updatedAt":  func(item *model.Item) graphql.Marshaler { return scalar.MarshalDateTime(item.UpdatedAt) },
-	"version":    func(item *model.Item) graphql.Marshaler { return scalar.MarshalInt(item.Version) },
-	"permission": func(item *model.Item) graphql.Marshaler { return item.Permission },
-	"isPublic":   func(item *model.Item) graphql.Marshaler { return graphql.MarshalBoolean(item.IsPublic) },
+	"__typename":    func(*model.Item) graphql.Marshaler { return scalar.MarshalString("Item") },
+	"id":            func(item *model.Item) graphql.Marshaler { return scalar.MarshalID(item.ID) },
+	"value":         func(item *model.Item) graphql.Marshaler { return scalar.MarshalString(item.Value) },
+	"createdAt":     func(item *model.Item) graphql.Marshaler { return scalar.MarshalDateTime(item.CreatedAt) },
+	"updatedAt":     func(item *model.Item) graphql.Marshaler { return scalar.MarshalDateTime(item.UpdatedAt) },
+	"version":       func(item *model.Item) graphql.Marshaler { return scalar.MarshalInt(item.Version) },
+	"permission":    func(item *model.Item) graphql.Marshaler { return item.Permission },
+	"isPublic":      func(item *model.Item) graphql.Marshaler { return graphql.MarshalBoolean(item.IsPublic) },
+	"sharesVisible": func(item *model.Item) graphql.Marshaler { return graphql.MarshalBoolean(item.SharesVisible) },
 	"kind": func(item *model.Item) graphql.Marshaler {
 		if item.Kind == nil {
 			return graphql.Null

@@ -38,6 +38,8 @@ func toPrincipal(row db.Principal, groups *model.Siblings) model.Principal {
 		return &model.Public{ID: row.ID, Name: row.Name}
 	case db.Invitation:
 		return &model.Invitation{ID: row.ID, Name: row.Name}
+	case db.ShareLink:
+		return &model.ShareLink{ID: row.ID, Name: row.Name}
 	default:
 		return toUser(&row)
 	}

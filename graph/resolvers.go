@@ -11,6 +11,7 @@ type (
 	subscriptionResolver         struct{}
 	itemResolver                 struct{}
 	itemStatsResolver            struct{}
+	accessPathResolver           struct{}
 	groupResolver                struct{}
 	viewerResolver               struct{}
 	shareConnectionResolver      struct{}
@@ -24,6 +25,7 @@ func (resolvers) Mutation() generated.MutationResolver         { return mutation
 func (resolvers) Subscription() generated.SubscriptionResolver { return subscriptionResolver{} }
 func (resolvers) Item() generated.ItemResolver                 { return itemResolver{} }
 func (resolvers) ItemStats() generated.ItemStatsResolver       { return itemStatsResolver{} }
+func (resolvers) AccessPath() generated.AccessPathResolver     { return accessPathResolver{} }
 func (resolvers) Group() generated.GroupResolver               { return groupResolver{} }
 func (resolvers) Viewer() generated.ViewerResolver             { return viewerResolver{} }
 

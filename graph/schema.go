@@ -40,13 +40,14 @@ func NewExecutor(store *db.Store, limits Limits, log *slog.Logger) *Executor {
 // schema plugs the resolvers into the engine.
 type schema struct{ graphql.ExecutableSchema }
 
-func (schema) Aggregates(field *ast.Field) bool {
+func (schema) Aggregates(field, parent *ast.Field) bool {
 	switch field.Name {
 	case "itemCount", "byKind", "byPeriod":
 		return true
 	case "count", "totalCount":
 		on := field.ObjectDefinition.Name
-		return on == "ItemStats" || on == "ItemConnection"
+		// All the children of a page of items are counted at once, and paid for then.
+		return on == "ItemStats" || on == "ItemConnection" && parent.Name != "children"
 	}
 	return false
 }

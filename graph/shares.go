@@ -63,3 +63,11 @@ func (mutationResolver) UnshareItem(ctx context.Context, itemID uuid.UUID, with 
 	}
 	return toItem(engine.Tx(ctx).UnshareItem(ctx, itemID, grantee, needsOf(ctx).item))
 }
+
+func (mutationResolver) SetSharesVisible(ctx context.Context, on uuid.UUID, visible bool) (model.Shareable, error) {
+	item, err := toItem(engine.Tx(ctx).SetSharesVisible(ctx, on, visible, needsOf(ctx).item))
+	if item == nil {
+		return nil, err
+	}
+	return item, nil
+}

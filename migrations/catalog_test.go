@@ -55,7 +55,7 @@ const writableSQL = `select concat_ws(' ', relname, action, string_agg(attname, 
 		and has_table_privilege('rowgate_app', c.oid, action)`
 
 var writable = []string{
-	"items insert data,kind,value", "items update data,kind,value", "items delete",
+	"items insert data,kind,parent_id,shares_visible,value", "items update data,kind,parent_id,shares_visible,value", "items delete",
 	"grants insert expires_at,item_id,permission,principal_id", "grants update expires_at,permission", "grants delete",
 	"principals insert name", "principals update name", "principals delete",
 	"groups insert name", "groups update name", "groups delete",

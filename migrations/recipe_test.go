@@ -90,11 +90,15 @@ func TestNobodyRaisesTheirOwnPermission(t *testing.T) {
 		ann.Share(item, accesstest.GroupRef(writer.CreateGroup("writer's own")), "READ")
 
 		otherColumns := w.Column(`select attname::text from pg_attribute
-			where attrelid = 'rowgate.items'::regclass and attnum > 0 and not attisdropped and attname not in ('value', 'kind', 'data')`)
+			where attrelid = 'rowgate.items'::regclass and attnum > 0 and not attisdropped and attname not in ('value', 'kind', 'data', 'parent_id', 'shares_visible')`)
 		require.Contains(t, otherColumns, "created_by")
 		for _, column := range otherColumns {
 			writer.Raises(accesstest.Denied, `update rowgate.items set `+column+` = default`)
 		}
+		writer.Raises(accesstest.Denied, `update rowgate.items set shares_visible = true`)
+		own := writer.Create("writer's own")
+		writer.Raises(accesstest.Denied, `update rowgate.items set parent_id = $1 where id = $2`, own, item)
+		writer.Writes(`delete from rowgate.items where id = $1`, own)
 
 		for _, user := range []*accesstest.User{reader, writer, stranger} {
 			insert := `insert into rowgate.grants (item_id, principal_id, permission) values ('` + item + `', rowgate.caller_id(), 'owner')`

@@ -16,7 +16,8 @@ CREATE TYPE rowgate.audit_action AS ENUM (
     'updated',
     'shared',
     'unshared',
-    'deleted'
+    'deleted',
+    'moved'
 );
 
 CREATE TYPE rowgate.permission AS ENUM (
@@ -29,7 +30,8 @@ CREATE TYPE rowgate.principal_kind AS ENUM (
     'user',
     'group',
     'public',
-    'invitation'
+    'invitation',
+    'link'
 );
 
 CREATE TYPE rowgate_private.change_kind AS ENUM (
@@ -40,6 +42,8 @@ CREATE TYPE rowgate_private.change_kind AS ENUM (
     'left',
     'many'
 );
+
+CREATE DOMAIN rowgate_private.id_chunk AS uuid[];
 
 CREATE FUNCTION rowgate.administers(group_id uuid) RETURNS boolean
     LANGUAGE plpgsql STABLE
@@ -59,6 +63,60 @@ CREATE FUNCTION rowgate.caller_id() RETURNS uuid
     LANGUAGE sql STABLE
     RETURN (rowgate.claimed_ids())[1];
 
+CREATE TABLE rowgate.items (
+    id uuid DEFAULT ((OVERLAY(lpad(to_hex(((EXTRACT(epoch FROM clock_timestamp()) * (4096000)::numeric))::bigint), 15, '0'::text) PLACING '7'::text FROM 13 FOR 0) || "right"((gen_random_uuid())::text, 17)))::uuid NOT NULL,
+    created_at timestamp with time zone DEFAULT now() NOT NULL,
+    updated_at timestamp with time zone DEFAULT now() NOT NULL,
+    created_by uuid DEFAULT rowgate.caller_id(),
+    version integer DEFAULT 1 NOT NULL,
+    value text NOT NULL,
+    kind text,
+    data jsonb,
+    readers uuid[] DEFAULT '{}'::uuid[] NOT NULL,
+    expiries timestamp with time zone[],
+    parent_id uuid,
+    shares_visible boolean DEFAULT false NOT NULL,
+    ancestors uuid[],
+    is_folder boolean DEFAULT false NOT NULL
+);
+
+CREATE VIEW rowgate_private.item_ancestors AS
+ SELECT i.id AS item_id,
+    above.id,
+    ((cardinality(i.ancestors) + 1) - (above.place)::integer) AS distance
+   FROM rowgate.items i,
+    LATERAL unnest(i.ancestors) WITH ORDINALITY above(id, place);
+
+CREATE VIEW rowgate_private.visible_items WITH (security_invoker='true') AS
+ SELECT items.id,
+    items.created_at,
+    items.updated_at,
+    items.created_by,
+    items.version,
+    items.value,
+    items.kind,
+    items.data,
+    items.parent_id,
+    items.shares_visible
+   FROM rowgate.items;
+
+CREATE FUNCTION rowgate.ancestors_of(item uuid) RETURNS TABLE(id uuid, distance integer)
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ SELECT above.id,
+     above.distance
+    FROM ( SELECT a.id,
+             a.distance,
+             bool_and((( SELECT true
+                    FROM rowgate_private.visible_items i
+                   WHERE (i.id = a.id)) IS NOT NULL)) OVER (ORDER BY a.distance) AS unbroken
+            FROM rowgate_private.item_ancestors a
+           WHERE ((a.item_id = ancestors_of.item) AND ( SELECT true
+                    FROM rowgate_private.visible_items i
+                   WHERE (i.id = ancestors_of.item)))) above
+   WHERE above.unbroken;
+END;
+
 CREATE FUNCTION rowgate.caller_principals() RETURNS uuid[]
     LANGUAGE plpgsql STABLE SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -66,10 +124,19 @@ CREATE FUNCTION rowgate.caller_principals() RETURNS uuid[]
     AS $$
 declare
   claimed uuid[] := rowgate.claimed_ids();
+  anyones uuid[] := array[rowgate.public_id()];
   groups uuid[];
 begin
+  if current_setting('rowgate.link', true) <> '' then
+    anyones := array_remove(anyones || rowgate.link_id(), null);
+  end if;
   if claimed[1] is null then
-    return array[rowgate.public_id()];
+    return anyones;
+  elsif rowgate_private.may_be_link(claimed[1]) then
+    -- Only its secret opens a link.
+    if exists (select from rowgate.principals where id = claimed[1] and link_hash is not null) then
+      return anyones;
+    end if;
   end if;
 
   groups := array(select group_id from rowgate.memberships where member_id = claimed[1]);
@@ -90,7 +157,7 @@ begin
         select id from reached);
     end if;
   end if;
-  return array[claimed[1], rowgate.public_id()] || groups;
+  return claimed[1] || anyones || groups;
 end
 $$;
 
@@ -145,6 +212,133 @@ CREATE FUNCTION rowgate.fold_case(original text) RETURNS text
 CREATE FUNCTION rowgate.contains_text(value text, search text) RETURNS boolean
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN (strpos(rowgate.fold_case(value), rowgate.fold_case(search)) > 0);
+
+CREATE FUNCTION rowgate.public_id() RETURNS uuid
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN '00000000-0000-0000-0000-000000000000'::uuid;
+
+CREATE FUNCTION rowgate_private.new_link(key text, name text) RETURNS uuid
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $_$
+declare
+  link uuid := overlay(gen_random_uuid()::text placing '8' from 15);
+begin
+  if (key collate "C" ~ '^[0-9a-f]{64}$') is not true then
+    raise exception 'a link''s key is the SHA-256 of its secret, in lower-case hexadecimal' using errcode = 'RG400';
+  end if;
+  if name is not null then
+    perform rowgate_private.require_name('name', name);
+  end if;
+  insert into rowgate.principals (id, kind, name, created_by, link_hash)
+    values (link, 'link', name, null, sha256(convert_to(key, 'UTF8')));
+  return link;
+end
+$_$;
+
+CREATE TABLE rowgate.grants (
+    item_id uuid NOT NULL,
+    principal_id uuid NOT NULL,
+    item_created_at timestamp with time zone NOT NULL,
+    permission rowgate.permission DEFAULT 'read'::rowgate.permission NOT NULL,
+    expires_at timestamp with time zone,
+    on_folder boolean DEFAULT false NOT NULL,
+    CONSTRAINT expiry_has_four_digit_year CHECK ((expires_at < '10000-01-01 00:00:00+00'::timestamp with time zone)),
+    CONSTRAINT public_only_reads CHECK (((principal_id <> rowgate.public_id()) OR (permission = 'read'::rowgate.permission)))
+);
+
+CREATE FUNCTION rowgate.create_link(item uuid, key text, permission rowgate.permission DEFAULT 'read'::rowgate.permission, expires_at timestamp with time zone DEFAULT NULL::timestamp with time zone, name text DEFAULT NULL::text) RETURNS uuid
+    LANGUAGE sql
+    BEGIN ATOMIC
+ WITH link AS MATERIALIZED (
+          SELECT rowgate_private.new_link(create_link.key, create_link.name) AS id
+         ), shared AS (
+          INSERT INTO rowgate.grants (item_id, principal_id, permission, expires_at)  SELECT create_link.item AS item,
+                     link_1.id,
+                     create_link.permission AS permission,
+                     create_link.expires_at AS expires_at
+                    FROM link link_1
+         )
+  SELECT link.id
+    FROM link;
+END;
+
+CREATE FUNCTION rowgate_private.lock_items_and_folders(items uuid[], folders uuid[]) RETURNS void
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  perform rowgate_private.take_turn(items, folders);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.writable(items uuid[]) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  return array(select item from unnest(items) item where (
+    select true from rowgate.held_shares where item_id = item and can_write limit 1));
+end
+$$;
+
+CREATE FUNCTION rowgate.lock_move(items uuid[], folders uuid[] DEFAULT '{}'::uuid[]) RETURNS void
+    LANGUAGE sql
+    RETURN rowgate_private.lock_items_and_folders(rowgate_private.writable(items), rowgate_private.writable(folders));
+
+CREATE FUNCTION rowgate_private.require_visible(ids uuid[]) RETURNS void
+    LANGUAGE plpgsql STABLE
+    AS $$
+begin
+  if exists (select from unnest(ids) item where rowgate.permission_on(item) is null) then
+    raise exception 'no such item' using errcode = 'RG404';
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.try_delete(ids uuid[], recursive boolean) RETURNS void
+    LANGUAGE plpgsql
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  doomed uuid[] := ids;
+  deleted uuid[];
+begin
+  if exists (select from unnest(ids) item where rowgate.permission_on(item) <> 'owner'
+    and (rowgate.permission_on((select parent_id from rowgate.items where id = item)) >= 'write') is not true)
+  then
+    raise exception 'deleting this item needs OWNER permission, or WRITE on its parent' using errcode = 'RG403';
+  end if;
+
+  if recursive then
+    doomed := array(
+      select distinct id from (
+        select unnest(ids)
+        union all
+        select inside.id from unnest(ids) item, lateral (select id from rowgate.items_inside(item, deep => true, first_batch => 1000) limit 20001) inside
+      ) found (id) limit 20001);
+    if cardinality(doomed) > 20000 then
+      raise exception 'one request may move or delete at most 20000 items, counting all that is inside them: do it in parts'
+        using errcode = 'RG413';
+    end if;
+  elsif exists (select from unnest(ids) item, lateral (select from rowgate.items_inside(item) where id <> all (ids) limit 1) inside) then
+    raise exception 'the item holds others: move them out first, or delete it with recursive' using errcode = 'RG409';
+  end if;
+
+  with gone as (delete from rowgate.items where id = any (doomed) returning id) select array_agg(id) into deleted from gone;
+  if exists (select unnest(ids) except select unnest(deleted)) then
+    raise exception 'the database''s policies do not allow this' using errcode = 'RG403';
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate.delete_items(ids uuid[], recursive boolean DEFAULT false) RETURNS void
+    LANGUAGE sql
+    BEGIN ATOMIC
+ SELECT rowgate.lock_move(ids) AS lock_move;
+ SELECT rowgate_private.require_visible(ids) AS require_visible;
+ SELECT rowgate_private.try_delete(ids, recursive) AS try_delete;
+END;
 
 CREATE FUNCTION rowgate_private.describe_principal(principal uuid) RETURNS TABLE(kind rowgate.principal_kind, name text, issuer_managed boolean)
     LANGUAGE plpgsql STABLE SECURITY DEFINER ROWS 1
@@ -275,30 +469,6 @@ begin
 end
 $$;
 
-CREATE TABLE rowgate.items (
-    id uuid DEFAULT ((OVERLAY(lpad(to_hex(((EXTRACT(epoch FROM clock_timestamp()) * (4096000)::numeric))::bigint), 15, '0'::text) PLACING '7'::text FROM 13 FOR 0) || "right"((gen_random_uuid())::text, 17)))::uuid NOT NULL,
-    created_at timestamp with time zone DEFAULT now() NOT NULL,
-    updated_at timestamp with time zone DEFAULT now() NOT NULL,
-    created_by uuid DEFAULT rowgate.caller_id(),
-    version integer DEFAULT 1 NOT NULL,
-    value text NOT NULL,
-    kind text,
-    data jsonb,
-    readers uuid[] DEFAULT '{}'::uuid[] NOT NULL,
-    expiries timestamp with time zone[]
-);
-
-CREATE VIEW rowgate_private.visible_items WITH (security_invoker='true') AS
- SELECT items.id,
-    items.created_at,
-    items.updated_at,
-    items.created_by,
-    items.version,
-    items.value,
-    items.kind,
-    items.data
-   FROM rowgate.items;
-
 CREATE FUNCTION rowgate.items_containing(search text) RETURNS TABLE(id uuid, created_at timestamp with time zone, updated_at timestamp with time zone, created_by uuid, version integer, value text, kind text, data jsonb)
     LANGUAGE sql STABLE
     BEGIN ATOMIC
@@ -341,7 +511,7 @@ CREATE FUNCTION rowgate.items_containing(search text) RETURNS TABLE(id uuid, cre
             FROM proposed) AND rowgate.contains_text(i.value, items_containing.search));
 END;
 
-CREATE FUNCTION rowgate_private.next_batch(newest boolean, at_least rowgate.permission, only_public boolean, search text, INOUT after_at timestamp with time zone, INOUT after_id uuid, INOUT before_at timestamp with time zone, INOUT before_id uuid, INOUT size integer, OUT ids uuid[]) RETURNS record
+CREATE FUNCTION rowgate_private.next_visible(newest boolean, at_least rowgate.permission, only_public boolean, search text, with_inherited boolean, INOUT after_at timestamp with time zone, INOUT after_id uuid, INOUT before_at timestamp with time zone, INOUT before_id uuid, INOUT size integer, OUT ids uuid[]) RETURNS record
     LANGUAGE plpgsql STABLE SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
     SET plan_cache_mode TO 'force_generic_plan'
@@ -350,6 +520,8 @@ CREATE FUNCTION rowgate_private.next_batch(newest boolean, at_least rowgate.perm
     AS $$
 declare
   principals uuid[] := rowgate.caller_principals();
+  -- The principals, then the folders that are shared with them.
+  sources uuid[];
   times timestamptz[];
   merged integer := 0;
   chunk integer := 4;
@@ -358,7 +530,8 @@ declare
   high_at timestamptz := before_at;
   high_id uuid := before_id;
 begin
-  if only_public then
+  -- Without a user, a link's bearer only reads.
+  if only_public or at_least > 'read' and rowgate.caller_id() is null then
     principals := array[rowgate.public_id()];
   end if;
 
@@ -370,18 +543,24 @@ begin
           lateral (select id, created_at as at from rowgate_private.all_items where id = candidate offset 0) i
         where (i.at, i.id) > (after_at, after_id) and (i.at, i.id) < (before_at, before_id)
           -- Whether the caller may read it is left to the policy.
-          and (at_least = 'read' and not only_public or (select true from rowgate.grants g
-            where g.item_id = i.id and g.principal_id = any (principals)
-              and g.permission >= at_least and (g.expires_at is null or g.expires_at > now()) limit 1))
+          and (at_least = 'read' and not only_public or (select true from rowgate_private.reaching_grants g
+            where g.item_id = i.id and g.principal_id = any (principals) and g.permission >= at_least limit 1))
         order by case when newest then i.at end desc, case when newest then i.id end desc, i.at, i.id);
       size := 0;
       return;
     end if;
   end if;
 
-  -- Principals are merged in growing chunks. Once the batch is full, its last item
+  sources := principals || array(
+    select item_id from rowgate.grants
+    where with_inherited and on_folder and principal_id = any (principals)
+      and permission >= at_least and (expires_at is null or expires_at > now())
+    -- Newer folders mostly hold newer items, and so tighten the bounds soonest.
+    order by case when newest then item_id end desc, item_id);
+
+  -- Sources are merged in growing chunks. Once the batch is full, its last item
   -- bounds the next chunk's scans, and most of those end at their first entry.
-  while merged < cardinality(principals) loop
+  while merged < cardinality(sources) loop
     select array_agg(id), array_agg(at) into ids, times from (
       select distinct case when newest then at end as newest_at, case when newest then id end as newest_id, at, id
       from (
@@ -389,6 +568,9 @@ begin
         union all
         select g.* from unnest(principals[merged + 1 : merged + chunk]) principal,
           rowgate_private.first_grants(principal, newest, low_at, low_id, high_at, high_id, at_least, size) g
+        union all
+        select a.* from unnest(sources[greatest(merged, cardinality(principals)) + 1 : merged + chunk]) folder,
+          rowgate_private.first_inside(folder, newest, low_at, low_id, high_at, high_id, size) a
       ) candidates (at, id)
       order by 1 desc, 2 desc, 3, 4 limit size
     ) best;
@@ -421,13 +603,13 @@ CREATE FUNCTION rowgate.items_in_order(newest boolean DEFAULT true, after_at tim
     LANGUAGE sql STABLE
     BEGIN ATOMIC
  WITH RECURSIVE batch AS (
-          SELECT next_batch.after_at,
-             next_batch.after_id,
-             next_batch.before_at,
-             next_batch.before_id,
-             next_batch.size,
-             next_batch.ids
-            FROM rowgate_private.next_batch(items_in_order.newest, items_in_order.at_least, items_in_order.only_public, NULL::text, items_in_order.after_at, items_in_order.after_id, items_in_order.before_at, items_in_order.before_id, GREATEST(items_in_order.first_batch, 1)) next_batch(after_at, after_id, before_at, before_id, size, ids)
+          SELECT next_visible.after_at,
+             next_visible.after_id,
+             next_visible.before_at,
+             next_visible.before_id,
+             next_visible.size,
+             next_visible.ids
+            FROM rowgate_private.next_visible(items_in_order.newest, items_in_order.at_least, items_in_order.only_public, NULL::text, true, items_in_order.after_at, items_in_order.after_id, items_in_order.before_at, items_in_order.before_id, GREATEST(items_in_order.first_batch, 1)) next_visible(after_at, after_id, before_at, before_id, size, ids)
          UNION ALL
           SELECT following.after_at,
              following.after_id,
@@ -436,7 +618,7 @@ CREATE FUNCTION rowgate.items_in_order(newest boolean DEFAULT true, after_at tim
              following.size,
              following.ids
             FROM batch b,
-             LATERAL rowgate_private.next_batch(items_in_order.newest, items_in_order.at_least, items_in_order.only_public, items_in_order.search, b.after_at, b.after_id, b.before_at, b.before_id, b.size) following(after_at, after_id, before_at, before_id, size, ids)
+             LATERAL rowgate_private.next_visible(items_in_order.newest, items_in_order.at_least, items_in_order.only_public, items_in_order.search, true, b.after_at, b.after_id, b.before_at, b.before_id, b.size) following(after_at, after_id, before_at, before_id, size, ids)
            WHERE (b.size > 0)
          )
   SELECT item.id,
@@ -463,6 +645,154 @@ CREATE FUNCTION rowgate.items_in_order(newest boolean DEFAULT true, after_at tim
    WHERE ((items_in_order.search IS NULL) OR rowgate.contains_text(item.value, items_in_order.search));
 END;
 
+CREATE FUNCTION rowgate_private.next_inside(folder uuid, deep boolean, newest boolean, INOUT after_at timestamp with time zone, INOUT after_id uuid, INOUT before_at timestamp with time zone, INOUT before_id uuid, INOUT size integer, OUT ids uuid[]) RETURNS record
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'off'
+    SET enable_sort TO 'off'
+    SET jit TO 'off'
+    AS $$
+declare
+  times timestamptz[];
+begin
+  if deep then
+    select array_agg(id), array_agg(at) into ids, times
+    from rowgate_private.first_inside(folder, newest, after_at, after_id, before_at, before_id, size);
+  else
+    with between_bounds as not materialized (
+      select created_at, id from rowgate_private.all_items
+      where parent_id = folder and (created_at, id) > (after_at, after_id) and (created_at, id) < (before_at, before_id)
+    )
+    select array_agg(id), array_agg(created_at) into ids, times from (
+      (select * from between_bounds where newest order by 1 desc, 2 desc limit size)
+      union all
+      (select * from between_bounds where not newest order by 1, 2 limit size)
+    ) children;
+  end if;
+
+  if ids[size] is null then
+    size := 0;
+    return;
+  elsif newest then
+    before_at := times[size];
+    before_id := ids[size];
+  else
+    after_at := times[size];
+    after_id := ids[size];
+  end if;
+  size := least(size * 4, 100000);
+end
+$$;
+
+CREATE FUNCTION rowgate.items_inside(folder uuid, deep boolean DEFAULT false, newest boolean DEFAULT true, after_at timestamp with time zone DEFAULT '-infinity'::timestamp with time zone, after_id uuid DEFAULT 'ffffffff-ffff-ffff-ffff-ffffffffffff'::uuid, before_at timestamp with time zone DEFAULT 'infinity'::timestamp with time zone, before_id uuid DEFAULT '00000000-0000-0000-0000-000000000000'::uuid, first_batch integer DEFAULT 50) RETURNS SETOF rowgate_private.visible_items
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ WITH RECURSIVE batch AS (
+          SELECT next_inside.after_at,
+             next_inside.after_id,
+             next_inside.before_at,
+             next_inside.before_id,
+             next_inside.size,
+             next_inside.ids
+            FROM rowgate_private.next_inside(items_inside.folder, items_inside.deep, items_inside.newest, items_inside.after_at, items_inside.after_id, items_inside.before_at, items_inside.before_id, GREATEST(items_inside.first_batch, 1)) next_inside(after_at, after_id, before_at, before_id, size, ids)
+           WHERE ( SELECT true
+                    FROM rowgate_private.visible_items i
+                   WHERE (i.id = items_inside.folder))
+         UNION ALL
+          SELECT following.after_at,
+             following.after_id,
+             following.before_at,
+             following.before_id,
+             following.size,
+             following.ids
+            FROM batch b,
+             LATERAL rowgate_private.next_inside(items_inside.folder, items_inside.deep, items_inside.newest, b.after_at, b.after_id, b.before_at, b.before_id, b.size) following(after_at, after_id, before_at, before_id, size, ids)
+           WHERE (b.size > 0)
+         )
+  SELECT item.id,
+     item.created_at,
+     item.updated_at,
+     item.created_by,
+     item.version,
+     item.value,
+     item.kind,
+     item.data,
+     item.parent_id,
+     item.shares_visible
+    FROM batch,
+     LATERAL unnest(batch.ids) candidate(candidate),
+     LATERAL ( SELECT i.id,
+             i.created_at,
+             i.updated_at,
+             i.created_by,
+             i.version,
+             i.value,
+             i.kind,
+             i.data,
+             i.parent_id,
+             i.shares_visible
+            FROM rowgate_private.visible_items i
+           WHERE (i.id = candidate.candidate)
+          OFFSET 0) item;
+END;
+
+CREATE FUNCTION rowgate_private.ids_within(folder uuid) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return array(select item_id from rowgate.ancestry where ancestor_id = folder);
+end
+$$;
+
+CREATE FUNCTION rowgate.items_within(folder uuid) RETURNS SETOF rowgate_private.visible_items
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ SELECT i.id,
+     i.created_at,
+     i.updated_at,
+     i.created_by,
+     i.version,
+     i.value,
+     i.kind,
+     i.data,
+     i.parent_id,
+     i.shares_visible
+    FROM rowgate_private.visible_items i
+   WHERE (i.id = ANY (( SELECT rowgate_private.ids_within(f.id) AS ids_within
+            FROM rowgate_private.visible_items f
+           WHERE (f.id = items_within.folder))::uuid[]));
+END;
+
+CREATE FUNCTION rowgate.link_id() RETURNS uuid
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return (select id from rowgate.principals where link_hash = sha256(convert_to(current_setting('rowgate.link', true), 'UTF8')));
+end
+$$;
+
+CREATE FUNCTION rowgate.link_item(link uuid) RETURNS uuid
+    LANGUAGE sql STABLE
+    RETURN (SELECT grants.item_id FROM rowgate.grants WHERE ((grants.principal_id = link_item.link) AND ((SELECT (describe_principal.kind)::text AS kind FROM rowgate_private.describe_principal(link_item.link) describe_principal(kind, name, issuer_managed)) = 'link'::text)));
+
+CREATE FUNCTION rowgate.lock_edit(item uuid) RETURNS void
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  if exists (select from rowgate.ancestry where item_id = item) then
+    if rowgate_private.granted_on(item) >= 'write' then
+      perform rowgate_private.share_tree(item);
+    end if;
+  end if;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.lock_principals(ids uuid[]) RETURNS void
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -481,55 +811,61 @@ CREATE FUNCTION rowgate.lock_membership(group_id uuid, member_id uuid) RETURNS v
    WHERE (rowgate.administers(group_id) OR ((group_id = ANY (rowgate.caller_principals())) AND ((member_id = rowgate.caller_id()) OR rowgate.administers(member_id))));
 END;
 
-CREATE FUNCTION rowgate.public_id() RETURNS uuid
-    LANGUAGE sql IMMUTABLE PARALLEL SAFE
-    RETURN '00000000-0000-0000-0000-000000000000'::uuid;
-
 CREATE FUNCTION rowgate_private.lock_items(items uuid[]) RETURNS void
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
-    SET plan_cache_mode TO 'force_generic_plan'
     AS $$
 begin
-  perform from rowgate_private.all_items where id = any (items) order by id for no key update;
+  perform rowgate_private.take_turn(items, '{}');
 end
 $$;
 
-CREATE TABLE rowgate.grants (
-    item_id uuid NOT NULL,
-    principal_id uuid NOT NULL,
-    item_created_at timestamp with time zone NOT NULL,
-    permission rowgate.permission DEFAULT 'read'::rowgate.permission NOT NULL,
-    expires_at timestamp with time zone,
-    CONSTRAINT expiry_has_four_digit_year CHECK ((expires_at < '10000-01-01 00:00:00+00'::timestamp with time zone)),
-    CONSTRAINT public_only_reads CHECK (((principal_id <> rowgate.public_id()) OR (permission = 'read'::rowgate.permission)))
-);
-
-CREATE VIEW rowgate_private.caller_grants AS
- SELECT grants.item_id,
-    grants.principal_id,
-    grants.permission
-   FROM rowgate.grants
-  WHERE ((grants.principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[])) AND ((grants.expires_at IS NULL) OR (grants.expires_at > now())));
-
-CREATE VIEW rowgate.held_shares WITH (security_invoker='true', security_barrier='true') AS
- SELECT g.item_id,
-    g.principal_id,
-    g.permission,
-    (g.permission >= 'write'::rowgate.permission) AS can_write,
-    (g.permission = 'owner'::rowgate.permission) AS is_owner,
-    (g.principal_id = rowgate.public_id()) AS is_public
-   FROM rowgate_private.caller_grants g
-  WHERE ( SELECT true
-           FROM rowgate_private.visible_items i
-          WHERE (i.id = g.item_id));
+CREATE FUNCTION rowgate_private.with_shares_to_change(items uuid[]) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  return array(select item from unnest(items) item where (
+    select true from rowgate.held_shares
+    where item_id = item and (is_owner or principal_id = (select rowgate.caller_id())) limit 1));
+end
+$$;
 
 CREATE FUNCTION rowgate.lock_shares(items uuid[]) RETURNS void
     LANGUAGE sql
+    RETURN rowgate_private.lock_items(rowgate_private.with_shares_to_change(items));
+
+CREATE FUNCTION rowgate_private.try_move(ids uuid[], destination uuid) RETURNS void
+    LANGUAGE plpgsql
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  moved bigint;
+begin
+  if rowgate.permission_on(destination) = 'read' then
+    raise exception 'moving into this item needs WRITE permission on it' using errcode = 'RG403';
+  end if;
+  -- Judged even for an item that is there already, or the answer would tell a hidden parent from none.
+  if exists (select from unnest(ids) item where rowgate.permission_on(item) <> 'owner' and (
+    destination is not null and rowgate.permission_on((select parent_id from rowgate.items where id = item)) >= 'write') is not true)
+  then
+    raise exception 'moving this item needs OWNER permission, or WRITE on both its parent and the destination' using errcode = 'RG403';
+  end if;
+
+  update rowgate.items set parent_id = destination where id = any (ids);
+  get diagnostics moved = row_count;
+  if moved < (select count(distinct item) from unnest(ids) item) then
+    raise exception 'the database''s policies do not allow this' using errcode = 'RG403';
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate.move_items(ids uuid[], destination uuid) RETURNS void
+    LANGUAGE sql
     BEGIN ATOMIC
- SELECT rowgate_private.lock_items(ARRAY( SELECT held_shares.item_id
-            FROM rowgate.held_shares
-           WHERE ((held_shares.item_id = ANY (lock_shares.items)) AND (held_shares.is_owner OR (held_shares.principal_id = ( SELECT rowgate.caller_id() AS caller_id)))))) AS lock_items;
+ SELECT rowgate.lock_move(ids, array_remove(ARRAY[destination], NULL::uuid)) AS lock_move;
+ SELECT rowgate_private.require_visible((ids || array_remove(ARRAY[destination], NULL::uuid))) AS require_visible;
+ SELECT rowgate_private.try_move(ids, destination) AS try_move;
 END;
 
 CREATE UNLOGGED TABLE rowgate_private.change_horizon (
@@ -551,10 +887,15 @@ CREATE FUNCTION rowgate.open_changes() RETURNS void
 END;
 
 CREATE FUNCTION rowgate.permission_on(item uuid) RETURNS rowgate.permission
-    LANGUAGE plpgsql STABLE
+    LANGUAGE plpgsql STABLE STRICT
     AS $$
+declare
+  focus_before text := coalesce(current_setting('rowgate.focus', true), '');
+  focus text := set_config('rowgate.focus', item::text, true);
+  held rowgate.permission := (select max(permission) from rowgate.held_shares where item_id = item);
 begin
-  return (select max(permission) from rowgate.held_shares where item_id = item);
+  focus := set_config('rowgate.focus', focus_before, true);
+  return held;
 end
 $$;
 
@@ -626,6 +967,42 @@ CREATE FUNCTION rowgate.schema_version() RETURNS bigint
     SET search_path TO 'pg_catalog', 'pg_temp'
     RETURN (SELECT max(migrations.version_id) AS max FROM rowgate.migrations WHERE migrations.is_applied);
 
+CREATE VIEW rowgate.shares WITH (security_invoker='true') AS
+ SELECT g.item_id,
+    g.principal_id,
+    g.permission,
+    g.expires_at,
+    ( SELECT describe_principal.kind
+           FROM rowgate_private.describe_principal(g.principal_id) describe_principal(kind, name, issuer_managed)) AS principal_kind,
+    ( SELECT describe_principal.name
+           FROM rowgate_private.describe_principal(g.principal_id) describe_principal(kind, name, issuer_managed)) AS principal_name
+   FROM rowgate.grants g
+  WHERE ((g.expires_at IS NULL) OR (g.expires_at > now()));
+
+CREATE FUNCTION rowgate.shares_above(item uuid, only_owned boolean DEFAULT false) RETURNS SETOF rowgate.shares
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ SELECT s.item_id,
+     s.principal_id,
+     s.permission,
+     s.expires_at,
+     s.principal_kind,
+     s.principal_name
+    FROM rowgate_private.item_ancestors a,
+     LATERAL ( SELECT s_1.item_id,
+             s_1.principal_id,
+             s_1.permission,
+             s_1.expires_at,
+             s_1.principal_kind,
+             s_1.principal_name
+            FROM rowgate.shares s_1
+           WHERE ((s_1.item_id = a.id) AND ((NOT shares_above.only_owned) OR (rowgate.permission_on(a.id) = 'owner'::rowgate.permission)))) s
+   WHERE ((a.item_id = shares_above.item) AND ( SELECT true
+            FROM rowgate_private.visible_items i
+           WHERE (i.id = shares_above.item)))
+   ORDER BY a.distance;
+END;
+
 CREATE FUNCTION rowgate.sign_in(subject text, name text, email text, email_verified boolean, roles text[]) RETURNS uuid
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -653,6 +1030,72 @@ begin
   return caller;
 end
 $$;
+
+CREATE FUNCTION rowgate_private.items_are_restricted() RETURNS boolean
+    LANGUAGE plpgsql STABLE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return exists (select from pg_policy
+    where polrelid in (to_regclass('rowgate.items'), to_regclass('rowgate.item_rows')) and not polpermissive and polcmd in ('r', '*'));
+end
+$$;
+
+CREATE FUNCTION rowgate.top_items(newest boolean DEFAULT true, after_at timestamp with time zone DEFAULT '-infinity'::timestamp with time zone, after_id uuid DEFAULT 'ffffffff-ffff-ffff-ffff-ffffffffffff'::uuid, before_at timestamp with time zone DEFAULT 'infinity'::timestamp with time zone, before_id uuid DEFAULT '00000000-0000-0000-0000-000000000000'::uuid, first_batch integer DEFAULT 50, at_least rowgate.permission DEFAULT 'read'::rowgate.permission, only_public boolean DEFAULT false, search text DEFAULT NULL::text) RETURNS SETOF rowgate_private.visible_items
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ WITH RECURSIVE restricted AS MATERIALIZED (
+          SELECT rowgate_private.items_are_restricted() AS so
+         ), batch AS (
+          SELECT next_visible.after_at,
+             next_visible.after_id,
+             next_visible.before_at,
+             next_visible.before_id,
+             next_visible.size,
+             next_visible.ids
+            FROM rowgate_private.next_visible(top_items.newest, top_items.at_least, top_items.only_public, NULL::text, ( SELECT restricted.so
+                    FROM restricted), top_items.after_at, top_items.after_id, top_items.before_at, top_items.before_id, GREATEST(top_items.first_batch, 1)) next_visible(after_at, after_id, before_at, before_id, size, ids)
+         UNION ALL
+          SELECT following.after_at,
+             following.after_id,
+             following.before_at,
+             following.before_id,
+             following.size,
+             following.ids
+            FROM batch b,
+             LATERAL rowgate_private.next_visible(top_items.newest, top_items.at_least, top_items.only_public, top_items.search, ( SELECT restricted.so
+                    FROM restricted), b.after_at, b.after_id, b.before_at, b.before_id, b.size) following(after_at, after_id, before_at, before_id, size, ids)
+           WHERE (b.size > 0)
+         )
+  SELECT item.id,
+     item.created_at,
+     item.updated_at,
+     item.created_by,
+     item.version,
+     item.value,
+     item.kind,
+     item.data,
+     item.parent_id,
+     item.shares_visible
+    FROM batch,
+     LATERAL unnest(batch.ids) candidate(candidate),
+     LATERAL ( SELECT i.id,
+             i.created_at,
+             i.updated_at,
+             i.created_by,
+             i.version,
+             i.value,
+             i.kind,
+             i.data,
+             i.parent_id,
+             i.shares_visible
+            FROM rowgate_private.visible_items i
+           WHERE (i.id = candidate.candidate)
+          OFFSET 0) item
+   WHERE (((top_items.search IS NULL) OR rowgate.contains_text(item.value, top_items.search)) AND ((item.parent_id IS NULL) OR (( SELECT true
+            FROM rowgate_private.visible_items parent
+           WHERE (parent.id = item.parent_id)) IS NULL)));
+END;
 
 CREATE FUNCTION rowgate.user_item_stats() RETURNS TABLE(user_id uuid, subject text, item_count bigint, elapsed interval)
     LANGUAGE plpgsql
@@ -682,8 +1125,9 @@ CREATE PROCEDURE rowgate_private.allow_item_access(IN relation regclass, IN gran
     AS $$
 begin
   execute format(
-    'grant select (id, created_at, updated_at, created_by, version, value, kind, data),
-       insert (value, kind, data), update (value, kind, data), delete on %s to %s', relation, grantee);
+    'grant select (id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible),
+       insert (value, kind, data, parent_id, shares_visible), update (value, kind, data, parent_id, shares_visible),
+       delete on %s to %s', relation, grantee);
 end
 $$;
 
@@ -775,6 +1219,22 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.check_link() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  if not exists (select from rowgate.principals where id = new.principal_id and link_hash is not null) then
+    return null;
+  elsif exists (select from rowgate.grants where principal_id = new.principal_id and item_id <> new.item_id) then
+    raise foreign_key_violation using message = 'no such user or group', constraint = 'grants_principal_id_fkey';
+  elsif new.permission = 'owner' then
+    raise exception 'permission must be READ or WRITE for a link' using errcode = 'RG400';
+  end if;
+  return null;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.check_nesting() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -850,7 +1310,8 @@ CREATE FUNCTION rowgate_private.copy_item_time() RETURNS trigger
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 begin
-  new.item_created_at := (select created_at from rowgate_private.all_items where id = new.item_id);
+  select created_at, is_folder into new.item_created_at, new.on_folder from rowgate_private.all_items where id = new.item_id;
+  new.on_folder := found and new.on_folder;
   return new;
 end
 $$;
@@ -860,8 +1321,25 @@ CREATE FUNCTION rowgate_private.copy_member_kind() RETURNS trigger
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 begin
-  new.member_kind := (select kind from rowgate.principals where id = new.member_id);
+  -- A link can be no member, and is refused as a missing principal is.
+  new.member_kind := (select kind from rowgate.principals where id = new.member_id and link_hash is null);
   return new;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.count_towards_limit(items bigint) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  total bigint := coalesce(nullif(current_setting('rowgate.moved_or_deleted', true), ''), '0')::bigint + items;
+  kept text;
+begin
+  if total > 20000 then
+    raise exception 'one request may move or delete at most 20000 items, counting all that is inside them: do it in parts'
+      using errcode = 'RG413';
+  end if;
+  kept := set_config('rowgate.moved_or_deleted', total::text, true);
 end
 $$;
 
@@ -939,6 +1417,63 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.finish_move() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET jit TO 'off'
+    AS $$
+declare
+  was_above uuid[];
+  above uuid[] := '{}';
+  subtree uuid[];
+  deepest integer;
+  left_behind uuid[];
+  entered uuid[];
+begin
+  if new.is_folder and current_setting('transaction_isolation') in ('repeatable read', 'serializable') then
+    -- Its snapshot would miss what others have created inside since.
+    raise exception 'a folder can be moved only in a READ COMMITTED transaction' using errcode = 'RG400';
+  end if;
+  perform rowgate_private.take_turn(array[new.id], array_remove(array[new.parent_id], null));
+  if new.parent_id is not null then
+    above := rowgate_private.open_folder(new.parent_id);
+  end if;
+  if new.id = any (above) then
+    raise exception 'an item cannot be inside itself, directly or through other items' using errcode = 'RG409';
+  end if;
+
+  was_above := (select coalesce(ancestors, '{}') from rowgate_private.all_items where id = new.id);
+  subtree := new.id || array(select item_id from rowgate.ancestry where ancestor_id = new.id);
+  if cardinality(above) > cardinality(was_above) then
+    deepest := (select max(coalesce(cardinality(ancestors), 0)) from rowgate_private.all_items where id = any (subtree));
+    perform rowgate_private.require_depth(deepest - cardinality(was_above) + cardinality(above));
+  end if;
+
+  left_behind := rowgate_private.only_in(was_above, above);
+  entered := rowgate_private.only_in(above, was_above);
+  with moved as (
+    update rowgate_private.all_items set ancestors = nullif(above || ancestors[cardinality(was_above) + 1:], '{}')
+    where id = any (subtree) returning id, created_at
+  )
+  insert into rowgate.ancestry (ancestor_id, item_created_at, item_id) select unnest(entered), created_at, id from moved;
+  delete from rowgate.ancestry where item_id = any (subtree) and (ancestor_id = any (left_behind)) is true;
+
+  insert into rowgate.history (item_id, seq, action) select new.id, last.seq + 1, 'moved' from rowgate_private.last_entry(new.id) last;
+  perform rowgate_private.track_move(subtree, left_behind, entered, was_above || above);
+
+  if new.parent_id is null and not exists (select from rowgate_private.lasting_owners where item_id = new.id) then
+    if not rowgate_private.caller_is_user() then
+      raise exception 'an item at the top needs an owner of its own: add one first' using errcode = 'RG409';
+    end if;
+    insert into rowgate.grants (item_id, principal_id, permission) values (new.id, rowgate.caller_id(), 'owner')
+      on conflict (item_id, principal_id) do update set permission = 'owner', expires_at = null;
+  end if;
+  return null;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.first_grants(principal uuid, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, at_least rowgate.permission, size integer) RETURNS TABLE(at timestamp with time zone, id uuid)
     LANGUAGE sql STABLE
     BEGIN ATOMIC
@@ -963,6 +1498,74 @@ CREATE FUNCTION rowgate_private.first_grants(principal uuid, newest boolean, aft
   LIMIT first_grants.size);
 END;
 
+CREATE TABLE rowgate.ancestry (
+    ancestor_id uuid NOT NULL,
+    item_created_at timestamp with time zone NOT NULL,
+    item_id uuid NOT NULL
+);
+
+CREATE FUNCTION rowgate_private.first_inside(folder uuid, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, size integer) RETURNS TABLE(at timestamp with time zone, id uuid)
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ WITH between_bounds AS NOT MATERIALIZED (
+          SELECT a.item_created_at,
+             a.item_id
+            FROM rowgate.ancestry a
+           WHERE ((a.ancestor_id = first_inside.folder) AND (ROW(a.item_created_at, a.item_id) > ROW(first_inside.after_at, first_inside.after_id)) AND (ROW(a.item_created_at, a.item_id) < ROW(first_inside.before_at, first_inside.before_id)))
+         )
+ ( SELECT between_bounds.item_created_at,
+     between_bounds.item_id
+    FROM between_bounds
+   WHERE first_inside.newest
+   ORDER BY between_bounds.item_created_at DESC, between_bounds.item_id DESC
+  LIMIT first_inside.size)
+ UNION ALL
+ ( SELECT between_bounds.item_created_at,
+     between_bounds.item_id
+    FROM between_bounds
+   WHERE (NOT first_inside.newest)
+   ORDER BY between_bounds.item_created_at, between_bounds.item_id
+  LIMIT first_inside.size);
+END;
+
+CREATE FUNCTION rowgate_private.folder_chunks() RETURNS rowgate_private.id_chunk[]
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    AS $$
+declare
+  focus uuid := nullif(current_setting('rowgate.focus', true), '');
+  principals uuid[];
+  folders uuid[];
+begin
+  if focus is null then
+    principals := rowgate.caller_principals();
+    folders := array(
+      select item_id from rowgate.grants where on_folder and principal_id = any (principals) and (expires_at is null or expires_at > now()));
+  else
+    folders := array(select from_id from rowgate_private.caller_grants where item_id = focus and from_id is not null limit 1);
+  end if;
+  return rowgate_private.in_chunks(folders);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.follow_item() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    AS $$
+begin
+  case tg_op
+    when 'DELETE' then delete from rowgate.ancestry where item_id = old.id;
+    when 'UPDATE' then update rowgate.ancestry set item_id = new.id, item_created_at = new.created_at where item_id = old.id;
+    else delete from rowgate.ancestry;
+  end case;
+  return null;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.forget_unused_invitations(candidates uuid[]) RETURNS void
     LANGUAGE plpgsql
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -972,7 +1575,8 @@ begin
   -- A locked one is being used or claimed. The delete is a statement of its own
   -- so that it sees whatever was committed before the lock.
   candidates := array(
-    select id from rowgate.principals where id = any (candidates) and kind = 'invitation' for update skip locked);
+    select id from rowgate.principals where id = any (candidates) and (kind = 'invitation' or link_hash is not null)
+    for update skip locked);
   if cardinality(candidates) > 0 then
     delete from rowgate.principals p where id = any (candidates)
       and not exists (select from rowgate.grants where principal_id = p.id)
@@ -984,23 +1588,65 @@ $$;
 CREATE FUNCTION rowgate_private.give_items_to_creators() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
     AS $$
 declare
   was_loading text := current_setting('rowgate.loading', true);
+  ownerless boolean;
+  at_top boolean;
+  nested uuid[];
 begin
-  if exists (select from created where created_by is null) then
+  select bool_or(parent_id is null and created_by is null), bool_or(parent_id is null), array_agg(id) filter (where parent_id is not null)
+    into ownerless, at_top, nested from created;
+  if ownerless then
     raise exception 'an item needs an owner: set jwt.claims.roles or give created_by' using errcode = 'RG409';
   end if;
 
-  -- This grant is part of the creation, not a share, so the triggers on grants sit it out.
-  perform set_config('rowgate.loading', 'on', true);
-  insert into rowgate.grants (item_id, principal_id, item_created_at, permission)
-    select id, created_by, created_at, 'owner' from created;
-  perform set_config('rowgate.loading', coalesce(was_loading, ''), true);
+  if nested is not null then
+    insert into rowgate.ancestry (ancestor_id, item_created_at, item_id) select unnest(ancestors), created_at, id from created;
+    perform rowgate_private.track_arrivals(nested);
+  end if;
+
+  if at_top then
+    -- This grant is part of the creation, not a share, so the triggers on grants sit it out.
+    perform set_config('rowgate.loading', 'on', true);
+    insert into rowgate.grants (item_id, principal_id, item_created_at, permission, on_folder)
+      select id, created_by, created_at, 'owner',
+        nested is not null and (select i.is_folder from rowgate_private.all_items i where i.id = created.id)
+      from created where parent_id is null;
+    perform set_config('rowgate.loading', coalesce(was_loading, ''), true);
+  end if;
 
   insert into rowgate.history (item_id, seq, action)
     select id, last.seq + 1, 'created' from created, rowgate_private.last_entry(id) last;
   return null;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.granted_on(item uuid) RETURNS rowgate.permission
+    LANGUAGE plpgsql STRICT
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  return (select max(permission) from rowgate_private.caller_grants where item_id = item);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.in_chunks(ids uuid[]) RETURNS rowgate_private.id_chunk[]
+    LANGUAGE plpgsql IMMUTABLE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  if cardinality(ids) = 0 then
+    return '{}';
+  elsif cardinality(ids) <= 16 then
+    return array[ids::rowgate_private.id_chunk];
+  end if;
+  -- The copy is flat. Each slice of a variable would first copy the whole of it.
+  return (
+    with flat as materialized (select ids[:] as list)
+    select array(select list[first : first + 15]::rowgate_private.id_chunk from generate_series(1, cardinality(list), 16) first) from flat);
 end
 $$;
 
@@ -1010,6 +1656,10 @@ CREATE TABLE rowgate.settings (
     CONSTRAINT settings_only_row_check CHECK (only_row),
     CONSTRAINT settings_strategy_check CHECK ((strategy = ANY (ARRAY['column'::text, 'table'::text, 'view'::text])))
 );
+
+CREATE FUNCTION rowgate_private.is_copying() RETURNS boolean
+    LANGUAGE sql STABLE
+    RETURN ((COALESCE(current_setting('rowgate.loading'::text, true), ''::text) = 'copying'::text) AND (NOT row_security_active(('rowgate.settings'::regclass)::oid)));
 
 CREATE FUNCTION rowgate_private.is_loading() RETURNS boolean
     LANGUAGE sql STABLE
@@ -1055,7 +1705,126 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate_private.principals_for_arrays() RETURNS uuid[]
+CREATE FUNCTION rowgate_private.mark_grants_on_folders(folders uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  was_loading text := current_setting('rowgate.loading', true);
+begin
+  if exists (select from rowgate.grants where item_id = any (folders) and not on_folder) then
+    perform set_config('rowgate.loading', 'copying', true);
+    update rowgate.grants set on_folder = true where item_id = any (folders) and not on_folder;
+    perform set_config('rowgate.loading', coalesce(was_loading, ''), true);
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.may_be_link(principal uuid) RETURNS boolean
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN ((get_byte(uuid_send(principal), 6) >> 4) = 8);
+
+CREATE FUNCTION rowgate_private.mend_trees() RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  stale uuid[];
+begin
+  lock rowgate_private.all_items, rowgate.grants, rowgate.ancestry in exclusive mode;
+  stale := array(select distinct item_id from rowgate_private.stale_copies);
+
+  update rowgate_private.all_items i set ancestors = paths.ancestors
+  from unnest(stale) item left join rowgate_private.true_paths paths on paths.id = item
+  where i.id = item and i.ancestors is distinct from paths.ancestors;
+  delete from rowgate.ancestry where item_id = any (stale);
+  insert into rowgate.ancestry (ancestor_id, item_created_at, item_id)
+    select unnest(ancestors), created_at, id from rowgate_private.all_items where id = any (stale);
+
+  update rowgate_private.all_items i set is_folder = true
+  where id = any (stale) and not is_folder and exists (select from rowgate_private.all_items child where child.parent_id = i.id);
+  perform rowgate_private.mark_grants_on_folders(array(select id from rowgate_private.all_items where id = any (stale) and is_folder));
+  perform rowgate_private.note_many(array[rowgate.public_id()]);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.note_many(principals uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  if cardinality(principals) > 0 then
+    insert into rowgate_private.changes (kind, principals) values ('many', principals);
+    perform rowgate_private.announce_changes(256);
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.note_reach(kind rowgate_private.change_kind, items uuid[], principals uuid[], expiries timestamp with time zone[]) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  written bigint;
+begin
+  insert into rowgate_private.changes (kind, subject, principals, others, lapses_at)
+    select note_reach.kind, c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at)
+    from (
+      select item_id, array_agg(principal_id) as principals, min(expires_at) as lapses_at
+      from unnest(items, note_reach.principals, expiries) reach (item_id, principal_id, expires_at) group by item_id
+    ) c, lateral (
+      select array_agg(principal_id) as principals, min(expires_at) as lapses_at from rowgate_private.reaching_grants g
+      where note_reach.kind = 'shared' and g.item_id = c.item_id and g.principal_id <> all (c.principals)
+    ) held;
+  get diagnostics written = row_count;
+  if written > 0 then
+    perform rowgate_private.announce_changes(written);
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.only_in(path uuid[], other uuid[]) RETURNS uuid[]
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN ARRAY(SELECT folder.folder FROM unnest(only_in.path) folder(folder) WHERE (folder.folder <> ALL (COALESCE(only_in.other, '{}'::uuid[]))));
+
+CREATE FUNCTION rowgate_private.open_folder(folder uuid) RETURNS uuid[]
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  if (select is_folder from rowgate_private.all_items where id = folder) is not true then
+    perform rowgate_private.take_turn('{}', array[folder]);
+    update rowgate_private.all_items set is_folder = true where id = folder and not is_folder;
+    perform rowgate_private.mark_grants_on_folders(array[folder]);
+  end if;
+  return rowgate_private.share_tree(folder) || folder;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.place_new_item() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  needed rowgate.permission := case when new.shares_visible then 'owner' else 'write' end;
+begin
+  new.ancestors := rowgate_private.open_folder(new.parent_id);
+  if tg_argv[0] = 'recheck' then
+    if (rowgate_private.granted_on(new.parent_id) >= needed) is not true then
+      perform rowgate_private.refuse_after_wait();
+    end if;
+  elsif not exists (select from rowgate_private.all_items where id = new.parent_id) then
+    raise foreign_key_violation using message = 'parent_id names no item: insert a folder before what is inside it';
+  end if;
+  perform rowgate_private.require_depth(cardinality(new.ancestors));
+  return new;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.principal_chunks() RETURNS rowgate_private.id_chunk[]
     LANGUAGE plpgsql STABLE SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
@@ -1064,7 +1833,7 @@ begin
   if not found then
     raise serialization_failure using message = 'the access strategy changed during this transaction';
   end if;
-  return rowgate.caller_principals();
+  return rowgate_private.in_chunks(rowgate.caller_principals());
 end
 $$;
 
@@ -1102,6 +1871,27 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.recheck_delete_right() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  if old.parent_id is not null or old.is_folder then
+    perform rowgate_private.count_towards_limit(1);
+  end if;
+  if old.is_folder then
+    perform rowgate_private.take_turn(array[old.id], '{}');
+  elsif old.parent_id is not null then
+    perform rowgate_private.share_tree(old.id);
+  end if;
+  -- The parent may be gone already, in this statement. Its grants go at the end.
+  if (rowgate_private.granted_on(old.parent_id) >= 'write' or rowgate_private.granted_on(old.id) = 'owner') is not true then
+    perform rowgate_private.refuse_after_wait();
+  end if;
+  return old;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.recheck_grant_right() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -1113,11 +1903,11 @@ begin
     raise exception 'expiresAt must be in the future' using errcode = 'RG400';
   end if;
 
-  perform from rowgate_private.all_items where id = item for no key update;
+  perform rowgate_private.take_turn(array[item], '{}');
   if tg_op = 'DELETE' and old.principal_id = rowgate.caller_id() then
     return old;
   end if;
-  if not exists (select from rowgate_private.caller_grants where item_id = item and permission = 'owner') then
+  if rowgate_private.granted_on(item) is distinct from 'owner' then
     perform rowgate_private.refuse_after_wait();
   end if;
   return coalesce(new, old);
@@ -1129,12 +1919,15 @@ CREATE FUNCTION rowgate_private.recheck_item_right() RETURNS trigger
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 begin
-  if not exists (
-    select from rowgate_private.caller_grants where item_id = old.id and permission >= tg_argv[0]::rowgate.permission
-  ) then
-    perform rowgate_private.refuse_after_wait();
+  if old.parent_id is not null then
+    perform rowgate_private.share_tree(old.id);
   end if;
-  return coalesce(new, old);
+  if (rowgate_private.granted_on(old.id) >= case when new.shares_visible = old.shares_visible then 'write' else 'owner' end::rowgate.permission)
+    is not true
+  then
+    raise insufficient_privilege using message = 'the caller lacks the right to make this change, or lost it while it waited';
+  end if;
+  return new;
 end
 $$;
 
@@ -1164,6 +1957,37 @@ begin
     raise exception 'a member may be added to at most 2000 groups' using errcode = 'RG413';
   end if;
   return link;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.recheck_move_right() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  path uuid[];
+begin
+  perform rowgate_private.take_turn(array[old.id], array_remove(array[new.parent_id], null));
+  if new.parent_id is not null and (rowgate_private.granted_on(new.parent_id) >= 'write') is not true then
+    perform rowgate_private.refuse_after_wait();
+  end if;
+
+  if rowgate_private.granted_on(old.id) is distinct from 'owner' then
+    path := (select ancestors || id from rowgate_private.all_items where id = new.parent_id);
+    if (path[1] = old.ancestors[1] and rowgate_private.granted_on(old.parent_id) >= 'write') is not true or (
+      old.id <> all (path) and exists (
+        select from rowgate.grants
+        where item_id = any (rowgate_private.only_in(path, old.ancestors) || rowgate_private.only_in(old.ancestors, path))
+          and (expires_at is null or expires_at > now())))
+    then
+      raise insufficient_privilege using message = 'without OWNER, a move must stay in one tree, and neither leave nor enter a shared item';
+    end if;
+  end if;
+
+  perform rowgate_private.count_towards_limit(
+    1 + (select count(*) from (select from rowgate.ancestry where ancestor_id = old.id limit 20000) inside));
+  return new;
 end
 $$;
 
@@ -1198,6 +2022,51 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.refuse_move() RETURNS trigger
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  raise insufficient_privilege using message = 'a move needs WRITE on the destination, and OWNER on the item or WRITE on its parent';
+end
+$$;
+
+CREATE FUNCTION rowgate_private.refuse_old_snapshot(items uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  if current_setting('transaction_isolation') in ('repeatable read', 'serializable') then
+    perform from rowgate_private.all_items
+    where id = any (array(select unnest(id || ancestors) from rowgate_private.all_items where id = any (items)))
+    order by id for share;
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.refuse_orphans() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  if exists (select from rowgate_private.all_items where parent_id = old.id) then
+    raise exception 'the item holds others, which must be deleted with it or moved out first' using errcode = 'RG409';
+  end if;
+  return null;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.require_depth(ancestors integer) RETURNS void
+    LANGUAGE plpgsql IMMUTABLE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  if ancestors >= 64 then
+    raise exception 'items may be nested at most 64 deep' using errcode = 'RG413';
+  end if;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.require_name(argument text, name text) RETURNS void
     LANGUAGE plpgsql IMMUTABLE
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -1208,6 +2077,16 @@ begin
   elsif octet_length(name) > 1024 then
     raise exception '% is longer than the limit of 1024 bytes', argument using errcode = 'RG413';
   end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.reset_readers() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  perform rowgate_private.refresh_items(array[new.id]);
+  return null;
 end
 $$;
 
@@ -1234,25 +2113,27 @@ CREATE FUNCTION rowgate_private.settle_grants() RETURNS trigger
     AS $$
 declare
   items uuid[] := array(select distinct item_id from changed);
-  ownerless uuid;
+  in_trees boolean;
 begin
   if cardinality(items) = 0 then
     return null;
   end if;
 
   -- Deleted items drop out here.
-  items := array(select id from rowgate_private.all_items where id = any (items) order by id for no key update);
+  select array_agg(id), bool_or(parent_id is not null or is_folder) into items, in_trees
+  from (select id, parent_id, is_folder from rowgate_private.all_items where id = any (items) order by id for no key update) locked;
+  if in_trees then
+    perform rowgate_private.take_turn(items, '{}');
+    -- An item may have become a folder while its new grant waited for the lock.
+    perform rowgate_private.mark_grants_on_folders(array(select id from rowgate_private.all_items where id = any (items) and is_folder));
+  end if;
   perform rowgate_private.refresh_items(items);
 
   if tg_op <> 'INSERT' then
-    select item into ownerless from unnest(items) item
-    where (
-      select true from rowgate.grants g
-      where g.item_id = item and g.permission = 'owner' and g.expires_at is null
-        and (select kind from rowgate.principals where id = g.principal_id) <> 'invitation'
-      limit 1) is null
-    limit 1;
-    if found then
+    if exists (
+      select from rowgate_private.all_items i where id = any (items) and parent_id is null
+        and (select true from rowgate_private.lasting_owners where item_id = i.id limit 1) is null
+    ) then
       raise exception 'an item must keep an owner whose share does not expire: add another owner first'
         using errcode = 'RG409';
     end if;
@@ -1299,13 +2180,133 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.share_tree(item uuid) RETURNS uuid[]
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  above uuid[];
+  locked uuid;
+begin
+  loop
+    above := (select ancestors from rowgate_private.all_items where id = item);
+    exit when locked = coalesce(above[1], item);
+    locked := coalesce(above[1], item);
+    perform pg_advisory_xact_lock_shared(rowgate_private.tree_lock(locked));
+  end loop;
+  if current_setting('transaction_isolation') <> 'read committed' then
+    perform rowgate_private.refuse_old_snapshot(array[item]);
+  end if;
+  return above;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) RETURNS boolean
+    LANGUAGE plpgsql STABLE
+    AS $$
+begin
+  if (select shares_visible from rowgate.items where id = item) is not true then
+    return false;
+  end if;
+  return exists (select from rowgate.find_principal(grantee))
+    and exists (select from rowgate.held_shares h, rowgate.find_principal(h.principal_id) where h.item_id = item);
+end
+$$;
+
 CREATE FUNCTION rowgate_private.start_readers() RETURNS trigger
     LANGUAGE plpgsql
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 begin
-  new.readers := array[new.created_by];
+  new.readers := array_remove(array[new.created_by], null);
   return new;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.take_turn(changed uuid[], entered uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  involved uuid[] := changed || entered;
+  locked integer;
+  wanted record;
+  held_shared bigint[] := '{}';
+  held_alone bigint[] := '{}';
+  rows_locked boolean := false;
+  settled boolean;
+begin
+  perform from rowgate_private.all_items
+  where id = any (involved) and parent_id is null and not is_folder order by id for no key update;
+  get diagnostics locked = row_count;
+  if locked = cardinality(changed) and cardinality(entered) = 0 then
+    return;
+  end if;
+
+  -- While we wait, an item may move to another tree or become a folder.
+  loop
+    settled := rows_locked;
+    for wanted in
+      select rowgate_private.tree_lock(coalesce(ancestors[1], id)) as tree, bool_or(is_folder and id = any (changed)) as alone
+      from rowgate_private.all_items
+      where id = any (involved) and (parent_id is not null or is_folder or id = any (entered))
+      group by 1 order by 1
+    loop
+      continue when wanted.tree = any (held_alone) or not wanted.alone and wanted.tree = any (held_shared);
+      settled := false;
+      if wanted.alone then
+        perform pg_advisory_xact_lock(wanted.tree);
+        held_alone := held_alone || wanted.tree;
+      else
+        perform pg_advisory_xact_lock_shared(wanted.tree);
+        held_shared := held_shared || wanted.tree;
+      end if;
+    end loop;
+    exit when settled;
+
+    -- Something is about to make a folder of an entered item that is none yet.
+    perform from rowgate_private.all_items
+    where id = any (involved) and (not is_folder or id = any (changed)) order by id for no key update;
+    rows_locked := true;
+  end loop;
+  perform rowgate_private.refuse_old_snapshot(involved);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.track_arrivals(items uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  if cardinality(items) > 1000 then
+    perform rowgate_private.note_many(array(
+      select distinct principal_id from rowgate.grants
+      where item_id = any (array(select distinct ancestor_id from rowgate.ancestry where item_id = any (items)))
+        and (expires_at is null or expires_at > now())));
+    return;
+  end if;
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
+    select 'shared', item, held.* from unnest(items) item, lateral (
+      select array_agg(principal_id), min(expires_at) from rowgate_private.reaching_grants where item_id = item having count(*) > 0) held;
+  perform rowgate_private.announce_changes(cardinality(items));
+end
+$$;
+
+CREATE FUNCTION rowgate_private.track_departure() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  perform pg_advisory_xact_lock_shared(rowgate_private.tree_lock(old.ancestors[1]));
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
+    select 'unshared', old.id, array_agg(principal_id), min(expires_at) from rowgate.grants
+    where item_id = any (old.ancestors) and (expires_at is null or expires_at > now()) having count(*) > 0;
+  perform rowgate_private.announce_changes(1);
+  return old;
 end
 $$;
 
@@ -1315,9 +2316,12 @@ CREATE FUNCTION rowgate_private.track_edit() RETURNS trigger
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
 begin
+  if new.parent_id is not null then
+    perform rowgate_private.share_tree(new.id);
+  end if;
   insert into rowgate_private.changes (kind, subject, principals, lapses_at)
     select 'edited', new.id, coalesce(array_agg(principal_id), '{}'), min(expires_at)
-    from rowgate.grants where item_id = new.id and (expires_at is null or expires_at > now());
+    from rowgate_private.reaching_grants where item_id = new.id;
   perform rowgate_private.announce_changes(1);
   return null;
 end
@@ -1343,29 +2347,38 @@ CREATE FUNCTION rowgate_private.track_grants() RETURNS trigger
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
 declare
-  items bigint := (select count(distinct item_id) from changed where expires_at is null or expires_at > now());
+  items uuid[];
+  principals uuid[];
+  expiries timestamptz[];
+  distinct_items bigint;
+  folders uuid[];
 begin
-  if items = 0 then
-    return null;
-  elsif items > 1000 then
-    insert into rowgate_private.changes (kind, principals)
-      select 'many', array_agg(distinct principal_id) from changed where expires_at is null or expires_at > now();
-  elsif tg_argv[0] = 'unshared' then
-    insert into rowgate_private.changes (kind, subject, principals, lapses_at)
-      select 'unshared', item_id, array_agg(principal_id), min(expires_at)
-      from changed where expires_at is null or expires_at > now() group by item_id;
-  else
-    insert into rowgate_private.changes (kind, subject, principals, others, lapses_at)
-      select 'shared', c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at)
-      from (
-        select item_id, array_agg(principal_id) as principals, min(expires_at) as lapses_at
-        from changed where expires_at is null or expires_at > now() group by item_id
-      ) c, lateral (
-        select array_agg(principal_id) as principals, min(expires_at) as lapses_at from rowgate.grants g
-        where g.item_id = c.item_id and g.principal_id <> all (c.principals) and (g.expires_at is null or g.expires_at > now())
-      ) held;
+  -- A deleted folder's contents have been noted, each as it was deleted.
+  select array_agg(item_id), array_agg(principal_id), array_agg(expires_at), count(distinct item_id),
+    array_agg(item_id) filter (where (select is_folder from rowgate_private.all_items where id = item_id))
+  into items, principals, expiries, distinct_items, folders
+  from changed where expires_at is null or expires_at > now();
+
+  if folders is not null and distinct_items <= 1000 then
+    -- An older snapshot may not show all that is inside.
+    if current_setting('transaction_isolation') <> 'read committed' or (
+      select count(*) from (select from unnest(folders) folder, lateral (
+        select from rowgate.ancestry where ancestor_id = folder limit 101) inside limit 101) found) > 100
+    then
+      distinct_items := 1001;
+    else
+      select items || array_agg(a.item_id), principals || array_agg(c.principal_id), expiries || array_agg(c.expires_at)
+      into items, principals, expiries
+      from changed c, lateral (select item_id from rowgate.ancestry where ancestor_id = c.item_id offset 0) a
+      where c.item_id = any (folders) and (c.expires_at is null or c.expires_at > now());
+    end if;
   end if;
-  perform rowgate_private.announce_changes(items);
+
+  if distinct_items > 1000 then
+    perform rowgate_private.note_many(array(select distinct unnest(principals)));
+  elsif distinct_items > 0 then
+    perform rowgate_private.note_reach(tg_argv[0]::rowgate_private.change_kind, items, principals, expiries);
+  end if;
   return null;
 end
 $$;
@@ -1399,6 +2412,35 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.track_move(subtree uuid[], left_behind uuid[], entered uuid[], both_paths uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  if cardinality(subtree) > 101 then
+    perform rowgate_private.note_many(array(
+      select distinct principal_id from rowgate.grants
+      where item_id = any (left_behind || entered) and (expires_at is null or expires_at > now())));
+  else
+    perform rowgate_private.note_reach(kind, array_agg(item), array_agg(principal_id), array_agg(expires_at))
+    from (values ('unshared'::rowgate_private.change_kind, left_behind), ('shared', entered)) side (kind, folders),
+      lateral (select principal_id, expires_at from rowgate.grants where item_id = any (folders) offset 0) g, unnest(subtree) item
+    where expires_at is null or expires_at > now()
+    group by kind;
+  end if;
+
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
+    select 'edited', subtree[1], array_agg(principal_id), min(expires_at) from rowgate.grants
+    where item_id = any (both_paths) and (expires_at is null or expires_at > now()) having count(*) > 0;
+  perform rowgate_private.announce_changes(1);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.tree_lock(top uuid) RETURNS bigint
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN (((1919907700)::bigint << 32) | ((uuid_hash(top) & 1023))::bigint);
+
 CREATE FUNCTION rowgate_private.unshare_from_group() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -1414,6 +2456,15 @@ CREATE FUNCTION rowgate_private.user_id(subject text) RETURNS uuid
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN COALESCE(rowgate_private.as_id(subject), rowgate_private.uuid_v5('d3720d1b-4503-4cbe-a104-be09daf536a0'::uuid, subject));
 
+CREATE FUNCTION rowgate_private.was_folder_at(path uuid[]) RETURNS boolean
+    LANGUAGE plpgsql STABLE STRICT SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return exists (select from rowgate_private.all_items where id = path[cardinality(path)] and is_folder and ancestors || id = path);
+end
+$$;
+
 CREATE TABLE rowgate.principals (
     id uuid DEFAULT gen_random_uuid() NOT NULL,
     kind rowgate.principal_kind DEFAULT 'group'::rowgate.principal_kind NOT NULL,
@@ -1423,6 +2474,9 @@ CREATE TABLE rowgate.principals (
     issuer_managed boolean DEFAULT false NOT NULL,
     created_by uuid DEFAULT rowgate.caller_id(),
     created_at timestamp with time zone DEFAULT now() NOT NULL,
+    link_hash bytea,
+    CONSTRAINT link_has_hash CHECK (((link_hash IS NOT NULL) = ((kind)::text = 'link'::text))),
+    CONSTRAINT link_id_is_version_8 CHECK (((link_hash IS NULL) OR ((get_byte(uuid_send(id), 6) >> 4) = 8))),
     CONSTRAINT principals_check CHECK (((subject IS NOT NULL) = (kind = 'user'::rowgate.principal_kind))),
     CONSTRAINT principals_check1 CHECK (((email IS NULL) OR (kind = 'user'::rowgate.principal_kind))),
     CONSTRAINT principals_check2 CHECK (((NOT issuer_managed) OR (kind = 'group'::rowgate.principal_kind))),
@@ -1435,6 +2489,47 @@ CREATE VIEW rowgate.groups WITH (security_invoker='true') AS
     principals.issuer_managed
    FROM rowgate.principals
   WHERE (principals.kind = 'group'::rowgate.principal_kind);
+
+CREATE VIEW rowgate_private.reaching_grants AS
+ SELECT grants.item_id,
+    grants.principal_id,
+    grants.permission,
+    grants.expires_at,
+    NULL::uuid AS from_id
+   FROM rowgate.grants
+  WHERE ((grants.expires_at IS NULL) OR (grants.expires_at > now()))
+UNION ALL
+ SELECT a.item_id,
+    g.principal_id,
+    g.permission,
+    g.expires_at,
+    a.ancestor_id AS from_id
+   FROM (rowgate.ancestry a
+     JOIN rowgate.grants g ON ((g.item_id = a.ancestor_id)))
+  WHERE (g.on_folder AND ((g.expires_at IS NULL) OR (g.expires_at > now())));
+
+CREATE VIEW rowgate_private.caller_grants AS
+ SELECT reaching_grants.item_id,
+    reaching_grants.principal_id,
+        CASE
+            WHEN ((reaching_grants.permission <> 'write'::rowgate.permission) OR (( SELECT rowgate.caller_id() AS caller_id) IS NOT NULL)) THEN reaching_grants.permission
+            ELSE 'read'::rowgate.permission
+        END AS permission,
+    reaching_grants.from_id
+   FROM rowgate_private.reaching_grants
+  WHERE (reaching_grants.principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[]));
+
+CREATE VIEW rowgate.held_shares WITH (security_invoker='true', security_barrier='true') AS
+ SELECT g.item_id,
+    g.principal_id,
+    g.permission,
+    (g.permission >= 'write'::rowgate.permission) AS can_write,
+    (g.permission = 'owner'::rowgate.permission) AS is_owner,
+    (g.principal_id = rowgate.public_id()) AS is_public
+   FROM rowgate_private.caller_grants g
+  WHERE ( SELECT true
+           FROM rowgate_private.visible_items i
+          WHERE (i.id = g.item_id));
 
 CREATE TABLE rowgate.installed_rules (
     kind text NOT NULL,
@@ -1477,18 +2572,6 @@ CREATE TABLE rowgate.rule_sets (
     applied_at timestamp with time zone DEFAULT now() NOT NULL
 );
 
-CREATE VIEW rowgate.shares WITH (security_invoker='true') AS
- SELECT g.item_id,
-    g.principal_id,
-    g.permission,
-    g.expires_at,
-    ( SELECT describe_principal.kind
-           FROM rowgate_private.describe_principal(g.principal_id) describe_principal(kind, name, issuer_managed)) AS principal_kind,
-    ( SELECT describe_principal.name
-           FROM rowgate_private.describe_principal(g.principal_id) describe_principal(kind, name, issuer_managed)) AS principal_name
-   FROM rowgate.grants g
-  WHERE ((g.expires_at IS NULL) OR (g.expires_at > now()));
-
 CREATE VIEW rowgate_private.administered_groups AS
  SELECT memberships.group_id
    FROM rowgate.memberships
@@ -1502,7 +2585,11 @@ CREATE VIEW rowgate_private.all_items AS
     items.version,
     items.value,
     items.kind,
-    items.data
+    items.data,
+    items.parent_id,
+    items.shares_visible,
+    items.ancestors,
+    items.is_folder
    FROM rowgate.items;
 
 CREATE UNLOGGED TABLE rowgate_private.changes (
@@ -1514,10 +2601,83 @@ CREATE UNLOGGED TABLE rowgate_private.changes (
     lapses_at timestamp with time zone
 );
 
+CREATE VIEW rowgate_private.items_showing_shares AS
+ SELECT items.id
+   FROM rowgate.items
+  WHERE items.shares_visible;
+
+CREATE VIEW rowgate_private.lasting_owners AS
+ SELECT g.item_id,
+    g.principal_id
+   FROM rowgate.grants g
+  WHERE ((g.permission = 'owner'::rowgate.permission) AND (g.expires_at IS NULL) AND (( SELECT p.kind
+           FROM rowgate.principals p
+          WHERE (p.id = g.principal_id)) <> 'invitation'::rowgate.principal_kind));
+
+CREATE VIEW rowgate_private.true_paths AS
+ WITH RECURSIVE placed(id, created_at, ancestors) AS (
+         SELECT child.id,
+            child.created_at,
+            ARRAY[top.id] AS "array"
+           FROM (rowgate.items child
+             JOIN rowgate.items top ON ((top.id = child.parent_id)))
+          WHERE (top.parent_id IS NULL)
+        UNION ALL
+         SELECT child.id,
+            child.created_at,
+            (placed_1.ancestors || placed_1.id)
+           FROM (placed placed_1
+             JOIN rowgate.items child ON ((child.parent_id = placed_1.id)))
+        )
+ SELECT placed.id,
+    placed.created_at,
+    placed.ancestors
+   FROM placed;
+
+CREATE VIEW rowgate_private.stale_copies AS
+ WITH paths AS MATERIALIZED (
+         SELECT true_paths.id,
+            true_paths.created_at,
+            true_paths.ancestors
+           FROM rowgate_private.true_paths
+        )
+ SELECT i.id AS item_id,
+        CASE
+            WHEN ((i.parent_id IS NOT NULL) AND (paths.id IS NULL)) THEN 'parent_id'::text
+            ELSE 'ancestors'::text
+        END AS copy
+   FROM (rowgate.items i
+     LEFT JOIN paths ON ((paths.id = i.id)))
+  WHERE ((i.ancestors IS DISTINCT FROM paths.ancestors) OR ((i.parent_id IS NOT NULL) AND (paths.id IS NULL)))
+UNION ALL
+ SELECT COALESCE(a.item_id, expected.id) AS item_id,
+    'ancestry'::text AS copy
+   FROM (rowgate.ancestry a
+     FULL JOIN ( SELECT paths.id,
+            paths.created_at,
+            unnest(paths.ancestors) AS ancestor_id
+           FROM paths) expected ON (((expected.id = a.item_id) AND (expected.ancestor_id = a.ancestor_id) AND (expected.created_at = a.item_created_at))))
+  WHERE ((a.item_id IS NULL) OR (expected.id IS NULL))
+UNION ALL
+ SELECT i.id AS item_id,
+    'is_folder'::text AS copy
+   FROM rowgate.items i
+  WHERE ((NOT i.is_folder) AND (i.id IN ( SELECT child.parent_id
+           FROM rowgate.items child)))
+UNION ALL
+ SELECT g.item_id,
+    'on_folder'::text AS copy
+   FROM (rowgate.grants g
+     JOIN rowgate.items i ON ((i.id = g.item_id)))
+  WHERE (i.is_folder AND (NOT g.on_folder));
+
 CREATE VIEW rowgate_private.stored_principals AS
  SELECT principals.id,
     principals.kind
    FROM rowgate.principals;
+
+ALTER TABLE ONLY rowgate.ancestry
+    ADD CONSTRAINT ancestry_pkey PRIMARY KEY (item_id, ancestor_id);
 
 ALTER TABLE ONLY rowgate.grants
     ADD CONSTRAINT grants_pkey PRIMARY KEY (item_id, principal_id);
@@ -1552,19 +2712,29 @@ ALTER TABLE ONLY rowgate.settings
 ALTER TABLE ONLY rowgate_private.change_horizon
     ADD CONSTRAINT change_horizon_pkey PRIMARY KEY (only_row);
 
+CREATE INDEX ancestry_by_ancestor ON rowgate.ancestry USING btree (ancestor_id, item_created_at, item_id);
+
 CREATE INDEX grants_by_expiry ON rowgate.grants USING btree (principal_id, expires_at) WHERE (expires_at IS NOT NULL);
 
 CREATE INDEX grants_by_principal ON rowgate.grants USING btree (principal_id, item_created_at, item_id) INCLUDE (permission, expires_at);
 
 CREATE INDEX grants_of_owners ON rowgate.grants USING btree (item_id) WHERE (permission = 'owner'::rowgate.permission);
 
+CREATE INDEX grants_on_folders ON rowgate.grants USING btree (principal_id, item_id) INCLUDE (permission, expires_at, on_folder) WHERE on_folder;
+
 CREATE INDEX invitations_by_address ON rowgate.principals USING btree (name) WHERE (kind = 'invitation'::rowgate.principal_kind);
 
+CREATE INDEX items_by_ancestor ON rowgate.items USING gin (ancestors) WITH (fastupdate=off) WHERE (ancestors IS NOT NULL);
+
 CREATE INDEX items_by_creator ON rowgate.items USING btree (created_by);
+
+CREATE INDEX items_by_parent ON rowgate.items USING btree (parent_id, created_at, id) WHERE (parent_id IS NOT NULL);
 
 CREATE INDEX items_by_reader ON rowgate.items USING gin (readers) WITH (fastupdate=off);
 
 CREATE INDEX items_by_text ON rowgate.items USING gin (rowgate.fold_case(value) public.gin_trgm_ops) WITH (gin_pending_list_limit='256');
+
+CREATE UNIQUE INDEX links_by_hash ON rowgate.principals USING btree (link_hash) WHERE (link_hash IS NOT NULL);
 
 CREATE INDEX memberships_by_member ON rowgate.memberships USING btree (member_id, group_id) INCLUDE (admin);
 
@@ -1574,9 +2744,15 @@ CREATE INDEX principals_by_creator ON rowgate.principals USING btree (created_by
 
 CREATE INDEX changes_by_transaction ON rowgate_private.changes USING btree (xid);
 
+CREATE TRIGGER "Keep_contents" AFTER DELETE ON rowgate.items FOR EACH ROW WHEN (old.is_folder) EXECUTE FUNCTION rowgate_private.refuse_orphans();
+
 CREATE TRIGGER check_content BEFORE INSERT OR UPDATE OF value, kind, data ON rowgate.items FOR EACH ROW WHEN (((new.data IS NOT NULL) OR (octet_length(new.value) > 65536) OR (octet_length(new.kind) > 1024))) EXECUTE FUNCTION rowgate_private.check_content();
 
 CREATE TRIGGER check_group BEFORE INSERT OR DELETE OR UPDATE ON rowgate.principals FOR EACH ROW WHEN (row_security_active(('rowgate.principals'::regclass)::oid)) EXECUTE FUNCTION rowgate_private.check_group();
+
+CREATE TRIGGER check_link AFTER INSERT OR UPDATE OF item_id, principal_id, permission ON rowgate.grants FOR EACH ROW WHEN (rowgate_private.may_be_link(new.principal_id)) EXECUTE FUNCTION rowgate_private.check_link();
+
+CREATE TRIGGER check_mover BEFORE UPDATE OF parent_id ON rowgate.items FOR EACH ROW WHEN (((new.parent_id IS DISTINCT FROM old.parent_id) AND row_security_active(('rowgate.grants'::regclass)::oid) AND ((((new.parent_id IS NULL) OR (rowgate.permission_on(new.parent_id) >= 'write'::rowgate.permission)) AND ((rowgate.permission_on(old.id) = 'owner'::rowgate.permission) OR (rowgate.permission_on(old.parent_id) >= 'write'::rowgate.permission))) IS NOT TRUE))) EXECUTE FUNCTION rowgate_private.refuse_move();
 
 CREATE TRIGGER check_nesting AFTER INSERT ON rowgate.memberships FOR EACH ROW WHEN ((new.member_kind = 'group'::rowgate.principal_kind)) EXECUTE FUNCTION rowgate_private.check_nesting();
 
@@ -1586,9 +2762,21 @@ CREATE TRIGGER copy_member_kind BEFORE INSERT ON rowgate.memberships FOR EACH RO
 
 CREATE TRIGGER count_version BEFORE UPDATE OF value, kind, data ON rowgate.items FOR EACH ROW EXECUTE FUNCTION rowgate_private.count_version();
 
+CREATE TRIGGER finish_move AFTER UPDATE OF parent_id ON rowgate.items FOR EACH ROW WHEN (((new.parent_id IS DISTINCT FROM old.parent_id) AND (NOT rowgate_private.is_loading()))) EXECUTE FUNCTION rowgate_private.finish_move();
+
+CREATE TRIGGER follow_deletion AFTER DELETE ON rowgate.items FOR EACH ROW WHEN ((old.parent_id IS NOT NULL)) EXECUTE FUNCTION rowgate_private.follow_item();
+
+CREATE TRIGGER follow_new_time AFTER UPDATE OF id, created_at ON rowgate.items FOR EACH ROW WHEN ((old.parent_id IS NOT NULL)) EXECUTE FUNCTION rowgate_private.follow_item();
+
+CREATE TRIGGER follow_truncation AFTER TRUNCATE ON rowgate.items FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.follow_item();
+
 CREATE TRIGGER give_to_creators AFTER INSERT ON rowgate.items REFERENCING NEW TABLE AS created FOR EACH STATEMENT WHEN ((NOT rowgate_private.is_loading())) EXECUTE FUNCTION rowgate_private.give_items_to_creators();
 
 CREATE TRIGGER make_creator_admin AFTER INSERT ON rowgate.principals FOR EACH ROW WHEN (((new.kind = 'group'::rowgate.principal_kind) AND (new.created_by IS NOT NULL) AND (NOT rowgate_private.is_loading()))) EXECUTE FUNCTION rowgate_private.make_creator_admin();
+
+CREATE TRIGGER place_for_caller BEFORE INSERT ON rowgate.items FOR EACH ROW WHEN (((new.parent_id IS NOT NULL) AND row_security_active(('rowgate.grants'::regclass)::oid) AND (rowgate.permission_on(new.parent_id) >= 'write'::rowgate.permission))) EXECUTE FUNCTION rowgate_private.place_new_item('recheck');
+
+CREATE TRIGGER place_for_operator BEFORE INSERT ON rowgate.items FOR EACH ROW WHEN (((new.parent_id IS NOT NULL) AND (NOT row_security_active(('rowgate.grants'::regclass)::oid)) AND (NOT rowgate_private.is_loading()))) EXECUTE FUNCTION rowgate_private.place_new_item('trust');
 
 CREATE TRIGGER recheck_changer BEFORE DELETE OR UPDATE ON rowgate.grants FOR EACH ROW WHEN (row_security_active(('rowgate.grants'::regclass)::oid)) EXECUTE FUNCTION rowgate_private.recheck_grant_right();
 
@@ -1598,13 +2786,17 @@ CREATE TRIGGER recheck_inserter BEFORE INSERT ON rowgate.grants FOR EACH ROW WHE
 
 CREATE TRIGGER recheck_inserter BEFORE INSERT ON rowgate.memberships FOR EACH ROW WHEN ((row_security_active(('rowgate.memberships'::regclass)::oid) AND rowgate.administers(new.group_id) AND ((new.member_kind <> 'group'::rowgate.principal_kind) OR rowgate.administers(new.member_id)))) EXECUTE FUNCTION rowgate_private.recheck_membership_right();
 
-CREATE TRIGGER recheck_owner BEFORE DELETE ON rowgate.items FOR EACH ROW WHEN (row_security_active(('rowgate.grants'::regclass)::oid)) EXECUTE FUNCTION rowgate_private.recheck_item_right('owner');
+CREATE TRIGGER recheck_mover BEFORE UPDATE OF parent_id ON rowgate.items FOR EACH ROW WHEN (((new.parent_id IS DISTINCT FROM old.parent_id) AND row_security_active(('rowgate.grants'::regclass)::oid))) EXECUTE FUNCTION rowgate_private.recheck_move_right();
 
-CREATE TRIGGER recheck_writer BEFORE UPDATE ON rowgate.items FOR EACH ROW WHEN (row_security_active(('rowgate.grants'::regclass)::oid)) EXECUTE FUNCTION rowgate_private.recheck_item_right('write');
+CREATE TRIGGER recheck_owner BEFORE DELETE ON rowgate.items FOR EACH ROW WHEN (row_security_active(('rowgate.grants'::regclass)::oid)) EXECUTE FUNCTION rowgate_private.recheck_delete_right();
+
+CREATE TRIGGER recheck_writer BEFORE UPDATE ON rowgate.items FOR EACH ROW WHEN (row_security_active(('rowgate.grants'::regclass)::oid)) EXECUTE FUNCTION rowgate_private.recheck_item_right();
 
 CREATE TRIGGER record_deletion AFTER DELETE ON rowgate.items FOR EACH ROW EXECUTE FUNCTION rowgate_private.record_item_change('deleted');
 
 CREATE TRIGGER record_update AFTER UPDATE OF value, kind, data ON rowgate.items FOR EACH ROW WHEN ((old.version <> new.version)) EXECUTE FUNCTION rowgate_private.record_item_change('updated');
+
+CREATE TRIGGER reset_readers AFTER INSERT ON rowgate.items FOR EACH ROW WHEN (((new.parent_id IS NOT NULL) AND (new.readers <> '{}'::uuid[]) AND (NOT rowgate_private.is_loading()))) EXECUTE FUNCTION rowgate_private.reset_readers();
 
 CREATE TRIGGER settle_deletes AFTER DELETE ON rowgate.grants REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.settle_grants('unshared');
 
@@ -1612,19 +2804,21 @@ CREATE TRIGGER settle_deletes AFTER DELETE ON rowgate.memberships REFERENCING OL
 
 CREATE TRIGGER settle_inserts AFTER INSERT ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN ((NOT rowgate_private.is_loading())) EXECUTE FUNCTION rowgate_private.settle_grants('shared');
 
-CREATE TRIGGER settle_updates AFTER UPDATE ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.settle_grants('shared');
+CREATE TRIGGER settle_updates AFTER UPDATE ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN ((NOT rowgate_private.is_copying())) EXECUTE FUNCTION rowgate_private.settle_grants('shared');
 
 CREATE TRIGGER settle_updates AFTER UPDATE ON rowgate.memberships REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.settle_memberships();
 
 CREATE TRIGGER skip_unchanged BEFORE UPDATE ON rowgate.grants FOR EACH ROW EXECUTE FUNCTION suppress_redundant_updates_trigger();
 
-CREATE TRIGGER start_readers BEFORE INSERT ON rowgate.items FOR EACH ROW WHEN ((NOT rowgate_private.is_loading())) EXECUTE FUNCTION rowgate_private.start_readers();
+CREATE TRIGGER start_readers BEFORE INSERT ON rowgate.items FOR EACH ROW WHEN (((NOT rowgate_private.is_loading()) AND ((new.parent_id IS NULL) OR (NOT rowgate_private.was_folder_at(new.ancestors))))) EXECUTE FUNCTION rowgate_private.start_readers();
 
 CREATE TRIGGER track_deletes AFTER DELETE ON rowgate.grants REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.track_grants('unshared');
 
 CREATE TRIGGER track_deletes AFTER DELETE ON rowgate.memberships REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.track_memberships('left');
 
-CREATE TRIGGER track_edit AFTER UPDATE OF value, kind, data ON rowgate.items FOR EACH ROW WHEN ((old.version <> new.version)) EXECUTE FUNCTION rowgate_private.track_edit();
+CREATE TRIGGER track_departure BEFORE DELETE ON rowgate.items FOR EACH ROW WHEN ((old.parent_id IS NOT NULL)) EXECUTE FUNCTION rowgate_private.track_departure();
+
+CREATE TRIGGER track_edit AFTER UPDATE OF value, kind, data, shares_visible ON rowgate.items FOR EACH ROW WHEN (((old.version <> new.version) OR (old.shares_visible <> new.shares_visible))) EXECUTE FUNCTION rowgate_private.track_edit();
 
 CREATE TRIGGER track_inserts AFTER INSERT ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN (((pg_trigger_depth() > 0) OR (NOT rowgate_private.is_loading()))) EXECUTE FUNCTION rowgate_private.track_grants('shared');
 
@@ -1640,9 +2834,9 @@ CREATE TRIGGER track_truncation AFTER TRUNCATE ON rowgate.grants FOR EACH STATEM
 
 CREATE TRIGGER track_truncation AFTER TRUNCATE ON rowgate.memberships FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.track_everything();
 
-CREATE TRIGGER track_updates_from AFTER UPDATE ON rowgate.grants REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.track_grants('unshared');
+CREATE TRIGGER track_updates_from AFTER UPDATE ON rowgate.grants REFERENCING OLD TABLE AS changed FOR EACH STATEMENT WHEN ((NOT rowgate_private.is_copying())) EXECUTE FUNCTION rowgate_private.track_grants('unshared');
 
-CREATE TRIGGER track_updates_to AFTER UPDATE ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.track_grants('shared');
+CREATE TRIGGER track_updates_to AFTER UPDATE ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN ((NOT rowgate_private.is_copying())) EXECUTE FUNCTION rowgate_private.track_grants('shared');
 
 CREATE TRIGGER unshare_first BEFORE DELETE ON rowgate.principals FOR EACH ROW WHEN ((old.kind = 'group'::rowgate.principal_kind)) EXECUTE FUNCTION rowgate_private.unshare_from_group();
 
@@ -1655,6 +2849,9 @@ ALTER TABLE ONLY rowgate.grants
 ALTER TABLE ONLY rowgate.items
     ADD CONSTRAINT items_created_by_fkey FOREIGN KEY (created_by) REFERENCES rowgate.principals(id) ON DELETE SET NULL;
 
+ALTER TABLE ONLY rowgate.items
+    ADD CONSTRAINT items_parent_fkey FOREIGN KEY (parent_id) REFERENCES rowgate.items(id);
+
 ALTER TABLE ONLY rowgate.memberships
     ADD CONSTRAINT memberships_group_id_fkey FOREIGN KEY (group_id) REFERENCES rowgate.principals(id) ON DELETE CASCADE;
 
@@ -1663,6 +2860,8 @@ ALTER TABLE ONLY rowgate.memberships
 
 ALTER TABLE ONLY rowgate.principals
     ADD CONSTRAINT principals_created_by_fkey FOREIGN KEY (created_by) REFERENCES rowgate.principals(id) ON DELETE SET NULL;
+
+ALTER TABLE rowgate.ancestry ENABLE ROW LEVEL SECURITY;
 
 CREATE POLICY delete_admin ON rowgate.principals FOR DELETE TO rowgate_app USING ((id IN ( SELECT administered_groups.group_id
    FROM rowgate_private.administered_groups)));
@@ -1673,7 +2872,12 @@ CREATE POLICY delete_admin_or_leaver ON rowgate.memberships FOR DELETE TO rowgat
 
 CREATE POLICY delete_owner ON rowgate.items FOR DELETE TO rowgate_app USING (((EXISTS ( SELECT
    FROM rowgate_private.caller_grants g
-  WHERE ((g.item_id = items.id) AND (g.permission = 'owner'::rowgate.permission)))) AND (rowgate.permission_on(id) IS NOT NULL)));
+  WHERE ((g.item_id = items.id) AND (g.permission >= 'write'::rowgate.permission)))) AND
+CASE rowgate.permission_on(id)
+    WHEN 'owner'::rowgate.permission THEN true
+    WHEN 'write'::rowgate.permission THEN (rowgate.permission_on(parent_id) >= 'write'::rowgate.permission)
+    ELSE NULL::boolean
+END));
 
 CREATE POLICY delete_owner_or_grantee ON rowgate.grants FOR DELETE TO rowgate_app USING ((EXISTS ( SELECT
    FROM rowgate.held_shares h
@@ -1691,7 +2895,11 @@ CREATE POLICY insert_owner ON rowgate.grants FOR INSERT TO rowgate_app WITH CHEC
    FROM rowgate.held_shares h
   WHERE ((h.item_id = grants.item_id) AND h.is_owner))));
 
-CREATE POLICY insert_user ON rowgate.items FOR INSERT TO rowgate_app WITH CHECK (((created_by = ( SELECT rowgate.caller_id() AS caller_id)) AND ( SELECT rowgate_private.caller_is_user() AS caller_is_user)));
+CREATE POLICY insert_user ON rowgate.items FOR INSERT TO rowgate_app WITH CHECK (((created_by = ( SELECT rowgate.caller_id() AS caller_id)) AND ( SELECT rowgate_private.caller_is_user() AS caller_is_user) AND ((parent_id IS NULL) OR (rowgate.permission_on(parent_id) >= (
+CASE
+    WHEN shares_visible THEN 'owner'::text
+    ELSE 'write'::text
+END)::rowgate.permission))));
 
 CREATE POLICY insert_user ON rowgate.principals FOR INSERT TO rowgate_app WITH CHECK (((kind = 'group'::rowgate.principal_kind) AND (created_by = ( SELECT rowgate.caller_id() AS caller_id)) AND ( SELECT rowgate_private.caller_is_user() AS caller_is_user)));
 
@@ -1706,6 +2914,10 @@ ALTER TABLE rowgate.migrations ENABLE ROW LEVEL SECURITY;
 ALTER TABLE rowgate.principals ENABLE ROW LEVEL SECURITY;
 
 ALTER TABLE rowgate.rule_sets ENABLE ROW LEVEL SECURITY;
+
+CREATE POLICY select_fellow ON rowgate.grants FOR SELECT TO rowgate_app USING ((((expires_at IS NULL) OR (expires_at > now())) AND ( SELECT true
+   FROM rowgate_private.items_showing_shares i
+  WHERE (i.id = grants.item_id)) AND rowgate_private.shows_share(item_id, principal_id)));
 
 CREATE POLICY select_gateway ON rowgate.installed_rules FOR SELECT TO rowgate_gateway USING (true);
 
@@ -1732,7 +2944,7 @@ CREATE POLICY select_owner ON rowgate.history FOR SELECT TO rowgate_app USING ((
    FROM rowgate.held_shares h
   WHERE ((h.item_id = history.item_id) AND h.is_owner))));
 
-CREATE POLICY select_reader ON rowgate.items FOR SELECT TO rowgate_app USING (((readers && ( SELECT rowgate_private.principals_for_arrays() AS principals_for_arrays)) AND ((expiries IS NULL) OR (expiries[1] > now()) OR (NOT (readers[((cardinality(readers) - width_bucket(now(), expiries)) + 1):] && ( SELECT rowgate.caller_principals() AS caller_principals))) OR (readers[:(cardinality(readers) - width_bucket(now(), expiries))] && ( SELECT rowgate.caller_principals() AS caller_principals)))));
+CREATE POLICY select_reader ON rowgate.items FOR SELECT TO rowgate_app USING ((((readers && ANY (( SELECT rowgate_private.principal_chunks() AS principal_chunks)::rowgate_private.id_chunk[])) OR ((ancestors IS NOT NULL) AND (ancestors && ANY (( SELECT rowgate_private.folder_chunks() AS folder_chunks)::rowgate_private.id_chunk[])))) AND ((expiries IS NULL) OR (expiries[1] > now()) OR (NOT (readers[((cardinality(readers) - width_bucket(now(), expiries)) + 1):] && ( SELECT rowgate.caller_principals() AS caller_principals))) OR (readers[:(cardinality(readers) - width_bucket(now(), expiries))] && ( SELECT rowgate.caller_principals() AS caller_principals)) OR ((ancestors IS NOT NULL) AND (ancestors && ANY (( SELECT rowgate_private.folder_chunks() AS folder_chunks)::rowgate_private.id_chunk[]))))));
 
 ALTER TABLE rowgate.settings ENABLE ROW LEVEL SECURITY;
 
@@ -1771,6 +2983,35 @@ GRANT ALL ON FUNCTION rowgate.claimed_ids() TO rowgate_app;
 REVOKE ALL ON FUNCTION rowgate.caller_id() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.caller_id() TO rowgate_app;
 
+GRANT DELETE ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(id) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(created_at) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(updated_at) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(created_by) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(version) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(value),INSERT(value),UPDATE(value) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(kind),INSERT(kind),UPDATE(kind) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(data),INSERT(data),UPDATE(data) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(parent_id),INSERT(parent_id),UPDATE(parent_id) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT(shares_visible),INSERT(shares_visible),UPDATE(shares_visible) ON TABLE rowgate.items TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate_private.item_ancestors TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate_private.visible_items TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.ancestors_of(item uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.ancestors_of(item uuid) TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate.caller_principals() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.caller_principals() TO rowgate_app;
 
@@ -1788,6 +3029,43 @@ GRANT ALL ON FUNCTION rowgate.fold_case(original text) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.contains_text(value text, search text) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.contains_text(value text, search text) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.public_id() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.public_id() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.new_link(key text, name text) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.new_link(key text, name text) TO rowgate_app;
+
+GRANT DELETE ON TABLE rowgate.grants TO rowgate_app;
+
+GRANT SELECT(item_id),INSERT(item_id) ON TABLE rowgate.grants TO rowgate_app;
+
+GRANT SELECT(principal_id),INSERT(principal_id) ON TABLE rowgate.grants TO rowgate_app;
+
+GRANT SELECT(permission),INSERT(permission),UPDATE(permission) ON TABLE rowgate.grants TO rowgate_app;
+
+GRANT SELECT(expires_at),INSERT(expires_at),UPDATE(expires_at) ON TABLE rowgate.grants TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.create_link(item uuid, key text, permission rowgate.permission, expires_at timestamp with time zone, name text) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.create_link(item uuid, key text, permission rowgate.permission, expires_at timestamp with time zone, name text) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.lock_items_and_folders(items uuid[], folders uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.lock_items_and_folders(items uuid[], folders uuid[]) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.writable(items uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.writable(items uuid[]) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.lock_move(items uuid[], folders uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.lock_move(items uuid[], folders uuid[]) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.require_visible(ids uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.require_visible(ids uuid[]) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.try_delete(ids uuid[], recursive boolean) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.try_delete(ids uuid[], recursive boolean) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.delete_items(ids uuid[], recursive boolean) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.delete_items(ids uuid[], recursive boolean) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.describe_principal(principal uuid) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.describe_principal(principal uuid) TO rowgate_app;
@@ -1813,34 +3091,35 @@ GRANT ALL ON FUNCTION rowgate.invitation_id(address text) TO rowgate_app;
 REVOKE ALL ON FUNCTION rowgate_private.rare_matches(search text) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.rare_matches(search text) TO rowgate_app;
 
-GRANT DELETE ON TABLE rowgate.items TO rowgate_app;
-
-GRANT SELECT(id) ON TABLE rowgate.items TO rowgate_app;
-
-GRANT SELECT(created_at) ON TABLE rowgate.items TO rowgate_app;
-
-GRANT SELECT(updated_at) ON TABLE rowgate.items TO rowgate_app;
-
-GRANT SELECT(created_by) ON TABLE rowgate.items TO rowgate_app;
-
-GRANT SELECT(version) ON TABLE rowgate.items TO rowgate_app;
-
-GRANT SELECT(value),INSERT(value),UPDATE(value) ON TABLE rowgate.items TO rowgate_app;
-
-GRANT SELECT(kind),INSERT(kind),UPDATE(kind) ON TABLE rowgate.items TO rowgate_app;
-
-GRANT SELECT(data),INSERT(data),UPDATE(data) ON TABLE rowgate.items TO rowgate_app;
-
-GRANT SELECT ON TABLE rowgate_private.visible_items TO rowgate_app;
-
 REVOKE ALL ON FUNCTION rowgate.items_containing(search text) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.items_containing(search text) TO rowgate_app;
 
-REVOKE ALL ON FUNCTION rowgate_private.next_batch(newest boolean, at_least rowgate.permission, only_public boolean, search text, INOUT after_at timestamp with time zone, INOUT after_id uuid, INOUT before_at timestamp with time zone, INOUT before_id uuid, INOUT size integer, OUT ids uuid[]) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate_private.next_batch(newest boolean, at_least rowgate.permission, only_public boolean, search text, INOUT after_at timestamp with time zone, INOUT after_id uuid, INOUT before_at timestamp with time zone, INOUT before_id uuid, INOUT size integer, OUT ids uuid[]) TO rowgate_app;
+REVOKE ALL ON FUNCTION rowgate_private.next_visible(newest boolean, at_least rowgate.permission, only_public boolean, search text, with_inherited boolean, INOUT after_at timestamp with time zone, INOUT after_id uuid, INOUT before_at timestamp with time zone, INOUT before_id uuid, INOUT size integer, OUT ids uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.next_visible(newest boolean, at_least rowgate.permission, only_public boolean, search text, with_inherited boolean, INOUT after_at timestamp with time zone, INOUT after_id uuid, INOUT before_at timestamp with time zone, INOUT before_id uuid, INOUT size integer, OUT ids uuid[]) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.items_in_order(newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, first_batch integer, at_least rowgate.permission, only_public boolean, search text) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.items_in_order(newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, first_batch integer, at_least rowgate.permission, only_public boolean, search text) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.next_inside(folder uuid, deep boolean, newest boolean, INOUT after_at timestamp with time zone, INOUT after_id uuid, INOUT before_at timestamp with time zone, INOUT before_id uuid, INOUT size integer, OUT ids uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.next_inside(folder uuid, deep boolean, newest boolean, INOUT after_at timestamp with time zone, INOUT after_id uuid, INOUT before_at timestamp with time zone, INOUT before_id uuid, INOUT size integer, OUT ids uuid[]) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.items_inside(folder uuid, deep boolean, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, first_batch integer) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.items_inside(folder uuid, deep boolean, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, first_batch integer) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.ids_within(folder uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.ids_within(folder uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.items_within(folder uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.items_within(folder uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.link_id() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.link_id() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.link_item(link uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.link_item(link uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.lock_edit(item uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.lock_edit(item uuid) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.lock_principals(ids uuid[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.lock_principals(ids uuid[]) TO rowgate_app;
@@ -1848,28 +3127,20 @@ GRANT ALL ON FUNCTION rowgate_private.lock_principals(ids uuid[]) TO rowgate_app
 REVOKE ALL ON FUNCTION rowgate.lock_membership(group_id uuid, member_id uuid) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.lock_membership(group_id uuid, member_id uuid) TO rowgate_app;
 
-REVOKE ALL ON FUNCTION rowgate.public_id() FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate.public_id() TO rowgate_app;
-
 REVOKE ALL ON FUNCTION rowgate_private.lock_items(items uuid[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.lock_items(items uuid[]) TO rowgate_app;
 
-GRANT DELETE ON TABLE rowgate.grants TO rowgate_app;
-
-GRANT SELECT(item_id),INSERT(item_id) ON TABLE rowgate.grants TO rowgate_app;
-
-GRANT SELECT(principal_id),INSERT(principal_id) ON TABLE rowgate.grants TO rowgate_app;
-
-GRANT SELECT(permission),INSERT(permission),UPDATE(permission) ON TABLE rowgate.grants TO rowgate_app;
-
-GRANT SELECT(expires_at),INSERT(expires_at),UPDATE(expires_at) ON TABLE rowgate.grants TO rowgate_app;
-
-GRANT SELECT ON TABLE rowgate_private.caller_grants TO rowgate_app;
-
-GRANT SELECT ON TABLE rowgate.held_shares TO rowgate_app;
+REVOKE ALL ON FUNCTION rowgate_private.with_shares_to_change(items uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.with_shares_to_change(items uuid[]) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.lock_shares(items uuid[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.lock_shares(items uuid[]) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.try_move(ids uuid[], destination uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.try_move(ids uuid[], destination uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.move_items(ids uuid[], destination uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.move_items(ids uuid[], destination uuid) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.open_changes() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.open_changes() TO rowgate_gateway;
@@ -1886,8 +3157,19 @@ GRANT ALL ON FUNCTION rowgate.require_signed_in(caller uuid, subject text, name 
 REVOKE ALL ON FUNCTION rowgate.schema_version() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.schema_version() TO rowgate_gateway;
 
+GRANT SELECT ON TABLE rowgate.shares TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.shares_above(item uuid, only_owned boolean) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.shares_above(item uuid, only_owned boolean) TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate.sign_in(subject text, name text, email text, email_verified boolean, roles text[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.sign_in(subject text, name text, email text, email_verified boolean, roles text[]) TO rowgate_gateway;
+
+REVOKE ALL ON FUNCTION rowgate_private.items_are_restricted() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.items_are_restricted() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.top_items(newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, first_batch integer, at_least rowgate.permission, only_public boolean, search text) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.top_items(newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, first_batch integer, at_least rowgate.permission, only_public boolean, search text) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.user_item_stats() FROM PUBLIC;
 
@@ -1904,6 +3186,8 @@ REVOKE ALL ON FUNCTION rowgate_private.check_content() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.check_group() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.check_link() FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.check_nesting() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.claim_invitation(invitation uuid, claimant uuid) FROM PUBLIC;
@@ -1911,6 +3195,8 @@ REVOKE ALL ON FUNCTION rowgate_private.claim_invitation(invitation uuid, claiman
 REVOKE ALL ON FUNCTION rowgate_private.copy_item_time() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.copy_member_kind() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.count_towards_limit(items bigint) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.count_version() FROM PUBLIC;
 
@@ -1920,11 +3206,27 @@ REVOKE ALL ON FUNCTION rowgate_private.ensure_role(role text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.ensure_user(given text) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.finish_move() FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.first_grants(principal uuid, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, at_least rowgate.permission, size integer) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.first_inside(folder uuid, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, size integer) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.folder_chunks() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.folder_chunks() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.follow_item() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.forget_unused_invitations(candidates uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.give_items_to_creators() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.granted_on(item uuid) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.in_chunks(ids uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.is_copying() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.is_copying() TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.is_loading() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.is_loading() TO rowgate_app;
@@ -1937,10 +3239,29 @@ REVOKE ALL ON FUNCTION rowgate_private.last_entry(item uuid) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.make_creator_admin() FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION rowgate_private.principals_for_arrays() FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate_private.principals_for_arrays() TO rowgate_app;
+REVOKE ALL ON FUNCTION rowgate_private.mark_grants_on_folders(folders uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.may_be_link(principal uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.may_be_link(principal uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.mend_trees() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.note_many(principals uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.note_reach(kind rowgate_private.change_kind, items uuid[], principals uuid[], expiries timestamp with time zone[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.only_in(path uuid[], other uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.open_folder(folder uuid) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.place_new_item() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.principal_chunks() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.principal_chunks() TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.prune_changes() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.recheck_delete_right() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.recheck_grant_right() FROM PUBLIC;
 
@@ -1948,13 +3269,25 @@ REVOKE ALL ON FUNCTION rowgate_private.recheck_item_right() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.recheck_membership_right() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.recheck_move_right() FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.record_item_change() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.refresh_items(ids uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.refuse_after_wait() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.refuse_move() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.refuse_old_snapshot(items uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.refuse_orphans() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.require_depth(ancestors integer) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.require_name(argument text, name text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.reset_readers() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.role_id(role text) FROM PUBLIC;
 
@@ -1964,7 +3297,18 @@ REVOKE ALL ON FUNCTION rowgate_private.settle_grants() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.settle_memberships() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.share_tree(item uuid) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate_private.start_readers() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.take_turn(changed uuid[], entered uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.track_arrivals(items uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.track_departure() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.track_edit() FROM PUBLIC;
 
@@ -1974,9 +3318,16 @@ REVOKE ALL ON FUNCTION rowgate_private.track_grants() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.track_memberships() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.track_move(subtree uuid[], left_behind uuid[], entered uuid[], both_paths uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.tree_lock(top uuid) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.unshare_from_group() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.user_id(subject text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.was_folder_at(path uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.was_folder_at(path uuid[]) TO rowgate_app;
 
 GRANT DELETE ON TABLE rowgate.principals TO rowgate_app;
 
@@ -1994,6 +3345,10 @@ GRANT SELECT,DELETE ON TABLE rowgate.groups TO rowgate_app;
 
 GRANT INSERT(name),UPDATE(name) ON TABLE rowgate.groups TO rowgate_app;
 
+GRANT SELECT ON TABLE rowgate_private.caller_grants TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate.held_shares TO rowgate_app;
+
 GRANT SELECT ON TABLE rowgate.installed_rules TO rowgate_gateway;
 
 GRANT SELECT,DELETE ON TABLE rowgate.memberships TO rowgate_app;
@@ -2008,8 +3363,8 @@ GRANT SELECT ON TABLE rowgate.members TO rowgate_app;
 
 GRANT SELECT ON TABLE rowgate.rule_sets TO rowgate_gateway;
 
-GRANT SELECT ON TABLE rowgate.shares TO rowgate_app;
-
 GRANT SELECT ON TABLE rowgate_private.administered_groups TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate_private.items_showing_shares TO rowgate_app;
 
 GRANT SELECT ON TABLE rowgate_private.stored_principals TO rowgate_app;

@@ -33,6 +33,7 @@ func NewExecutableSchema(cfg Config) graphql.ExecutableSchema {
 type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 
 type ResolverRoot interface {
+	AccessPath() AccessPathResolver
 	AuditConnection() AuditConnectionResolver
 	Group() GroupResolver
 	GroupConnection() GroupConnectionResolver
@@ -56,6 +57,9 @@ type ComplexityRoot struct {
 
 // region    ************************** generated!.gotpl **************************
 
+type AccessPathResolver interface {
+	From(ctx context.Context, obj *model.AccessPath) (model.Shareable, error)
+}
 type AuditConnectionResolver interface {
 	TotalCount(ctx context.Context, obj *model.AuditConnection) (int, error)
 }
@@ -66,6 +70,10 @@ type GroupConnectionResolver interface {
 	TotalCount(ctx context.Context, obj *model.GroupConnection) (int, error)
 }
 type ItemResolver interface {
+	Parent(ctx context.Context, obj *model.Item) (*model.Item, error)
+	Ancestors(ctx context.Context, obj *model.Item) ([]*model.Item, error)
+	Children(ctx context.Context, obj *model.Item, filter *model.ItemFilter, orderBy model.ItemOrder, first *int, after *string, last *int, before *string) (*model.ItemConnection, error)
+
 	Shares(ctx context.Context, obj *model.Item, first *int, after *string) (*model.ShareConnection, error)
 	Access(ctx context.Context, obj *model.Item, user *uuid.UUID) ([]*model.AccessPath, error)
 	History(ctx context.Context, obj *model.Item, first *int, after *string) (*model.AuditConnection, error)
@@ -81,10 +89,14 @@ type MutationResolver interface {
 	CreateItem(ctx context.Context, input model.NewItem) (*model.Item, error)
 	CreateItems(ctx context.Context, inputs []*model.NewItem) ([]*model.Item, error)
 	UpdateItem(ctx context.Context, id uuid.UUID, input model.ItemChanges, ifVersion *int) (*model.Item, error)
-	DeleteItem(ctx context.Context, id uuid.UUID) (uuid.UUID, error)
+	DeleteItem(ctx context.Context, id uuid.UUID, recursive bool) (uuid.UUID, error)
+	MoveItems(ctx context.Context, ids []uuid.UUID, to *uuid.UUID) ([]*model.Item, error)
 	ShareItem(ctx context.Context, itemID uuid.UUID, with model.Grantee, permission model.Permission, expiresAt *time.Time) (*model.Item, error)
 	ShareItems(ctx context.Context, itemIds []uuid.UUID, with model.Grantee, permission model.Permission, expiresAt *time.Time) ([]*model.Item, error)
 	UnshareItem(ctx context.Context, itemID uuid.UUID, with model.Grantee) (*model.Item, error)
+	SetSharesVisible(ctx context.Context, on uuid.UUID, visible bool) (model.Shareable, error)
+	CreateShareLink(ctx context.Context, on uuid.UUID, permission model.Permission, expiresAt *time.Time, name *string) (*model.CreatedShareLink, error)
+	DeleteShareLink(ctx context.Context, id uuid.UUID) (uuid.UUID, error)
 	CreateGroup(ctx context.Context, name string) (*model.Group, error)
 	RenameGroup(ctx context.Context, id uuid.UUID, name string) (*model.Group, error)
 	DeleteGroup(ctx context.Context, id uuid.UUID) (uuid.UUID, error)
@@ -100,6 +112,7 @@ type QueryResolver interface {
 	User(ctx context.Context, id uuid.UUID) (*model.User, error)
 	Group(ctx context.Context, id uuid.UUID) (*model.Group, error)
 	Node(ctx context.Context, id uuid.UUID) (model.Node, error)
+	ShareLink(ctx context.Context) (*model.OpenedShareLink, error)
 }
 type ShareConnectionResolver interface {
 	TotalCount(ctx context.Context, obj *model.ShareConnection) (int, error)
@@ -140,6 +153,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("ItemFilter", ec.unmarshalInputItemFilter),
 			graphql.NewInputUnmarshaler("Member", ec.unmarshalInputMember),
 			graphql.NewInputUnmarshaler("NewItem", ec.unmarshalInputNewItem),
+			graphql.NewInputUnmarshaler("NewShare", ec.unmarshalInputNewShare),
 		)
 	}
 	first := true
@@ -246,9 +260,9 @@ scalar JSON
 enum Permission {
   "See the item."
   READ
-  "Also edit its value, kind and data."
+  "Also edit its value, kind and data, and create, rearrange and delete items inside it."
   WRITE
-  "Also share it, delete it and read its history."
+  "Also share it, move it, delete it and read its history."
   OWNER
 }
 
@@ -256,6 +270,24 @@ enum Permission {
 interface Node {
   "A UUID."
   id: ID!
+}
+
+"Something that has shares."
+interface Shareable {
+  "A UUID."
+  id: ID!
+  "The highest permission that the caller holds, on it or on anything that it is inside."
+  permission: Permission!
+  "Whether anyone may read it, with or without a token."
+  isPublic: Boolean!
+  "Whether those it is shared with see its other users' and groups' shares."
+  sharesVisible: Boolean!
+  "Its own shares, as far as the caller may see them."
+  shares("How many: 50 by default, 1000 at most." first: Int, "Start just past this cursor." after: String): ShareConnection!
+  "Why a user can see it."
+  access("Someone other than the caller, which needs OWNER." user: ID): [AccessPath!]!
+  "What happened to it, newest first. It is empty unless the caller is an owner."
+  history("How many: 50 by default, 1000 at most." first: Int, "Start just past this cursor." after: String): AuditConnection!
 }
 
 "Every field of one query reads the same snapshot, and holds only what the caller may see."
@@ -307,13 +339,15 @@ type Query {
   group("The group's id." id: ID!): Group
   "An item, a user or a group. Without a token, only public items are found."
   node("Its id." id: ID!): Node
+  "What the secret in this request's ` + "`" + `Rowgate-Link` + "`" + ` opens. It is null for none, and for one that is unknown, deleted or expired."
+  shareLink: OpenedShareLink
 }
 
 "A request's mutations share one transaction. When any fails, all are undone and ` + "`" + `data` + "`" + ` is null."
 type Mutation {
-  "Creates a private item that the caller owns."
+  "Creates an item. At the top it is private, and the caller owns it. Inside another it has that one's access."
   createItem("Its content." input: NewItem!): Item!
-  "Creates several private items, and returns them in the same order."
+  "Creates several items, and returns them in the same order."
   createItems("Their contents: 1000 at most." inputs: [NewItem!]!): [Item!]!
   "Edits an item's content. It needs WRITE."
   updateItem(
@@ -324,8 +358,23 @@ type Mutation {
     "Fail with CONFLICT unless the item is still at this version."
     ifVersion: Int
   ): Item!
-  "Deletes an item with its shares, and returns its id. It needs OWNER."
-  deleteItem("The item's id." id: ID!): ID!
+  "Deletes an item with its shares, and returns its id. It needs OWNER, or WRITE on the item's parent."
+  deleteItem(
+    "The item's id."
+    id: ID!
+    "Delete all that is inside it too, 20,000 items at most. Without this, an item that holds others is a CONFLICT."
+    recursive: Boolean! = false
+  ): ID!
+  """
+  Moves all the items or none, each with its own shares and all that is inside it: 20,000 items at most. It needs
+  OWNER on each, and WRITE on the destination. WRITE on both parents is enough for a move that changes nobody's access.
+  """
+  moveItems(
+    "The items' ids: 1000 at most."
+    ids: [ID!]!
+    "The new parent, or null for the top. There, an item with no lasting owner of its own gets the caller as one."
+    to: ID
+  ): [Item!]!
 
   "Gives a grantee a permission, replacing any share it had. It needs OWNER."
   shareItem(
@@ -360,6 +409,21 @@ type Mutation {
   when there is no such share, and returns null when the caller has lost sight of the item.
   """
   unshareItem("The item's id." itemId: ID!, "Whose share to end." with: Grantee!): Item
+  "Chooses whether those an item is shared with see each other's shares. It needs OWNER."
+  setSharesVisible("The item's id." on: ID!, "Whether they do." visible: Boolean!): Shareable!
+  "Shares an item, and all inside it, with whoever has a new secret. It needs OWNER."
+  createShareLink(
+    "The item's id."
+    on: ID!
+    "READ or WRITE. Without a token, a bearer only reads."
+    permission: Permission! = READ
+    "When the link ends, which must be in the future. Left out, it lasts."
+    expiresAt: DateTime
+    "What to call it in ` + "`" + `shares` + "`" + ` and ` + "`" + `history` + "`" + `. Its bearers can read this too."
+    name: String
+  ): CreatedShareLink!
+  "Ends a link, and returns its id. It needs OWNER on the link's item."
+  deleteShareLink("The link's id." id: ID!): ID!
 
   "Creates a group, with the caller as its first member and admin."
   createGroup("Its name, which need not be unique." name: String!): Group!
@@ -387,7 +451,7 @@ type Subscription {
 }
 
 "A piece of the application's data, private until it is shared."
-type Item implements Node {
+type Item implements Node & Shareable {
   "A UUID that the database chooses."
   id: ID!
   "Its text."
@@ -404,15 +468,36 @@ type Item implements Node {
   version: Int!
   "Who created it, which by itself gives no access. Without a token, the name is null."
   createdBy: User
-  "The highest permission that the caller holds."
+  "The item that holds it. It is null at the top, and when the caller cannot see that one."
+  parent: Item
+  "From the highest item that the caller sees without a gap, down to the parent."
+  ancestors: [Item!]!
+  "A page of the items directly inside it."
+  children(
+    "Further conditions."
+    filter: ItemFilter
+    "Which end comes first."
+    orderBy: ItemOrder! = NEWEST
+    "How many to take from the start: 50 by default, 1000 at most."
+    first: Int
+    "Start just past this cursor."
+    after: String
+    "How many to take from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "End just short of this cursor."
+    before: String
+  ): ItemConnection!
+  "The highest permission that the caller holds, on it or on an ancestor."
   permission: Permission!
   "Whether anyone may read it, with or without a token."
   isPublic: Boolean!
-  "All its shares for an owner, their own among them. For anyone else, those that reach them."
+  "Whether everyone whom a user's or a group's share reaches, here or above, sees this item's other such shares."
+  sharesVisible: Boolean!
+  "Its own shares, not its ancestors'. An owner sees all, links too; anyone else, those that reach them or that ` + "`" + `sharesVisible` + "`" + ` shows."
   shares("How many: 50 by default, 1000 at most." first: Int, "Start just past this cursor." after: String): ShareConnection!
   "Why a user can see the item: each share that reaches them, by each path, up to 100 paths a share."
   access(
-    "Someone other than the caller, which needs OWNER. Paths through groups that the caller is not in are left out."
+    "Someone other than the caller, which needs OWNER. Groups that the caller is not in, and ancestors that they do not own, are left out."
     user: ID
   ): [AccessPath!]!
   "What happened to it, newest first. It is empty unless the caller is an owner."
@@ -427,6 +512,22 @@ input NewItem {
   kind: String
   "Its structured content: 1 MiB at most."
   data: JSON
+  "The item to put it in, which needs WRITE. The caller gets no share of the new item. Items nest 64 deep at most."
+  parent: ID
+  "Shares to make in the same step, which needs OWNER on the new item. Of two for one grantee, the later counts."
+  shares: [NewShare!]
+  "See ` + "`" + `Item.sharesVisible` + "`" + `. True needs OWNER on the new item."
+  sharesVisible: Boolean
+}
+
+"A share of a new item."
+input NewShare {
+  "Who gets it."
+  with: Grantee!
+  "What they may do. The public is limited to READ."
+  permission: Permission! = READ
+  "When it ends, which must be in the future. Left out, it lasts."
+  expiresAt: DateTime
 }
 
 "An edit. Whatever is left out keeps its value."
@@ -451,10 +552,16 @@ input ItemFilter {
   createdBy: ID
   "The content last changed strictly after this."
   updatedAfter: DateTime
-  "The item is, or is not, shared with the public."
+  "The item or an ancestor is, or none is, shared with the public."
   isPublic: Boolean
   "The caller holds this permission or a higher one."
   permission: Permission
+  "The item is directly inside this one. A hidden one has nothing inside."
+  parent: ID
+  "The item is inside this one, at any depth."
+  within: ID
+  "` + "`" + `Item.parent` + "`" + ` is, or is not, null. With true, ` + "`" + `items` + "`" + ` is a drive's first page."
+  isTop: Boolean
 }
 
 "An order by creation time. Items created together are ordered by id."
@@ -581,6 +688,32 @@ type Invitation implements Principal {
   name: String
 }
 
+"Whoever has a link's secret."
+type ShareLink implements Principal {
+  "A UUID, which opens nothing."
+  id: ID!
+  "The name that its maker gave it."
+  name: String
+}
+
+"A new link, with its secret."
+type CreatedShareLink {
+  "The link, as ` + "`" + `shares` + "`" + ` lists it."
+  link: ShareLink!
+  "What a request sends as ` + "`" + `Rowgate-Link` + "`" + `. It is not stored, so it cannot be shown again."
+  secret: String!
+}
+
+"What a link opens."
+type OpenedShareLink {
+  "The item that it belongs to."
+  target: Shareable!
+  "What it allows a signed-in bearer. Without a token, a bearer only reads."
+  permission: Permission!
+  "When it ends; null if it lasts."
+  expiresAt: DateTime
+}
+
 "A set of users and other groups, made here or named by tokens' roles."
 type Group implements Node & Principal {
   "A UUID."
@@ -685,6 +818,8 @@ type AccessPath {
   share: Share!
   "From a group that the user is in to the group that holds the share. It is empty for a direct or public share."
   via: [Group!]!
+  "The ancestor that holds the share; null when the item itself does."
+  from: Shareable
 }
 
 "One thing that happened to an item."
@@ -705,7 +840,7 @@ type AuditEntry {
 
 "What a history entry records."
 enum AuditAction {
-  "The item was created, with its creator as owner."
+  "The item was created; at the top, with its creator as owner."
   CREATED
   "Its content changed."
   UPDATED
@@ -715,6 +850,8 @@ enum AuditAction {
   UNSHARED
   "The item was deleted. Only operators can still read its history."
   DELETED
+  "The item got another parent. Which one is not recorded, since an owner need not see it."
+  MOVED
 }
 
 "A page of history."
@@ -762,6 +899,8 @@ func (ec *executionContext) childFields_AccessPath(ctx context.Context, field gr
 		return ec.fieldContext_AccessPath_share(ctx, field)
 	case "via":
 		return ec.fieldContext_AccessPath_via(ctx, field)
+	case "from":
+		return ec.fieldContext_AccessPath_from(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type AccessPath", field.Name)
 }
@@ -794,6 +933,16 @@ func (ec *executionContext) childFields_AuditEntry(ctx context.Context, field gr
 		return ec.fieldContext_AuditEntry_expiresAt(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type AuditEntry", field.Name)
+}
+
+func (ec *executionContext) childFields_CreatedShareLink(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "link":
+		return ec.fieldContext_CreatedShareLink_link(ctx, field)
+	case "secret":
+		return ec.fieldContext_CreatedShareLink_secret(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CreatedShareLink", field.Name)
 }
 
 func (ec *executionContext) childFields_Group(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -838,10 +987,18 @@ func (ec *executionContext) childFields_Item(ctx context.Context, field graphql.
 		return ec.fieldContext_Item_version(ctx, field)
 	case "createdBy":
 		return ec.fieldContext_Item_createdBy(ctx, field)
+	case "parent":
+		return ec.fieldContext_Item_parent(ctx, field)
+	case "ancestors":
+		return ec.fieldContext_Item_ancestors(ctx, field)
+	case "children":
+		return ec.fieldContext_Item_children(ctx, field)
 	case "permission":
 		return ec.fieldContext_Item_permission(ctx, field)
 	case "isPublic":
 		return ec.fieldContext_Item_isPublic(ctx, field)
+	case "sharesVisible":
+		return ec.fieldContext_Item_sharesVisible(ctx, field)
 	case "shares":
 		return ec.fieldContext_Item_shares(ctx, field)
 	case "access":
@@ -936,6 +1093,18 @@ func (ec *executionContext) childFields_MembershipConnection(ctx context.Context
 	return nil, fmt.Errorf("no field named %q was found under type MembershipConnection", field.Name)
 }
 
+func (ec *executionContext) childFields_OpenedShareLink(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "target":
+		return ec.fieldContext_OpenedShareLink_target(ctx, field)
+	case "permission":
+		return ec.fieldContext_OpenedShareLink_permission(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_OpenedShareLink_expiresAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type OpenedShareLink", field.Name)
+}
+
 func (ec *executionContext) childFields_PageInfo(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "hasNextPage":
@@ -982,6 +1151,16 @@ func (ec *executionContext) childFields_ShareConnection(ctx context.Context, fie
 		return ec.fieldContext_ShareConnection_totalCount(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ShareConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ShareLink(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_ShareLink_id(ctx, field)
+	case "name":
+		return ec.fieldContext_ShareLink_name(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ShareLink", field.Name)
 }
 
 func (ec *executionContext) childFields_User(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -1182,6 +1361,60 @@ func (ec *executionContext) field_Item_access_args(ctx context.Context, rawArgs 
 	return args, nil
 }
 
+func (ec *executionContext) field_Item_children_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
+		func(ctx context.Context, v any) (*model.ItemFilter, error) {
+			return ec.unmarshalOItemFilter2ᚖrowgateᚋgraphᚋmodelᚐItemFilter(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["filter"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+		func(ctx context.Context, v any) (model.ItemOrder, error) {
+			return ec.unmarshalNItemOrder2rowgateᚋgraphᚋmodelᚐItemOrder(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orderBy"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["last"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg5
+	return args, nil
+}
+
 func (ec *executionContext) field_Item_history_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -1298,6 +1531,44 @@ func (ec *executionContext) field_Mutation_createItems_args(ctx context.Context,
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_createShareLink_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "on",
+		func(ctx context.Context, v any) (uuid.UUID, error) {
+			return ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["on"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "permission",
+		func(ctx context.Context, v any) (model.Permission, error) {
+			return ec.unmarshalNPermission2rowgateᚋgraphᚋmodelᚐPermission(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["permission"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "expiresAt",
+		func(ctx context.Context, v any) (*time.Time, error) {
+			return ec.unmarshalODateTime2ᚖtimeᚐTime(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["expiresAt"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "name",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["name"] = arg3
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_deleteGroup_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -1323,6 +1594,50 @@ func (ec *executionContext) field_Mutation_deleteItem_args(ctx context.Context, 
 		return nil, err
 	}
 	args["id"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "recursive",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["recursive"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_deleteShareLink_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (uuid.UUID, error) {
+			return ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_moveItems_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "ids",
+		func(ctx context.Context, v any) ([]uuid.UUID, error) {
+			return ec.unmarshalNID2ᚕgithubᚗcomᚋgoogleᚋuuidᚐUUIDᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["ids"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "to",
+		func(ctx context.Context, v any) (*uuid.UUID, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["to"] = arg1
 	return args, nil
 }
 
@@ -1367,6 +1682,28 @@ func (ec *executionContext) field_Mutation_renameGroup_args(ctx context.Context,
 		return nil, err
 	}
 	args["name"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_setSharesVisible_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "on",
+		func(ctx context.Context, v any) (uuid.UUID, error) {
+			return ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["on"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "visible",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["visible"] = arg1
 	return args, nil
 }
 
@@ -1858,6 +2195,38 @@ func (ec *executionContext) fieldContext_AccessPath_via(_ context.Context, field
 	return fc, nil
 }
 
+func (ec *executionContext) _AccessPath_from(ctx context.Context, field graphql.CollectedField, obj *model.AccessPath) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AccessPath_from(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.AccessPath().From(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v model.Shareable) graphql.Marshaler {
+			return ec.marshalOShareable2rowgateᚋgraphᚋmodelᚐShareable(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_AccessPath_from(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "AccessPath",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("FieldContext.Child cannot be called on type INTERFACE")
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _AuditConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.AuditConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -2099,6 +2468,61 @@ func (ec *executionContext) _AuditEntry_expiresAt(ctx context.Context, field gra
 }
 func (ec *executionContext) fieldContext_AuditEntry_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("AuditEntry", field, false, false, "DateTime")
+}
+
+func (ec *executionContext) _CreatedShareLink_link(ctx context.Context, field graphql.CollectedField, obj *model.CreatedShareLink) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CreatedShareLink_link(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Link, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.ShareLink) graphql.Marshaler {
+			return ec.marshalNShareLink2ᚖrowgateᚋgraphᚋmodelᚐShareLink(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CreatedShareLink_link(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "CreatedShareLink",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ShareLink(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _CreatedShareLink_secret(ctx context.Context, field graphql.CollectedField, obj *model.CreatedShareLink) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CreatedShareLink_secret(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Secret, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CreatedShareLink_secret(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CreatedShareLink", field, false, false, "String")
 }
 
 func (ec *executionContext) _Group_id(ctx context.Context, field graphql.CollectedField, obj *model.Group) (ret graphql.Marshaler) {
@@ -2517,6 +2941,114 @@ func (ec *executionContext) fieldContext_Item_createdBy(_ context.Context, field
 	return fc, nil
 }
 
+func (ec *executionContext) _Item_parent(ctx context.Context, field graphql.CollectedField, obj *model.Item) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Item_parent(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Item().Parent(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖrowgateᚋgraphᚋmodelᚐItem(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Item_parent(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Item",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Item(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Item_ancestors(ctx context.Context, field graphql.CollectedField, obj *model.Item) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Item_ancestors(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Item().Ancestors(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.Item) graphql.Marshaler {
+			return ec.marshalNItem2ᚕᚖrowgateᚋgraphᚋmodelᚐItemᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Item_ancestors(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Item",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Item(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Item_children(ctx context.Context, field graphql.CollectedField, obj *model.Item) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Item_children(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Item().Children(ctx, obj, fc.Args["filter"].(*model.ItemFilter), fc.Args["orderBy"].(model.ItemOrder), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["last"].(*int), fc.Args["before"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.ItemConnection) graphql.Marshaler {
+			return ec.marshalNItemConnection2ᚖrowgateᚋgraphᚋmodelᚐItemConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Item_children(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Item",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ItemConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Item_children_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Item_permission(ctx context.Context, field graphql.CollectedField, obj *model.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -2560,6 +3092,29 @@ func (ec *executionContext) _Item_isPublic(ctx context.Context, field graphql.Co
 	)
 }
 func (ec *executionContext) fieldContext_Item_isPublic(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Item", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Item_sharesVisible(ctx context.Context, field graphql.CollectedField, obj *model.Item) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Item_sharesVisible(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.SharesVisible, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Item_sharesVisible(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Item", field, false, false, "Boolean")
 }
 
@@ -3422,7 +3977,7 @@ func (ec *executionContext) _Mutation_deleteItem(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().DeleteItem(ctx, fc.Args["id"].(uuid.UUID))
+			return ec.Resolvers.Mutation().DeleteItem(ctx, fc.Args["id"].(uuid.UUID), fc.Args["recursive"].(bool))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v uuid.UUID) graphql.Marshaler {
@@ -3450,6 +4005,50 @@ func (ec *executionContext) fieldContext_Mutation_deleteItem(ctx context.Context
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_deleteItem_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_moveItems(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_moveItems(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().MoveItems(ctx, fc.Args["ids"].([]uuid.UUID), fc.Args["to"].(*uuid.UUID))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.Item) graphql.Marshaler {
+			return ec.marshalNItem2ᚕᚖrowgateᚋgraphᚋmodelᚐItemᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_moveItems(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Item(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_moveItems_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -3582,6 +4181,138 @@ func (ec *executionContext) fieldContext_Mutation_unshareItem(ctx context.Contex
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_unshareItem_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_setSharesVisible(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_setSharesVisible(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().SetSharesVisible(ctx, fc.Args["on"].(uuid.UUID), fc.Args["visible"].(bool))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v model.Shareable) graphql.Marshaler {
+			return ec.marshalNShareable2rowgateᚋgraphᚋmodelᚐShareable(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_setSharesVisible(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("FieldContext.Child cannot be called on type INTERFACE")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_setSharesVisible_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_createShareLink(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_createShareLink(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().CreateShareLink(ctx, fc.Args["on"].(uuid.UUID), fc.Args["permission"].(model.Permission), fc.Args["expiresAt"].(*time.Time), fc.Args["name"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.CreatedShareLink) graphql.Marshaler {
+			return ec.marshalNCreatedShareLink2ᚖrowgateᚋgraphᚋmodelᚐCreatedShareLink(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_createShareLink(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_CreatedShareLink(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_createShareLink_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_deleteShareLink(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_deleteShareLink(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().DeleteShareLink(ctx, fc.Args["id"].(uuid.UUID))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v uuid.UUID) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_deleteShareLink(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type ID does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_deleteShareLink_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -3806,6 +4537,84 @@ func (ec *executionContext) fieldContext_Mutation_removeGroupMember(ctx context.
 		return fc, err
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _OpenedShareLink_target(ctx context.Context, field graphql.CollectedField, obj *model.OpenedShareLink) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_OpenedShareLink_target(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Target, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v model.Shareable) graphql.Marshaler {
+			return ec.marshalNShareable2rowgateᚋgraphᚋmodelᚐShareable(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_OpenedShareLink_target(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "OpenedShareLink",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("FieldContext.Child cannot be called on type INTERFACE")
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _OpenedShareLink_permission(ctx context.Context, field graphql.CollectedField, obj *model.OpenedShareLink) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_OpenedShareLink_permission(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Permission, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v model.Permission) graphql.Marshaler {
+			return ec.marshalNPermission2rowgateᚋgraphᚋmodelᚐPermission(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_OpenedShareLink_permission(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("OpenedShareLink", field, false, false, "Permission")
+}
+
+func (ec *executionContext) _OpenedShareLink_expiresAt(ctx context.Context, field graphql.CollectedField, obj *model.OpenedShareLink) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_OpenedShareLink_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalODateTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_OpenedShareLink_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("OpenedShareLink", field, false, false, "DateTime")
 }
 
 func (ec *executionContext) _PageInfo_hasNextPage(ctx context.Context, field graphql.CollectedField, obj *model.PageInfo) (ret graphql.Marshaler) {
@@ -4332,6 +5141,38 @@ func (ec *executionContext) fieldContext_Query_node(ctx context.Context, field g
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_shareLink(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_shareLink(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Query().ShareLink(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.OpenedShareLink) graphql.Marshaler {
+			return ec.marshalOOpenedShareLink2ᚖrowgateᚋgraphᚋmodelᚐOpenedShareLink(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_shareLink(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_OpenedShareLink(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Query___type(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -4571,6 +5412,52 @@ func (ec *executionContext) _ShareConnection_totalCount(ctx context.Context, fie
 }
 func (ec *executionContext) fieldContext_ShareConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ShareConnection", field, true, true, "Int")
+}
+
+func (ec *executionContext) _ShareLink_id(ctx context.Context, field graphql.CollectedField, obj *model.ShareLink) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ShareLink_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v uuid.UUID) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ShareLink_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ShareLink", field, false, false, "ID")
+}
+
+func (ec *executionContext) _ShareLink_name(ctx context.Context, field graphql.CollectedField, obj *model.ShareLink) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ShareLink_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ShareLink_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ShareLink", field, false, false, "String")
 }
 
 func (ec *executionContext) _Subscription_itemEvents(ctx context.Context, field graphql.CollectedField) (ret func(ctx context.Context) graphql.Marshaler) {
@@ -5981,7 +6868,7 @@ func (ec *executionContext) unmarshalInputItemFilter(ctx context.Context, obj an
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"search", "kind", "dataContains", "createdBy", "updatedAfter", "isPublic", "permission"}
+	fieldsInOrder := [...]string{"search", "kind", "dataContains", "createdBy", "updatedAfter", "isPublic", "permission", "parent", "within", "isTop"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -6037,6 +6924,27 @@ func (ec *executionContext) unmarshalInputItemFilter(ctx context.Context, obj an
 				return it, err
 			}
 			it.Permission = data
+		case "parent":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("parent"))
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Parent = data
+		case "within":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("within"))
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Within = data
+		case "isTop":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("isTop"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.IsTop = data
 		}
 	}
 	return it, nil
@@ -6128,7 +7036,7 @@ func (ec *executionContext) unmarshalInputNewItem(ctx context.Context, obj any) 
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"value", "kind", "data"}
+	fieldsInOrder := [...]string{"value", "kind", "data", "parent", "shares", "sharesVisible"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -6156,6 +7064,27 @@ func (ec *executionContext) unmarshalInputNewItem(ctx context.Context, obj any) 
 				return it, err
 			}
 			it.Data = data
+		case "parent":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("parent"))
+			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Parent = data
+		case "shares":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("shares"))
+			data, err := ec.unmarshalONewShare2ᚕᚖrowgateᚋgraphᚋmodelᚐNewShareᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Shares = data
+		case "sharesVisible":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("sharesVisible"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.SharesVisible = data
 		}
 	}
 	return it, nil
@@ -6170,6 +7099,66 @@ func (ec *executionContext) unmarshalInputNewItem(ctx context.Context, obj any) 
 func UnmarshalNewItem(ctx context.Context, raw any) (model.NewItem, error) {
 	var out model.NewItem
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "NewItem", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputNewShare(ctx context.Context, obj any) (model.NewShare, error) {
+	var it model.NewShare
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	if _, present := asMap["permission"]; !present {
+		asMap["permission"] = "READ"
+	}
+
+	fieldsInOrder := [...]string{"with", "permission", "expiresAt"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "with":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("with"))
+			data, err := ec.unmarshalNGrantee2ᚖrowgateᚋgraphᚋmodelᚐGrantee(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.With = data
+		case "permission":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("permission"))
+			data, err := ec.unmarshalNPermission2rowgateᚋgraphᚋmodelᚐPermission(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Permission = data
+		case "expiresAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("expiresAt"))
+			data, err := ec.unmarshalODateTime2ᚖtimeᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ExpiresAt = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalNewShare unmarshals raw into the NewShare input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalNewShare(ctx context.Context, raw any) (model.NewShare, error) {
+	var out model.NewShare
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "NewShare", raw, &out)
 	return out, err
 }
 
@@ -6188,16 +7177,16 @@ func (ec *executionContext) _Node(ctx context.Context, sel ast.SelectionSet, obj
 			return graphql.Null
 		}
 		return ec._User(ctx, sel, obj)
-	case *model.Group:
-		if obj == nil {
-			return graphql.Null
-		}
-		return ec._Group(ctx, sel, obj)
 	case *model.Item:
 		if obj == nil {
 			return graphql.Null
 		}
 		return ec._Item(ctx, sel, obj)
+	case *model.Group:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._Group(ctx, sel, obj)
 	default:
 		if typedObj, ok := obj.(graphql.Marshaler); ok {
 			return typedObj
@@ -6223,6 +7212,13 @@ func (ec *executionContext) _Principal(ctx context.Context, sel ast.SelectionSet
 			return graphql.Null
 		}
 		return ec._Group(ctx, sel, obj)
+	case model.ShareLink:
+		return ec._ShareLink(ctx, sel, &obj)
+	case *model.ShareLink:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._ShareLink(ctx, sel, obj)
 	case model.Public:
 		return ec._Public(ctx, sel, &obj)
 	case *model.Public:
@@ -6246,6 +7242,24 @@ func (ec *executionContext) _Principal(ctx context.Context, sel ast.SelectionSet
 	}
 }
 
+func (ec *executionContext) _Shareable(ctx context.Context, sel ast.SelectionSet, obj model.Shareable) graphql.Marshaler {
+	switch obj := (obj).(type) {
+	case nil:
+		return graphql.Null
+	case *model.Item:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._Item(ctx, sel, obj)
+	default:
+		if typedObj, ok := obj.(graphql.Marshaler); ok {
+			return typedObj
+		} else {
+			panic(fmt.Errorf("unexpected type %T; non-generated variants of Shareable must implement graphql.Marshaler", obj))
+		}
+	}
+}
+
 // endregion ************************** interface.gotpl ***************************
 
 // region    **************************** object.gotpl ****************************
@@ -6264,13 +7278,19 @@ func (ec *executionContext) _AccessPath(ctx context.Context, sel ast.SelectionSe
 		case "share":
 			out.Values[i] = ec._AccessPath_share(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "via":
 			out.Values[i] = ec._AccessPath_via(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "from":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._AccessPath_from(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -6371,6 +7391,44 @@ func (ec *executionContext) _AuditEntry(ctx context.Context, sel ast.SelectionSe
 		case "expiresAt":
 			out.Values[i] = ec._AuditEntry_expiresAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var createdShareLinkImplementors = []string{"CreatedShareLink"}
+
+func (ec *executionContext) _CreatedShareLink(ctx context.Context, sel ast.SelectionSet, obj *model.CreatedShareLink) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, createdShareLinkImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("CreatedShareLink")
+		case "link":
+			out.Values[i] = ec._CreatedShareLink_link(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "secret":
+			out.Values[i] = ec._CreatedShareLink_secret(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
 		default:
@@ -6516,7 +7574,7 @@ func (ec *executionContext) _Invitation(ctx context.Context, sel ast.SelectionSe
 	return out
 }
 
-var itemImplementors = []string{"Item", "Node"}
+var itemImplementors = []string{"Item", "Node", "Shareable"}
 
 func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj *model.Item) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, itemImplementors)
@@ -6567,6 +7625,24 @@ func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "parent":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Item_parent(ctx, field, obj)
+				})
+		case "ancestors":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Item_ancestors(ctx, field, obj)
+				})
+		case "children":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Item_children(ctx, field, obj)
+				})
 		case "permission":
 			out.Values[i] = ec._Item_permission(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -6574,6 +7650,11 @@ func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj
 			}
 		case "isPublic":
 			out.Values[i] = ec._Item_isPublic(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "sharesVisible":
+			out.Values[i] = ec._Item_sharesVisible(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
@@ -6963,6 +8044,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "moveItems":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_moveItems(ctx, field)
+			})
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "shareItem":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_shareItem(ctx, field)
@@ -6982,6 +8070,27 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 				return ec._Mutation_unshareItem(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "setSharesVisible":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_setSharesVisible(ctx, field)
+			})
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "createShareLink":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_createShareLink(ctx, field)
+			})
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "deleteShareLink":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_deleteShareLink(ctx, field)
+			})
+			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
 		case "createGroup":
@@ -7017,6 +8126,49 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 				return ec._Mutation_removeGroupMember(ctx, field)
 			})
 			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var openedShareLinkImplementors = []string{"OpenedShareLink"}
+
+func (ec *executionContext) _OpenedShareLink(ctx context.Context, sel ast.SelectionSet, obj *model.OpenedShareLink) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, openedShareLinkImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("OpenedShareLink")
+		case "target":
+			out.Values[i] = ec._OpenedShareLink_target(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "permission":
+			out.Values[i] = ec._OpenedShareLink_permission(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "expiresAt":
+			out.Values[i] = ec._OpenedShareLink_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
 		default:
@@ -7227,6 +8379,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_node(ctx, field)
 				})
+		case "shareLink":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_shareLink(ctx, field)
+				})
 		case "__type":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Query___type(ctx, field)
@@ -7328,6 +8486,44 @@ func (ec *executionContext) _ShareConnection(ctx context.Context, sel ast.Select
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._ShareConnection_totalCount(ctx, field, obj)
 				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var shareLinkImplementors = []string{"ShareLink", "Principal"}
+
+func (ec *executionContext) _ShareLink(ctx context.Context, sel ast.SelectionSet, obj *model.ShareLink) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, shareLinkImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ShareLink")
+		case "id":
+			out.Values[i] = ec._ShareLink_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "name":
+			out.Values[i] = ec._ShareLink_name(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -7894,6 +9090,14 @@ func (ec *executionContext) marshalNBoolean2bool(ctx context.Context, sel ast.Se
 	return res
 }
 
+func (ec *executionContext) marshalNCreatedShareLink2ᚖrowgateᚋgraphᚋmodelᚐCreatedShareLink(ctx context.Context, sel ast.SelectionSet, v *model.CreatedShareLink) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "CreatedShareLink!")
+		return graphql.Null
+	}
+	return ec._CreatedShareLink(ctx, sel, v)
+}
+
 func (ec *executionContext) unmarshalNDateTime2timeᚐTime(ctx context.Context, v any) (time.Time, error) {
 	res, err := scalar.UnmarshalDateTime(v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -7911,6 +9115,11 @@ func (ec *executionContext) marshalNDateTime2timeᚐTime(ctx context.Context, se
 func (ec *executionContext) unmarshalNGrantee2rowgateᚋgraphᚋmodelᚐGrantee(ctx context.Context, v any) (model.Grantee, error) {
 	res, err := ec.unmarshalInputGrantee(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNGrantee2ᚖrowgateᚋgraphᚋmodelᚐGrantee(ctx context.Context, v any) (*model.Grantee, error) {
+	res, err := ec.unmarshalInputGrantee(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
 func (ec *executionContext) marshalNGroup2ᚕᚖrowgateᚋgraphᚋmodelᚐGroupᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Group) graphql.Marshaler {
@@ -8184,6 +9393,11 @@ func (ec *executionContext) unmarshalNNewItem2ᚖrowgateᚋgraphᚋmodelᚐNewIt
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
+func (ec *executionContext) unmarshalNNewShare2ᚖrowgateᚋgraphᚋmodelᚐNewShare(ctx context.Context, v any) (*model.NewShare, error) {
+	res, err := ec.unmarshalInputNewShare(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
 func (ec *executionContext) marshalNPageInfo2ᚖrowgateᚋgraphᚋmodelᚐPageInfo(ctx context.Context, sel ast.SelectionSet, v *model.PageInfo) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "PageInfo!")
@@ -8274,6 +9488,22 @@ func (ec *executionContext) marshalNShareConnection2ᚖrowgateᚋgraphᚋmodel�
 		return graphql.Null
 	}
 	return ec._ShareConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNShareLink2ᚖrowgateᚋgraphᚋmodelᚐShareLink(ctx context.Context, sel ast.SelectionSet, v *model.ShareLink) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ShareLink!")
+		return graphql.Null
+	}
+	return ec._ShareLink(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNShareable2rowgateᚋgraphᚋmodelᚐShareable(ctx context.Context, sel ast.SelectionSet, v model.Shareable) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "Shareable!")
+		return graphql.Null
+	}
+	return ec._Shareable(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalNString2string(ctx context.Context, v any) (string, error) {
@@ -8556,11 +9786,35 @@ func (ec *executionContext) marshalOJSON2encodingᚋjsonᚐRawMessage(ctx contex
 	return res
 }
 
+func (ec *executionContext) unmarshalONewShare2ᚕᚖrowgateᚋgraphᚋmodelᚐNewShareᚄ(ctx context.Context, v any) ([]*model.NewShare, error) {
+	if v == nil {
+		return nil, nil
+	}
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]*model.NewShare, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNNewShare2ᚖrowgateᚋgraphᚋmodelᚐNewShare(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
 func (ec *executionContext) marshalONode2rowgateᚋgraphᚋmodelᚐNode(ctx context.Context, sel ast.SelectionSet, v model.Node) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Node(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOOpenedShareLink2ᚖrowgateᚋgraphᚋmodelᚐOpenedShareLink(ctx context.Context, sel ast.SelectionSet, v *model.OpenedShareLink) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._OpenedShareLink(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalOPermission2ᚖrowgateᚋgraphᚋmodelᚐPermission(ctx context.Context, v any) (*model.Permission, error) {
@@ -8584,6 +9838,13 @@ func (ec *executionContext) marshalOPrincipal2rowgateᚋgraphᚋmodelᚐPrincipa
 		return graphql.Null
 	}
 	return ec._Principal(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOShareable2rowgateᚋgraphᚋmodelᚐShareable(ctx context.Context, sel ast.SelectionSet, v model.Shareable) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._Shareable(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalOString2ᚖstring(ctx context.Context, v any) (*string, error) {

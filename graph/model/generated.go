@@ -23,12 +23,9 @@ type Principal interface {
 	IsPrincipal()
 }
 
-// One way in which a user reaches an item.
-type AccessPath struct {
-	// The share at the end of the path.
-	Share *Share `json:"share"`
-	// From a group that the user is in to the group that holds the share. It is empty for a direct or public share.
-	Via []*Group `json:"via"`
+// Something that has shares.
+type Shareable interface {
+	IsShareable()
 }
 
 // One thing that happened to an item.
@@ -45,6 +42,14 @@ type AuditEntry struct {
 	Permission *Permission `json:"permission,omitempty"`
 	// That share's expiry.
 	ExpiresAt *time.Time `json:"expiresAt,omitempty"`
+}
+
+// A new link, with its secret.
+type CreatedShareLink struct {
+	// The link, as `shares` lists it.
+	Link *ShareLink `json:"link"`
+	// What a request sends as `Rowgate-Link`. It is not stored, so it cannot be shown again.
+	Secret string `json:"secret"`
 }
 
 // Who holds a share. Give exactly one field.
@@ -126,10 +131,16 @@ type ItemFilter struct {
 	CreatedBy *uuid.UUID `json:"createdBy,omitempty"`
 	// The content last changed strictly after this.
 	UpdatedAfter *time.Time `json:"updatedAfter,omitempty"`
-	// The item is, or is not, shared with the public.
+	// The item or an ancestor is, or none is, shared with the public.
 	IsPublic *bool `json:"isPublic,omitempty"`
 	// The caller holds this permission or a higher one.
 	Permission *Permission `json:"permission,omitempty"`
+	// The item is directly inside this one. A hidden one has nothing inside.
+	Parent *uuid.UUID `json:"parent,omitempty"`
+	// The item is inside this one, at any depth.
+	Within *uuid.UUID `json:"within,omitempty"`
+	// `Item.parent` is, or is not, null. With true, `items` is a drive's first page.
+	IsTop *bool `json:"isTop,omitempty"`
 }
 
 // Who is in a group. Give exactly one field.
@@ -160,6 +171,32 @@ type NewItem struct {
 	Kind *string `json:"kind,omitempty"`
 	// Its structured content: 1 MiB at most.
 	Data json.RawMessage `json:"data,omitempty"`
+	// The item to put it in, which needs WRITE. The caller gets no share of the new item. Items nest 64 deep at most.
+	Parent *uuid.UUID `json:"parent,omitempty"`
+	// Shares to make in the same step, which needs OWNER on the new item. Of two for one grantee, the later counts.
+	Shares []*NewShare `json:"shares,omitempty"`
+	// See `Item.sharesVisible`. True needs OWNER on the new item.
+	SharesVisible *bool `json:"sharesVisible,omitempty"`
+}
+
+// A share of a new item.
+type NewShare struct {
+	// Who gets it.
+	With *Grantee `json:"with"`
+	// What they may do. The public is limited to READ.
+	Permission Permission `json:"permission"`
+	// When it ends, which must be in the future. Left out, it lasts.
+	ExpiresAt *time.Time `json:"expiresAt,omitempty"`
+}
+
+// What a link opens.
+type OpenedShareLink struct {
+	// The item that it belongs to.
+	Target Shareable `json:"target"`
+	// What it allows a signed-in bearer. Without a token, a bearer only reads.
+	Permission Permission `json:"permission"`
+	// When it ends; null if it lasts.
+	ExpiresAt *time.Time `json:"expiresAt,omitempty"`
 }
 
 // Where a page stands in its list.
@@ -194,6 +231,16 @@ type Share struct {
 	ExpiresAt *time.Time `json:"expiresAt,omitempty"`
 }
 
+// Whoever has a link's secret.
+type ShareLink struct {
+	// A UUID, which opens nothing.
+	ID uuid.UUID `json:"id"`
+	// The name that its maker gave it.
+	Name *string `json:"name,omitempty"`
+}
+
+func (ShareLink) IsPrincipal() {}
+
 // A token's subject.
 type User struct {
 	// The subject if that is a UUID, and otherwise derived from it.
@@ -210,7 +257,7 @@ func (User) IsPrincipal() {}
 type AuditAction string
 
 const (
-	// The item was created, with its creator as owner.
+	// The item was created; at the top, with its creator as owner.
 	AuditActionCreated AuditAction = "CREATED"
 	// Its content changed.
 	AuditActionUpdated AuditAction = "UPDATED"
@@ -220,6 +267,8 @@ const (
 	AuditActionUnshared AuditAction = "UNSHARED"
 	// The item was deleted. Only operators can still read its history.
 	AuditActionDeleted AuditAction = "DELETED"
+	// The item got another parent. Which one is not recorded, since an owner need not see it.
+	AuditActionMoved AuditAction = "MOVED"
 )
 
 var AllAuditAction = []AuditAction{
@@ -228,11 +277,12 @@ var AllAuditAction = []AuditAction{
 	AuditActionShared,
 	AuditActionUnshared,
 	AuditActionDeleted,
+	AuditActionMoved,
 }
 
 func (e AuditAction) IsValid() bool {
 	switch e {
-	case AuditActionCreated, AuditActionUpdated, AuditActionShared, AuditActionUnshared, AuditActionDeleted:
+	case AuditActionCreated, AuditActionUpdated, AuditActionShared, AuditActionUnshared, AuditActionDeleted, AuditActionMoved:
 		return true
 	}
 	return false
@@ -412,9 +462,9 @@ type Permission string
 const (
 	// See the item.
 	PermissionRead Permission = "READ"
-	// Also edit its value, kind and data.
+	// Also edit its value, kind and data, and create, rearrange and delete items inside it.
 	PermissionWrite Permission = "WRITE"
-	// Also share it, delete it and read its history.
+	// Also share it, move it, delete it and read its history.
 	PermissionOwner Permission = "OWNER"
 )
 

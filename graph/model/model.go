@@ -24,11 +24,26 @@ type Item struct {
 	Permission Permission
 	IsPublic   bool
 
+	SharesVisible bool
+
 	Siblings *Siblings
 }
 
 // IsNode marks Item as a Node.
 func (*Item) IsNode() {}
+
+// IsShareable marks Item as Shareable.
+func (*Item) IsShareable() {}
+
+// AccessPath is one way in which a user reaches an item.
+type AccessPath struct {
+	Share *Share   `json:"share"`
+	Via   []*Group `json:"via"`
+
+	// Holder is the ancestor that holds the share, and Holders those of the paths beside it.
+	Holder  uuid.NullUUID `json:"-"`
+	Holders *Siblings     `json:"-"`
+}
 
 // Group is a group, with the others that were read beside it.
 type Group struct {

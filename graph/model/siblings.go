@@ -26,7 +26,7 @@ func Load[K comparable, V any](s *Siblings, key K, load func(ids []uuid.UUID) (V
 	s.mu.Lock()
 	once, started := s.loads[key].(func() (V, error))
 	if !started {
-		once = sync.OnceValues(func() (V, error) { return load(distinct(s.ids)) })
+		once = sync.OnceValues(func() (V, error) { return load(Distinct(s.ids)) })
 		if s.loads == nil {
 			s.loads = map[any]any{}
 		}
@@ -36,7 +36,8 @@ func Load[K comparable, V any](s *Siblings, key K, load func(ids []uuid.UUID) (V
 	return once()
 }
 
-func distinct(ids []uuid.UUID) []uuid.UUID {
+// Distinct returns each id once.
+func Distinct(ids []uuid.UUID) []uuid.UUID {
 	sorted := slices.Clone(ids)
 	slices.SortFunc(sorted, func(a, b uuid.UUID) int { return slices.Compare(a[:], b[:]) })
 	return slices.Compact(sorted)

@@ -42,20 +42,39 @@ func (tx *Tx) Links(ctx context.Context, user uuid.UUID) ([]Link, error) {
 	return links, err
 }
 
-// SharesWith returns each item's shares with any of the grantees, highest permission first.
-func (tx *Tx) SharesWith(ctx context.Context, items, grantees []uuid.UUID) (map[uuid.UUID][]Share, error) {
-	shares := make(map[uuid.UUID][]Share, len(items))
-	return shares, tx.send(ctx, execute(`select found.* from unnest((select $1::uuid[])) item, lateral (
-		select `+shareColumns+` from rowgate.shares s
-		where s.item_id = item and s.principal_id = any ((select $2::uuid[])::uuid[]) order by s.permission desc, s.principal_id) found`,
-		keys(items), keys(grantees),
-	).forEach(func(row pgx.Rows) error {
-		var item uuid.UUID
-		share, err := scanShare(row, &item)
-		if err != nil {
+// ReachingShare is a share of an item, or of the ancestor From.
+type ReachingShare struct {
+	Share
+	From uuid.NullUUID
+}
+
+const sharesWithSQL = `select found.* from unnest((select $1::uuid[])) item, lateral (
+	select item, s.principal_id, s.principal_kind::text, s.principal_name, s.permission::text, s.expires_at, nullif(s.item_id, item)
+	from (
+		select *, 0 as place from rowgate.shares where item_id = item
+		union all
+		select *, row_number() over () from (
+			select * from rowgate.shares_above(item, only_owned => not $3)
+			where principal_id = any ((select $2::uuid[] || case when $3 then rowgate.link_id() end)::uuid[])) above
+	) s
+	where s.principal_id = any ((select $2::uuid[] || case when $3 then rowgate.link_id() end)::uuid[])
+	order by s.permission desc, s.place, s.principal_id) found`
+
+// SharesWith returns the shares with any of the grantees that reach each item, highest permission first.
+// For the caller's own grantees that includes the request's link, and every visible ancestor. For
+// another's it includes only the ancestors that the caller owns.
+func (tx *Tx) SharesWith(ctx context.Context, items, grantees []uuid.UUID, callersOwn bool) (map[uuid.UUID][]ReachingShare, error) {
+	shares := make(map[uuid.UUID][]ReachingShare, len(items))
+	return shares, tx.send(ctx, execute(sharesWithSQL, keys(items), keys(grantees), callersOwn).forEach(func(row pgx.Rows) error {
+		var (
+			item  uuid.UUID
+			found ReachingShare
+			err   error
+		)
+		if found.Share, err = scanShare(row, &item, &found.From); err != nil {
 			return err
 		}
-		shares[item] = append(shares[item], share)
+		shares[item] = append(shares[item], found)
 		return tx.charge(rowOverhead)
 	}))
 }

@@ -72,6 +72,8 @@ func (tx *Tx) SharesThrough(ctx context.Context, groups []uuid.UUID, limit int) 
 type Expiry struct {
 	Item uuid.UUID
 	At   time.Time
+	// HoldsOthers is set when the share also reaches items inside.
+	HoldsOthers bool
 }
 
 // Sight is what a caller can see of some items.
@@ -91,13 +93,15 @@ func (tx *Tx) Look(ctx context.Context, ids []uuid.UUID, fields ItemFields, expi
 		statements = append(statements, tx.selectItems(ids, fields, &sight.Items))
 	}
 	if expiries > 0 {
-		statements = append(statements, execute(`select g.item_id, g.expires_at
-			from unnest((select rowgate.caller_principals())) mine (id), lateral (
-				select item_id, expires_at from rowgate.grants
-				where principal_id = mine.id and expires_at > now() order by expires_at limit $1) g
-			order by g.expires_at limit $1`, expiries).forEach(func(row pgx.Rows) error {
+		statements = append(statements, execute(`select item_id, expires_at,
+				exists (select from rowgate.items_inside(item_id, deep => true, first_batch => 1))
+			from (select g.* from unnest((select rowgate.caller_principals())) mine (id), lateral (
+					select item_id, expires_at from rowgate.grants
+					where principal_id = mine.id and expires_at > now() order by expires_at limit $1) g
+				order by g.expires_at limit $1) soonest
+			order by expires_at`, expiries).forEach(func(row pgx.Rows) error {
 			var expiry Expiry
-			err := row.Scan(idTarget(&expiry.Item), &expiry.At)
+			err := row.Scan(idTarget(&expiry.Item), &expiry.At, &expiry.HoldsOthers)
 			sight.Expiries = append(sight.Expiries, expiry)
 			return err
 		}))

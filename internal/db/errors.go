@@ -53,6 +53,7 @@ var raisedCodes = map[string]fault.Code{
 	"RG400": fault.BadUserInput,
 	"RG401": fault.Unauthenticated,
 	"RG403": fault.Forbidden,
+	"RG404": fault.NotFound,
 	"RG409": fault.Conflict,
 	"RG413": fault.LimitExceeded,
 	// Run signs the caller in and starts over, so no client sees this one.

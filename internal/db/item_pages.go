@@ -1,71 +1,11 @@
 package db
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"slices"
-	"time"
-
-	"github.com/google/uuid"
+	"strconv"
 )
-
-// Position is an item's place in the order of creation.
-type Position struct {
-	At time.Time
-	ID uuid.UUID
-}
-
-// The ends of what Postgres can store, in whole years.
-var (
-	beforeEverything = Position{At: time.Date(-4700, 1, 1, 0, 0, 0, 0, time.UTC)}
-	afterEverything  = Position{At: time.Date(294000, 1, 1, 0, 0, 0, 0, time.UTC)}
-)
-
-func (p Position) compare(other Position) int {
-	return cmp.Or(p.At.Compare(other.At), bytes.Compare(p.ID[:], other.ID[:]))
-}
-
-// step returns the adjacent position, one up or one down, which turns an exclusive bound into an inclusive one.
-func (p Position) step(up bool) Position {
-	delta, wrapped, tick := byte(1), byte(0), time.Microsecond
-	if !up {
-		delta, wrapped, tick = 0xff, 0xff, -time.Microsecond
-	}
-	for i := len(p.ID) - 1; i >= 0; i-- {
-		if p.ID[i] += delta; p.ID[i] != wrapped {
-			return p
-		}
-	}
-	p.At = p.At.Add(tick)
-	return p
-}
-
-// span is the positions strictly between two others.
-type span struct{ after, before Position }
-
-func (f ItemFilter) span() span {
-	whole := span{beforeEverything, afterEverything}
-	if f.CreatedAfter != nil {
-		whole.after = Position{At: f.CreatedAfter.Truncate(time.Microsecond), ID: uuid.Max}
-	}
-	if f.CreatedBefore != nil {
-		whole.before = Position{At: roundUp(*f.CreatedBefore), ID: uuid.Nil}
-	}
-	return whole
-}
-
-// past narrows the span to what a walk in the given direction meets after the position.
-func (s span) past(position *Position, newestFirst bool) span {
-	switch {
-	case position == nil:
-	case newestFirst && position.compare(s.before) < 0:
-		s.before = *position
-	case !newestFirst && position.compare(s.after) > 0:
-		s.after = *position
-	}
-	return s
-}
 
 // ItemPageRequest asks for a run of items in one direction.
 type ItemPageRequest struct {
@@ -88,52 +28,100 @@ type ItemPage struct {
 	Total         int
 }
 
-// walk reads the first matching items of a span. The function returns exactly
-// the visible rows, in order, so there is no ORDER BY: one would read them all.
-func (tx *Tx) walk(filter ItemFilter, within span, newestFirst bool, limit int, fields ItemFields, found *[]*Item) statement {
-	// The function asks one grant for both, and the public's only ever gives READ.
-	least := cmp.Or(filter.Permission, Read)
-	byPublicGrants := filter.onlyPublic() && least == Read
-	args := params{
-		newestFirst, within.after.At, key(within.after.ID), within.before.At, key(within.before.ID),
-		limit, string(least), byPublicGrants, orNull(filter.Search),
+// walk is a run of items in one direction. Its sources return exactly the visible
+// rows, in order, so there is no ORDER BY: one would read them all.
+type walk struct {
+	filter      ItemFilter
+	span        span
+	newestFirst bool
+	limit       int
+	fields      ItemFields
+}
+
+// walkBounds are the first arguments of every source, in the order of walk.args.
+const walkBounds = `$1, $2, $3, $4, $5, $6`
+
+func (w walk) args() params {
+	return params{w.newestFirst, w.span.after.At, key(w.span.after.ID), w.span.before.At, key(w.span.before.ID), w.limit}
+}
+
+func (w walk) sql(source string, conditions []string) string {
+	// The subquery hides the limit from the planner, so one plan serves every call.
+	return `select ` + w.fields.columns() + ` from ` + source + ` i` + whereClause(conditions) + ` limit (select $6)`
+}
+
+// inside walks a folder, which is an SQL expression.
+func (w walk) inside(args *params, folder string, deep bool) string {
+	f := w.filter
+	return w.sql(`rowgate.items_inside(`+folder+`, `+strconv.FormatBool(deep)+`, `+walkBounds+`)`,
+		slices.Concat(f.where(args), f.onText(args), f.onPlace(args, `i.parent_id`), f.onShares()))
+}
+
+// byShares walks whatever the caller's shares give them.
+func (w walk) byShares(args *params) string {
+	f, source := w.filter, `rowgate.items_in_order`
+	if f.onlyTop() {
+		source, f.IsTop = `rowgate.top_items`, nil
 	}
-	conditions := filter.where(&args)
-	if filter.onlyPublic() && !byPublicGrants {
+	// The function asks one grant for both, and the public's only ever gives READ.
+	least := cmp.Or(f.Permission, Read)
+	byPublicGrants := f.onlyPublic() && least == Read
+	source += `(` + walkBounds + `, ` + args.add(string(least)) + `, ` + args.add(byPublicGrants) + `, ` + args.add(orNull(f.Search)) + `)`
+	conditions := append(f.where(args), f.onPlace(args, parentByID)...)
+	if f.onlyPublic() && !byPublicGrants {
 		conditions = append(conditions, holds(`is_public`)+` is true`)
 	}
-	// The subquery hides the limit from the planner, so one plan serves every call.
-	return execute(`select `+fields.columns()+`
-		from rowgate.items_in_order($1, $2, $3, $4, $5, $6, $7, $8, $9) i`+whereClause(conditions)+`
-		limit (select $6)`, args...).forEach(tx.collectItems(found))
+	return w.sql(source, conditions)
+}
+
+func (tx *Tx) read(w walk, found *[]*Item) statement {
+	args := w.args()
+	var sql string
+	switch parent, within := w.filter.Parent, w.filter.Within; {
+	case parent != nil:
+		w.filter.Parent = nil
+		sql = w.inside(&args, args.add(key(*parent)), false)
+	case within != nil:
+		w.filter.Within = nil
+		sql = w.inside(&args, args.add(key(*within)), true)
+	default:
+		sql = w.byShares(&args)
+	}
+	return execute(sql, args...).forEach(tx.collectItems(found))
+}
+
+// forward finds the page, and one item more.
+func (r ItemPageRequest) forward() walk {
+	within := r.Filter.span().past(r.From, r.NewestFirst).past(r.Until, !r.NewestFirst)
+	return walk{r.Filter, within, r.NewestFirst, r.Size + 1, r.Fields}
+}
+
+// backward finds one match at or before From.
+func (r ItemPageRequest) backward() walk {
+	including := r.From.step(!r.NewestFirst)
+	return walk{r.Filter, r.Filter.span().past(&including, !r.NewestFirst), !r.NewestFirst, 1, ItemFields{}}
+}
+
+func (r ItemPageRequest) page(found, earlier []*Item, total int) ItemPage {
+	return ItemPage{Items: slices.Clip(found[:min(len(found), r.Size)]), More: len(found) > r.Size, Earlier: len(earlier) > 0, Total: total}
 }
 
 // ItemPage reads a page in one round trip.
 func (tx *Tx) ItemPage(ctx context.Context, request ItemPageRequest) (ItemPage, error) {
 	var (
-		page       ItemPage
-		earlier    []*Item
-		statements []statement
+		found, earlier []*Item
+		total          int
+		statements     []statement
 	)
-	filter, newestFirst := request.Filter, request.NewestFirst
 	if !request.SkipItems {
-		within := filter.span().past(request.From, newestFirst).past(request.Until, !newestFirst)
-		statements = append(statements, tx.walk(filter, within, newestFirst, request.Size+1, request.Fields, &page.Items))
+		statements = append(statements, tx.read(request.forward(), &found))
 	}
 	if request.WantEarlier && request.From != nil {
-		including := request.From.step(!newestFirst)
-		statements = append(statements,
-			tx.walk(filter, filter.span().past(&including, !newestFirst), !newestFirst, 1, ItemFields{}, &earlier))
+		statements = append(statements, tx.read(request.backward(), &earlier))
 	}
 	if request.WantTotal {
-		statements = append(statements, countItems(filter, &page.Total))
+		statements = append(statements, countItems(request.Filter, &total))
 	}
-	if err := tx.send(ctx, statements...); err != nil {
-		return ItemPage{}, err
-	}
-
-	page.Earlier = len(earlier) > 0
-	page.More = len(page.Items) > request.Size
-	page.Items = slices.Clip(page.Items[:min(len(page.Items), request.Size)])
-	return page, nil
+	err := tx.send(ctx, statements...)
+	return request.page(found, earlier, total), err
 }

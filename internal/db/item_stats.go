@@ -53,10 +53,10 @@ func (tx *Tx) ItemStats(ctx context.Context, filter ItemFilter, fields StatsFiel
 	}
 	// Not min and max, for which the planner walks the time index past every hidden row.
 	if fields.Oldest {
-		statements = append(statements, tx.walk(filter, filter.span(), false, 1, ItemFields{}, &oldest))
+		statements = append(statements, tx.read(walk{filter: filter, span: filter.span(), limit: 1}, &oldest))
 	}
 	if fields.Newest {
-		statements = append(statements, tx.walk(filter, filter.span(), true, 1, ItemFields{}, &newest))
+		statements = append(statements, tx.read(walk{filter: filter, span: filter.span(), newestFirst: true, limit: 1}, &newest))
 	}
 	if fields.ByKind {
 		statements = append(statements, tx.countByKind(filter, &stats.ByKind))

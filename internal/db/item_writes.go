@@ -7,17 +7,9 @@ import (
 
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgtype"
 
 	"rowgate/internal/common/fault"
 )
-
-// NewItem is the content of an item to create. Nil Data is none.
-type NewItem struct {
-	Value string
-	Kind  *string
-	Data  json.RawMessage
-}
 
 // ItemChanges is an edit. A nil Value, and Kind or Data without its flag, stay as they are.
 type ItemChanges struct {
@@ -27,33 +19,8 @@ type ItemChanges struct {
 	SetKind, SetData bool
 }
 
-const insertItemsSQL = `insert into rowgate.items (value, kind, data)
-	select value, kind, data::jsonb from unnest($1::text[], $2::text[], $3::text[]) with ordinality new (value, kind, data, place)
-	order by place
-	returning id`
-
-// CreateItems makes private items that the caller owns, and returns them in the order given.
-func (tx *Tx) CreateItems(ctx context.Context, inputs []NewItem, fields ItemFields) ([]*Item, error) {
-	values, kinds, data := make([]string, len(inputs)), make([]*string, len(inputs)), make([]pgtype.Text, len(inputs))
-	for i, input := range inputs {
-		values[i], kinds[i], data[i] = input.Value, input.Kind, orNull(string(input.Data))
-	}
-	ids := make([]uuid.UUID, 0, len(inputs))
-	err := tx.send(ctx, execute(insertItemsSQL, values, kinds, data).forEach(func(row pgx.Rows) error {
-		ids = append(ids, uuid.Nil)
-		return row.Scan(idTarget(&ids[len(ids)-1]))
-	}))
-	if err != nil {
-		return nil, err
-	}
-
-	// A second statement, because the first cannot see the owner's grant.
-	items, err := tx.Items(ctx, ids, fields)
-	if err == nil && len(items) != len(inputs) {
-		return nil, errRefused
-	}
-	return items, err
-}
+// Waiting first keeps an edit from holding its row while a move, which wants the row, holds the tree.
+func lockEdit(id uuid.UUID) statement { return execute(`select rowgate.lock_edit($1)`, key(id)) }
 
 // UpdateItem edits an item. The policy hides the row from a caller who may not,
 // so when no row is written, the row as read afterwards says why.
@@ -73,6 +40,7 @@ func (tx *Tx) UpdateItem(ctx context.Context, id uuid.UUID, changes ItemChanges,
 	)
 	fields.Permission = true
 	err := tx.send(ctx,
+		lockEdit(id),
 		execute(`update rowgate.items set `+strings.Join(assignments, `, `)+`
 			where id = $1 and version = coalesce($2::bigint, version)`, args...).counting(&updated),
 		tx.selectItem(id, fields, &found))
@@ -93,19 +61,25 @@ func (tx *Tx) UpdateItem(ctx context.Context, id uuid.UUID, changes ItemChanges,
 	}
 }
 
-// DeleteItem removes an item with its shares. Only owners pass the policy.
-func (tx *Tx) DeleteItem(ctx context.Context, id uuid.UUID) error {
-	var (
-		deleted int64
-		held    []Permission
-	)
-	err := tx.send(ctx,
-		execute(`delete from rowgate.items where id = $1`, key(id)).counting(&deleted),
-		selectPermissions([]uuid.UUID{id}, &held))
-	if err != nil || deleted > 0 {
-		return err
+// DeleteItems removes items with their shares, and with recursive all that is inside them.
+func (tx *Tx) DeleteItems(ctx context.Context, ids []uuid.UUID, recursive bool) error {
+	return tx.send(ctx, execute(`select rowgate.delete_items($1, $2)`, keys(ids), recursive))
+}
+
+var errMoveChangesAccess = fault.New(fault.Forbidden,
+	"this move needs OWNER permission: with WRITE, it must stay in one tree, and neither leave nor enter an item that has shares")
+
+// MoveItems puts items inside another, or at the top, and returns them in the order given.
+func (tx *Tx) MoveItems(ctx context.Context, ids []uuid.UUID, to *uuid.UUID, fields ItemFields) ([]*Item, error) {
+	var found []*Item
+	err := tx.send(ctx, execute(`select rowgate.move_items($1, $2)`, keys(ids), optionalKey(to)), tx.selectItems(ids, fields, &found))
+	switch {
+	case isDenial(err):
+		return nil, errMoveChangesAccess.Because(err)
+	case err == nil && len(found) != len(ids):
+		return nil, errRefused
 	}
-	return whyNotOwner(held, "deleting")
+	return found, err
 }
 
 // selectPermissions reads what the caller holds on each item, "" for nothing.

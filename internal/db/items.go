@@ -34,11 +34,13 @@ type Item struct {
 	Permission  Permission
 	IsPublic    bool
 	CreatorName *string
+
+	SharesVisible bool
 }
 
 // ItemFields says which of an item's costlier fields to read.
 type ItemFields struct {
-	Value, Data, Permission, IsPublic, CreatorName bool
+	Value, Data, Permission, IsPublic, CreatorName, SharesVisible bool
 }
 
 // columns lists, for a relation named i, what scanItem reads.
@@ -54,25 +56,36 @@ func (f ItemFields) columns() string {
 		pick(f.Data, `i.data::text`, `null`) + `, ` +
 		pick(f.Permission, `(select max(h.permission)::text from rowgate.held_shares h where h.item_id = i.id)`, `null`) + `, ` +
 		pick(f.IsPublic, `exists (select from rowgate.held_shares h where h.item_id = i.id and h.is_public)`, `false`) + `, ` +
-		pick(f.CreatorName, `(select name from rowgate.find_principal(i.created_by))`, `null`)
+		pick(f.CreatorName, `(select name from rowgate.find_principal(i.created_by))`, `null`) + `, ` +
+		pick(f.SharesVisible, `(select shares_visible from rowgate.items where id = i.id)`, `false`)
+}
+
+// scanItem reads a row of columns, and any that follow them.
+func (tx *Tx) scanItem(row pgx.Rows, following ...any) (*Item, error) {
+	var (
+		item       Item
+		creator    pgtype.UUID
+		permission pgtype.Text
+	)
+	if err := row.Scan(append([]any{
+		idTarget(&item.ID), &item.CreatedAt, &item.UpdatedAt, &item.Version, &item.Kind, &creator,
+		&item.Value, (*[]byte)(&item.Data), &permission, &item.IsPublic, &item.CreatorName, &item.SharesVisible,
+	}, following...)...); err != nil {
+		return nil, err
+	}
+	item.CreatedBy = uuid.NullUUID{UUID: creator.Bytes, Valid: creator.Valid}
+	item.Permission = Permission(permission.String)
+	return &item, tx.charge(len(item.Value) + len(item.Data))
 }
 
 // collectItems appends each row to the list.
 func (tx *Tx) collectItems(items *[]*Item) func(pgx.Rows) error {
 	return func(row pgx.Rows) error {
-		var (
-			item       Item
-			creator    pgtype.UUID
-			permission pgtype.Text
-		)
-		if err := row.Scan(idTarget(&item.ID), &item.CreatedAt, &item.UpdatedAt, &item.Version, &item.Kind, &creator,
-			&item.Value, (*[]byte)(&item.Data), &permission, &item.IsPublic, &item.CreatorName); err != nil {
-			return err
+		item, err := tx.scanItem(row)
+		if err == nil {
+			*items = append(*items, item)
 		}
-		item.CreatedBy = uuid.NullUUID{UUID: creator.Bytes, Valid: creator.Valid}
-		item.Permission = Permission(permission.String)
-		*items = append(*items, &item)
-		return tx.charge(len(item.Value) + len(item.Data))
+		return err
 	}
 }
 

@@ -16,6 +16,7 @@ const (
 	Group      PrincipalKind = "group"
 	Public     PrincipalKind = "public"
 	Invitation PrincipalKind = "invitation"
+	ShareLink  PrincipalKind = "link"
 )
 
 // PublicID is the id of the one public principal.

@@ -48,6 +48,7 @@ func (s *Store) Run(ctx context.Context, caller *auth.Caller, options TxOptions,
 			pool: s.primary, replicas: replicas, zones: &s.zones, memory: budget.From(ctx),
 			caller: caller, options: options, signIn: signIn, reconnected: retries.reconnected,
 		}
+		tx.link = auth.LinkOf(ctx)
 		err := tx.run(ctx, work)
 		// Whatever calls for another attempt, the primary is the safer place for it.
 		replicas = nil

@@ -17,10 +17,12 @@ type Share struct {
 
 const shareColumns = `s.item_id, s.principal_id, s.principal_kind::text, s.principal_name, s.permission::text, s.expires_at`
 
-func scanShare(row pgx.Rows, item *uuid.UUID) (Share, error) {
+// scanShare reads a row of shareColumns, and any that follow them.
+func scanShare(row pgx.Rows, item *uuid.UUID, following ...any) (Share, error) {
 	var share Share
-	err := row.Scan(idTarget(item), idTarget(&share.Grantee.ID), &share.Grantee.Kind, &share.Grantee.Name,
-		&share.Permission, &share.ExpiresAt)
+	err := row.Scan(append([]any{
+		idTarget(item), idTarget(&share.Grantee.ID), &share.Grantee.Kind, &share.Grantee.Name, &share.Permission, &share.ExpiresAt,
+	}, following...)...)
 	return share, err
 }
 
@@ -30,7 +32,7 @@ var sharesQuery = listQuery[Share]{
 		where s.item_id = item and s.principal_id >= (select $2::uuid) order by s.principal_id limit (select $3::int)) page`,
 	earlierSQL: `select item from unnest((select $1::uuid[])) item
 		where (select true from rowgate.shares s where s.item_id = item and (s.principal_id >= $2) is not true limit 1)`,
-	scan: scanShare,
+	scan: func(row pgx.Rows, item *uuid.UUID) (Share, error) { return scanShare(row, item) },
 }
 
 // Shares lists each item's shares. The policy shows owners all, and others those that reach them.
@@ -88,7 +90,10 @@ func (tx *Tx) UnshareItem(ctx context.Context, id uuid.UUID, with PrincipalRef, 
 	if err != nil {
 		return nil, err
 	}
+	return tx.removeShare(ctx, id, grantee, fields)
+}
 
+func (tx *Tx) removeShare(ctx context.Context, id, grantee uuid.UUID, fields ItemFields) (*Item, error) {
 	var (
 		held    []Permission
 		removed int64
@@ -96,7 +101,7 @@ func (tx *Tx) UnshareItem(ctx context.Context, id uuid.UUID, with PrincipalRef, 
 		found   []*Item
 	)
 	items := []uuid.UUID{id}
-	err = tx.send(ctx,
+	err := tx.send(ctx,
 		lockShares(items),
 		selectPermissions(items, &held),
 		execute(`delete from rowgate.grants where item_id = $1 and principal_id = $2`, key(id), key(grantee)).counting(&removed),
@@ -112,4 +117,23 @@ func (tx *Tx) UnshareItem(ctx context.Context, id uuid.UUID, with PrincipalRef, 
 		return nil, whyNotOwner(held, "removing another's share of")
 	}
 	return first(found), nil
+}
+
+// SetSharesVisible chooses whether an item's grantees see each other. Only owners pass the trigger.
+func (tx *Tx) SetSharesVisible(ctx context.Context, id uuid.UUID, visible bool, fields ItemFields) (*Item, error) {
+	var (
+		held    []Permission
+		updated int64
+		found   []*Item
+	)
+	err := tx.send(ctx,
+		lockEdit(id),
+		selectPermissions([]uuid.UUID{id}, &held),
+		execute(`update rowgate.items set shares_visible = $2 where id = $1`, key(id), visible).counting(&updated),
+		tx.selectItem(id, fields, &found))
+	// A writer who asks for what is so already has changed nothing, and is told the same.
+	if isDenial(err) || err == nil && (updated == 0 || len(found) == 0 || held[0] != Owner) {
+		return nil, whyNotOwner(held, "choosing who sees the shares of")
+	}
+	return first(found), err
 }

@@ -72,6 +72,13 @@ func (p *params) add(value any) string {
 // key sends an id in binary; uuid.UUID itself would go by way of text.
 func key(id uuid.UUID) pgtype.UUID { return pgtype.UUID{Bytes: id, Valid: true} }
 
+func optionalKey(id *uuid.UUID) pgtype.UUID {
+	if id == nil {
+		return pgtype.UUID{}
+	}
+	return key(*id)
+}
+
 func keys(ids []uuid.UUID) []pgtype.UUID {
 	converted := make([]pgtype.UUID, len(ids))
 	for i, id := range ids {

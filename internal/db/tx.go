@@ -37,6 +37,7 @@ type Tx struct {
 	replicas *replicaSet
 	zones    *zoneNames
 	caller   *auth.Caller
+	link     auth.LinkKey
 	options  TxOptions
 	signIn   signInCheck
 	asLogin  bool
@@ -123,6 +124,9 @@ func (tx *Tx) sendBatch(ctx context.Context, statements []statement) error {
 			batch = append(batch, tx.onReplica.check()...)
 		}
 		batch = tx.appendBegin(ctx, batch)
+		if tx.link != "" {
+			batch = append(batch, presentLink(tx.link))
+		}
 	}
 	batch = append(batch, statements...)
 	commits := tx.options.OneTrip && !tx.options.Write

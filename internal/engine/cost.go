@@ -44,7 +44,7 @@ func (p pricing) operation(definition *ast.OperationDefinition) int {
 		if IsMeta(root) {
 			continue
 		}
-		each := p.field(root)
+		each := p.field(root, nil)
 		if definition.Operation == ast.Mutation {
 			each *= p.batchSize(root)
 		}
@@ -53,23 +53,23 @@ func (p pricing) operation(definition *ast.OperationDefinition) int {
 	return total
 }
 
-func (p pricing) field(field *ast.Field) int {
+func (p pricing) field(field, parent *ast.Field) int {
 	own := 1
-	if p.schema.Aggregates(field) {
+	if p.schema.Aggregates(field, parent) {
 		own = aggregateCost
 	}
 	if len(field.SelectionSet) == 0 {
 		return own
 	}
-	return own + p.selections(field.SelectionSet, p.pageSize(field))
+	return own + p.selections(field, field.SelectionSet, p.pageSize(field))
 }
 
 // selections counts a connection's entries pageSize times. Lists with no
 // page size count once here, and pay for their real length in PayFor.
-func (p pricing) selections(selections ast.SelectionSet, pageSize int) int {
+func (p pricing) selections(parent *ast.Field, selections ast.SelectionSet, pageSize int) int {
 	total := 0
 	for field := range Fields(selections) {
-		cost := p.field(field)
+		cost := p.field(field, parent)
 		if field.Name == "nodes" || field.Name == "edges" {
 			cost *= pageSize
 		}

@@ -44,17 +44,29 @@ func executionFrom(ctx context.Context) *execution {
 // Tx returns the request's transaction. Resolvers never begin or commit one.
 func Tx(ctx context.Context) *db.Tx { return executionFrom(ctx).tx }
 
-// PlanOf returns what Schema.PlanRoot made of the root field being resolved.
+// PlanOf returns what Schema.PlanRoot made of the root field that is, or holds, the field being resolved.
 func PlanOf[P RootPlan](ctx context.Context) P {
-	return executionFrom(ctx).op.plan.roots[graphql.GetFieldContext(ctx).Field.Alias].(P)
+	var root string
+	for field := graphql.GetFieldContext(ctx); field != nil; field = field.Parent {
+		if field.Field.Field != nil {
+			root = field.Field.Alias
+		}
+	}
+	return executionFrom(ctx).op.plan.roots[root].(P)
 }
 
 // PayFor charges for entries of the list field being resolved.
 func PayFor(ctx context.Context, entries int) error {
-	x := executionFrom(ctx)
-	limit := x.executor.limits.Cost
-	each := max(pricing{x.executor.schema, x.op.variables}.selections(graphql.GetFieldContext(ctx).Field.Selections, 1), 1)
-	if x.extraCost.Add(int64(entries)*int64(each)) > int64(limit-x.op.cost) {
+	x, field := executionFrom(ctx), graphql.GetFieldContext(ctx).Field
+	each := max(pricing{x.executor.schema, x.op.variables}.selections(field.Field, field.Selections, 1), 1)
+	return x.pay(int64(entries) * int64(each))
+}
+
+// PayForAggregate charges for one statement that may read every row that the caller can see.
+func PayForAggregate(ctx context.Context) error { return executionFrom(ctx).pay(aggregateCost) }
+
+func (x *execution) pay(cost int64) error {
+	if limit := x.executor.limits.Cost; x.extraCost.Add(cost) > int64(limit-x.op.cost) {
 		return costExceeded(limit)
 	}
 	return nil

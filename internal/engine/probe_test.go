@@ -102,7 +102,7 @@ func (s *probeSchema) record(path ast.Path, arguments any) {
 
 func (s *probeSchema) PlanRoot([]*ast.Field) engine.RootPlan   { return s }
 func (*probeSchema) OneCall() bool                             { return false }
-func (*probeSchema) Aggregates(*ast.Field) bool                { return false }
+func (*probeSchema) Aggregates(_, _ *ast.Field) bool           { return false }
 func (*probeSchema) Shortcut(_ context.Context, value any) any { return value }
 
 func (*probeSchema) Subscribe(context.Context, *live.Hub, *engine.Subscription) error { return nil }

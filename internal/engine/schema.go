@@ -20,8 +20,8 @@ type Schema interface {
 
 	// PlanRoot looks at the fields that share one root response key, once for each query text.
 	PlanRoot(fields []*ast.Field) RootPlan
-	// Aggregates reports whether a field reads every row that the caller can see.
-	Aggregates(field *ast.Field) bool
+	// Aggregates reports whether a field reads every row that the caller can see. A root field has no parent.
+	Aggregates(field, parent *ast.Field) bool
 	// Shortcut may replace a resolver's value with one that writes itself.
 	Shortcut(ctx context.Context, value any) any
 	// Subscribe feeds a subscription until ctx ends. It returns once every later change is covered.

@@ -131,8 +131,8 @@ func (r *round) look(ctx context.Context, tx *db.Tx, changes []*change) (db.Sigh
 		for i, expiry := range r.expiries {
 			if !expiry.At.After(r.now) {
 				r.note(expiry.Item, lead{ifVisible: Changed, ifHidden: Removed})
-				// More may have lapsed than were remembered.
-				r.resync = r.resync || i == keptExpiries-1
+				// What was inside can no longer be listed, and more may have lapsed than were remembered.
+				r.resync = r.resync || expiry.HoldsOthers || i == keptExpiries-1
 			}
 		}
 		r.expiries = sight.Expiries

@@ -45,6 +45,13 @@ language sql stable
 return coalesce(current_setting('rowgate.loading', true), '') = 'on'
   and not row_security_active('rowgate.settings'::regclass);
 
+-- The setting also has the value 'copying', while a trigger updates a column that only
+-- repeats another. That is no change to anything, so other triggers sit it out.
+create or replace function rowgate_private.is_copying() returns boolean
+language sql stable
+return coalesce(current_setting('rowgate.loading', true), '') = 'copying'
+  and not row_security_active('rowgate.settings'::regclass);
+
 create or replace function rowgate_private.require_name(argument text, name text) returns void
 language plpgsql immutable set search_path = pg_catalog, pg_temp as $$
 begin
@@ -64,6 +71,6 @@ begin
 end
 $$;
 
-grant execute on function rowgate.public_id, rowgate.claimed_ids, rowgate.caller_id, rowgate_private.is_loading
-  to rowgate_app;
+grant execute on function rowgate.public_id, rowgate.claimed_ids, rowgate.caller_id, rowgate_private.is_loading,
+  rowgate_private.is_copying to rowgate_app;
 grant execute on function rowgate.schema_version to rowgate_gateway;

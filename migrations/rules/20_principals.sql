@@ -1,24 +1,48 @@
 -- Whoever an item can be shared with, and who is in which group.
 --
--- principals (id, kind, name, subject, email, issuer_managed, created_by)
---   A user, a group, an invitation or the public. Only a user has a subject or an
---   email. An invitation's name is its address. An issuer-managed group is named
---   by tokens' roles, and has no admins and no stored members.
+-- principals (id, kind, name, subject, email, issuer_managed, created_by, link_hash)
+--   A user, a group, an invitation, a link or the public. Only a user has a subject or
+--   an email. An invitation's name is its address. An issuer-managed group is named by
+--   tokens' roles, and has no admins and no stored members.
 -- memberships (group_id, member_id, member_kind, admin)
 --   A member is a user, a group or an invitation. A group is never an admin.
 
--- The user, the groups named in the claims, the groups those have joined, and
--- the public. Call it as (select ...) so that it runs once per statement.
+-- Every link's id is a version 8 UUID, which spares other ids a look-up.
+create or replace function rowgate_private.may_be_link(principal uuid) returns boolean
+language sql immutable parallel safe
+return get_byte(uuid_send(principal), 6) >> 4 = 8;
+
+-- The link that this request carries, if there is such a link. The setting holds a
+-- hash of the secret, and the table a hash of that, so neither gives away the one before.
+-- Definer: nobody may read the hashes.
+create or replace function rowgate.link_id() returns uuid
+language plpgsql stable security definer set search_path = pg_catalog, pg_temp as $$
+begin
+  return (select id from rowgate.principals where link_hash = sha256(convert_to(current_setting('rowgate.link', true), 'UTF8')));
+end
+$$;
+
+-- The user, the public, the request's link, the groups named in the claims, and the
+-- groups those have joined. Call it as (select ...) so that it runs once per statement.
 -- Definer: the policies of the tables it reads depend on it.
 create or replace function rowgate.caller_principals() returns uuid[]
 language plpgsql stable security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 declare
   claimed uuid[] := rowgate.claimed_ids();
+  anyones uuid[] := array[rowgate.public_id()];
   groups uuid[];
 begin
+  if current_setting('rowgate.link', true) <> '' then
+    anyones := array_remove(anyones || rowgate.link_id(), null);
+  end if;
   if claimed[1] is null then
-    return array[rowgate.public_id()];
+    return anyones;
+  elsif rowgate_private.may_be_link(claimed[1]) then
+    -- Only its secret opens a link.
+    if exists (select from rowgate.principals where id = claimed[1] and link_hash is not null) then
+      return anyones;
+    end if;
   end if;
 
   groups := array(select group_id from rowgate.memberships where member_id = claimed[1]);
@@ -39,7 +63,7 @@ begin
         select id from reached);
     end if;
   end if;
-  return array[claimed[1], rowgate.public_id()] || groups;
+  return claimed[1] || anyones || groups;
 end
 $$;
 
@@ -141,5 +165,5 @@ end
 $$;
 
 grant select on rowgate.members, rowgate_private.administered_groups, rowgate_private.stored_principals to rowgate_app;
-grant execute on function rowgate.caller_principals, rowgate.find_principal, rowgate.administers,
-  rowgate_private.describe_principal, rowgate_private.caller_is_user to rowgate_app;
+grant execute on function rowgate.caller_principals, rowgate.link_id, rowgate.find_principal, rowgate.administers,
+  rowgate_private.may_be_link, rowgate_private.describe_principal, rowgate_private.caller_is_user to rowgate_app;

@@ -2,27 +2,50 @@
 -- policies here consult them under every strategy. The policy that filters items
 -- for reading comes with the strategy.
 --
--- items (id, created_at, updated_at, created_by, version, value, kind, data)
+-- items (id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible)
 --   created_by is a record only: it gives no access. A new id starts with the time, so
 --   items made in one transaction, which share created_at, sort in the order given.
--- grants (item_id, principal_id, permission, expires_at, item_created_at)
---   One for each item and principal, deleted with either. A permission is read,
---   write or owner, and includes those before it. The public only reads.
---   item_created_at is a copy, so that a principal's items can be read in order.
+-- grants (item_id, principal_id, permission, expires_at)
+--   One for each item and principal, deleted with either. A permission is read, write
+--   or owner, and includes those before it. The public only reads. A grant reaches its
+--   item and all inside it, so sharing a folder of any size is one row.
+--
+-- Triggers keep these copies, to make reads fast:
+--
+-- items.ancestors         from the top down to the parent; null at the top
+-- items.is_folder         it holds another item, or once did
+-- ancestry                a row for each item and each of its ancestors
+-- grants.on_folder        is_folder, so that a caller's folders are found without their other grants
+-- item_created_at         in grants and ancestry, so that their items can be read in order
+
+alter table rowgate.ancestry enable row level security;
 
 -- Every item, under a name that no strategy changes.
 create or replace view rowgate_private.all_items as
-  select id, created_at, updated_at, created_by, version, value, kind, data from rowgate.items;
+  select id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible, ancestors, is_folder
+  from rowgate.items;
 
 -- rowgate.items as the caller sees it, under an identity that no strategy changes.
 create or replace view rowgate_private.visible_items with (security_invoker) as
-  select id, created_at, updated_at, created_by, version, value, kind, data from rowgate.items;
+  select id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible from rowgate.items;
 
--- The grants in force that reach the caller. now() is the transaction's start.
+-- The grants in force that reach each item, with the ancestor that holds each inherited
+-- one. now() is the transaction's start.
+create or replace view rowgate_private.reaching_grants as
+  select item_id, principal_id, permission, expires_at, null::uuid as from_id from rowgate.grants
+  where expires_at is null or expires_at > now()
+  union all
+  select a.item_id, g.principal_id, g.permission, g.expires_at, a.ancestor_id
+  from rowgate.ancestry a join rowgate.grants g on g.item_id = a.ancestor_id
+  where g.on_folder and (g.expires_at is null or g.expires_at > now());
+
+-- Those that reach the caller. Without a user, a link's bearer only reads.
 create or replace view rowgate_private.caller_grants as
-  select item_id, principal_id, permission from rowgate.grants
-  where principal_id = any ((select rowgate.caller_principals())::uuid[])
-    and (expires_at is null or expires_at > now());
+  select item_id, principal_id,
+    case when permission <> 'write' or (select rowgate.caller_id()) is not null then permission else 'read' end as permission,
+    from_id
+  from rowgate_private.reaching_grants
+  where principal_id = any ((select rowgate.caller_principals())::uuid[]);
 
 -- The same, less the items that an operator's policy hides. The flags exist
 -- because comparing an enum is not leakproof, and so stays outside a barrier.
@@ -35,18 +58,37 @@ create or replace view rowgate.held_shares with (security_invoker, security_barr
   where (select true from rowgate_private.visible_items i where i.id = g.item_id);
 
 -- The most that the caller may do; null for a hidden item and a missing one alike.
+-- It is called for row after row, so it names the item in rowgate.focus, which spares
+-- the column strategy the caller's other folders. The setting can only narrow.
 create or replace function rowgate.permission_on(item uuid) returns rowgate.permission
-language plpgsql stable as $$
+language plpgsql stable strict as $$
+declare
+  focus_before text := coalesce(current_setting('rowgate.focus', true), '');
+  focus text := set_config('rowgate.focus', item::text, true);
+  held rowgate.permission := (select max(permission) from rowgate.held_shares where item_id = item);
 begin
-  return (select max(permission) from rowgate.held_shares where item_id = item);
+  focus := set_config('rowgate.focus', focus_before, true);
+  return held;
+end
+$$;
+
+-- The same from grants alone. Called by a trigger that holds its locks, it reads them afresh.
+create or replace function rowgate_private.granted_on(item uuid) returns rowgate.permission
+language plpgsql strict set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
+begin
+  return (select max(permission) from rowgate_private.caller_grants where item_id = item);
 end
 $$;
 
 alter table rowgate.items enable row level security;
 
+-- Inside a folder the creator gets no share, and so has what the folder gives them.
 create policy insert_user on rowgate.items for insert to rowgate_app
-  with check (created_by = (select rowgate.caller_id()) and (select rowgate_private.caller_is_user()));
+  with check (created_by = (select rowgate.caller_id()) and (select rowgate_private.caller_is_user())
+    and (parent_id is null
+      or rowgate.permission_on(parent_id) >= case when shares_visible then 'owner' else 'write' end::rowgate.permission));
 
+-- A move, and a change of shares_visible, need more than this: triggers see to that.
 -- Postgres applies no SELECT policy to a write that reads no column, so
 -- permission_on is here to keep such a write from what an operator's policy hides.
 create policy update_writer on rowgate.items for update to rowgate_app
@@ -54,17 +96,19 @@ create policy update_writer on rowgate.items for update to rowgate_app
     and rowgate.permission_on(id) is not null)
   with check ((select max(g.permission) from rowgate_private.caller_grants g where g.item_id = items.id) >= 'write');
 
+-- Its owner, or a writer of the folder that it is in.
 create policy delete_owner on rowgate.items for delete to rowgate_app
-  using (exists (select from rowgate_private.caller_grants g where g.item_id = items.id and g.permission = 'owner')
-    and rowgate.permission_on(id) is not null);
+  using (exists (select from rowgate_private.caller_grants g where g.item_id = items.id and g.permission >= 'write')
+    and case rowgate.permission_on(id) when 'owner' then true when 'write' then rowgate.permission_on(parent_id) >= 'write' end);
 
 -- The id is not insertable: a duplicate key would reveal a hidden item.
 create or replace procedure rowgate_private.allow_item_access(relation regclass, grantee regrole)
 language plpgsql set search_path = pg_catalog, pg_temp as $$
 begin
   execute format(
-    'grant select (id, created_at, updated_at, created_by, version, value, kind, data),
-       insert (value, kind, data), update (value, kind, data), delete on %s to %s', relation, grantee);
+    'grant select (id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible),
+       insert (value, kind, data, parent_id, shares_visible), update (value, kind, data, parent_id, shares_visible),
+       delete on %s to %s', relation, grantee);
 end
 $$;
 call rowgate_private.allow_item_access('rowgate.items', 'rowgate_app');
@@ -79,6 +123,26 @@ create policy select_grantee on rowgate.grants for select to rowgate_app
 -- Owners also see lapsed grants, so that they can renew or remove them.
 create policy select_owner on rowgate.grants for select to rowgate_app
   using (exists (select from rowgate.held_shares h where h.item_id = grants.item_id and h.is_owner));
+
+-- Whether an item shows the caller this user's or group's share. The public and a link do not earn that.
+create or replace function rowgate_private.shows_share(item uuid, grantee uuid) returns boolean
+language plpgsql stable as $$
+begin
+  if (select shares_visible from rowgate.items where id = item) is not true then
+    return false;
+  end if;
+  return exists (select from rowgate.find_principal(grantee))
+    and exists (select from rowgate.held_shares h, rowgate.find_principal(h.principal_id) where h.item_id = item);
+end
+$$;
+
+-- The view only spares most rows the call.
+create or replace view rowgate_private.items_showing_shares as select id from rowgate.items where shares_visible;
+
+create policy select_fellow on rowgate.grants for select to rowgate_app
+  using ((expires_at is null or expires_at > now())
+    and (select true from rowgate_private.items_showing_shares i where i.id = grants.item_id)
+    and rowgate_private.shows_share(item_id, principal_id));
 
 create policy insert_owner on rowgate.grants for insert to rowgate_app
   with check (exists (select from rowgate.held_shares h where h.item_id = grants.item_id and h.is_owner));
@@ -104,6 +168,12 @@ create or replace view rowgate.shares with (security_invoker) as
   from rowgate.grants g
   where g.expires_at is null or g.expires_at > now();
 
-grant select on rowgate.held_shares, rowgate.shares, rowgate_private.visible_items, rowgate_private.caller_grants
-  to rowgate_app;
-grant execute on function rowgate.permission_on to rowgate_app;
+grant select on rowgate.held_shares, rowgate.shares, rowgate_private.visible_items, rowgate_private.caller_grants,
+  rowgate_private.items_showing_shares to rowgate_app;
+grant execute on function rowgate.permission_on, rowgate_private.shows_share to rowgate_app;
+
+-- An item at the top must have one of these.
+create or replace view rowgate_private.lasting_owners as
+  select g.item_id, g.principal_id from rowgate.grants g
+  where g.permission = 'owner' and g.expires_at is null
+    and (select p.kind from rowgate.principals p where p.id = g.principal_id) <> 'invitation';

@@ -66,38 +66,77 @@ create trigger count_version before update of value, kind, data on rowgate.items
 create or replace function rowgate_private.recheck_item_right() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
-  if not exists (
-    select from rowgate_private.caller_grants where item_id = old.id and permission >= tg_argv[0]::rowgate.permission
-  ) then
-    perform rowgate_private.refuse_after_wait();
+  if old.parent_id is not null then
+    perform rowgate_private.share_tree(old.id);
   end if;
-  return coalesce(new, old);
+  if (rowgate_private.granted_on(old.id) >= case when new.shares_visible = old.shares_visible then 'write' else 'owner' end::rowgate.permission)
+    is not true
+  then
+    raise insufficient_privilege using message = 'the caller lacks the right to make this change, or lost it while it waited';
+  end if;
+  return new;
 end
 $$;
 
 create trigger recheck_writer before update on rowgate.items for each row
   when (row_security_active('rowgate.grants'::regclass))
-  execute function rowgate_private.recheck_item_right('write');
+  execute function rowgate_private.recheck_item_right();
+
+-- Definer: likewise.
+create or replace function rowgate_private.recheck_delete_right() returns trigger
+language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
+begin
+  if old.parent_id is not null or old.is_folder then
+    perform rowgate_private.count_towards_limit(1);
+  end if;
+  if old.is_folder then
+    perform rowgate_private.take_turn(array[old.id], '{}');
+  elsif old.parent_id is not null then
+    perform rowgate_private.share_tree(old.id);
+  end if;
+  -- The parent may be gone already, in this statement. Its grants go at the end.
+  if (rowgate_private.granted_on(old.parent_id) >= 'write' or rowgate_private.granted_on(old.id) = 'owner') is not true then
+    perform rowgate_private.refuse_after_wait();
+  end if;
+  return old;
+end
+$$;
 
 create trigger recheck_owner before delete on rowgate.items for each row
   when (row_security_active('rowgate.grants'::regclass))
-  execute function rowgate_private.recheck_item_right('owner');
+  execute function rowgate_private.recheck_delete_right();
 
--- Definer: the creator has no right to the item until this grant exists.
+-- An item at the top goes to its creator, and any other to those who have its folder.
+-- Definer: the creator has no right to the item until then.
 create or replace function rowgate_private.give_items_to_creators() returns trigger
-language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
+language plpgsql security definer
+set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 declare
   was_loading text := current_setting('rowgate.loading', true);
+  ownerless boolean;
+  at_top boolean;
+  nested uuid[];
 begin
-  if exists (select from created where created_by is null) then
+  select bool_or(parent_id is null and created_by is null), bool_or(parent_id is null), array_agg(id) filter (where parent_id is not null)
+    into ownerless, at_top, nested from created;
+  if ownerless then
     raise exception 'an item needs an owner: set jwt.claims.roles or give created_by' using errcode = 'RG409';
   end if;
 
-  -- This grant is part of the creation, not a share, so the triggers on grants sit it out.
-  perform set_config('rowgate.loading', 'on', true);
-  insert into rowgate.grants (item_id, principal_id, item_created_at, permission)
-    select id, created_by, created_at, 'owner' from created;
-  perform set_config('rowgate.loading', coalesce(was_loading, ''), true);
+  if nested is not null then
+    insert into rowgate.ancestry (ancestor_id, item_created_at, item_id) select unnest(ancestors), created_at, id from created;
+    perform rowgate_private.track_arrivals(nested);
+  end if;
+
+  if at_top then
+    -- This grant is part of the creation, not a share, so the triggers on grants sit it out.
+    perform set_config('rowgate.loading', 'on', true);
+    insert into rowgate.grants (item_id, principal_id, item_created_at, permission, on_folder)
+      select id, created_by, created_at, 'owner',
+        nested is not null and (select i.is_folder from rowgate_private.all_items i where i.id = created.id)
+      from created where parent_id is null;
+    perform set_config('rowgate.loading', coalesce(was_loading, ''), true);
+  end if;
 
   insert into rowgate.history (item_id, seq, action)
     select id, last.seq + 1, 'created' from created, rowgate_private.last_entry(id) last;

@@ -1,31 +1,11 @@
--- Rules about grants. Changes to one item's grants take turns on that item's
--- row: without that, two owners could remove each other.
-
--- In id order, so that two batches cannot deadlock.
--- Definer: a reader who gives up a share may not otherwise lock the item.
-create or replace function rowgate_private.lock_items(items uuid[]) returns void
-language plpgsql security definer
-set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
-begin
-  perform from rowgate_private.all_items where id = any (items) order by id for no key update;
-end
-$$;
-
--- Waits for a turn at those of the items whose grants the caller may change.
--- Optional: calling it first avoids deadlocks between transactions.
-create or replace function rowgate.lock_shares(items uuid[]) returns void
-language sql
-begin atomic
-  select rowgate_private.lock_items(array(
-    select item_id from rowgate.held_shares
-    where item_id = any (items) and (is_owner or principal_id = (select rowgate.caller_id()))));
-end;
+-- Rules about grants.
 
 -- Definer: the copy must not depend on what the caller may read.
 create or replace function rowgate_private.copy_item_time() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
-  new.item_created_at := (select created_at from rowgate_private.all_items where id = new.item_id);
+  select created_at, is_folder into new.item_created_at, new.on_folder from rowgate_private.all_items where id = new.item_id;
+  new.on_folder := found and new.on_folder;
   return new;
 end
 $$;
@@ -44,11 +24,11 @@ begin
     raise exception 'expiresAt must be in the future' using errcode = 'RG400';
   end if;
 
-  perform from rowgate_private.all_items where id = item for no key update;
+  perform rowgate_private.take_turn(array[item], '{}');
   if tg_op = 'DELETE' and old.principal_id = rowgate.caller_id() then
     return old;
   end if;
-  if not exists (select from rowgate_private.caller_grants where item_id = item and permission = 'owner') then
+  if rowgate_private.granted_on(item) is distinct from 'owner' then
     perform rowgate_private.refuse_after_wait();
   end if;
   return coalesce(new, old);
@@ -65,14 +45,15 @@ create trigger recheck_changer before update or delete on rowgate.grants for eac
   when (row_security_active('rowgate.grants'::regclass))
   execute function rowgate_private.recheck_grant_right();
 
--- An address is kept only while something is waiting for it.
+-- An address is kept only while something is waiting for it, and a link only while it has its grant.
 create or replace function rowgate_private.forget_unused_invitations(candidates uuid[]) returns void
 language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
   -- A locked one is being used or claimed. The delete is a statement of its own
   -- so that it sees whatever was committed before the lock.
   candidates := array(
-    select id from rowgate.principals where id = any (candidates) and kind = 'invitation' for update skip locked);
+    select id from rowgate.principals where id = any (candidates) and (kind = 'invitation' or link_hash is not null)
+    for update skip locked);
   if cardinality(candidates) > 0 then
     delete from rowgate.principals p where id = any (candidates)
       and not exists (select from rowgate.grants where principal_id = p.id)
@@ -97,25 +78,27 @@ language plpgsql security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 declare
   items uuid[] := array(select distinct item_id from changed);
-  ownerless uuid;
+  in_trees boolean;
 begin
   if cardinality(items) = 0 then
     return null;
   end if;
 
   -- Deleted items drop out here.
-  items := array(select id from rowgate_private.all_items where id = any (items) order by id for no key update);
+  select array_agg(id), bool_or(parent_id is not null or is_folder) into items, in_trees
+  from (select id, parent_id, is_folder from rowgate_private.all_items where id = any (items) order by id for no key update) locked;
+  if in_trees then
+    perform rowgate_private.take_turn(items, '{}');
+    -- An item may have become a folder while its new grant waited for the lock.
+    perform rowgate_private.mark_grants_on_folders(array(select id from rowgate_private.all_items where id = any (items) and is_folder));
+  end if;
   perform rowgate_private.refresh_items(items);
 
   if tg_op <> 'INSERT' then
-    select item into ownerless from unnest(items) item
-    where (
-      select true from rowgate.grants g
-      where g.item_id = item and g.permission = 'owner' and g.expires_at is null
-        and (select kind from rowgate.principals where id = g.principal_id) <> 'invitation'
-      limit 1) is null
-    limit 1;
-    if found then
+    if exists (
+      select from rowgate_private.all_items i where id = any (items) and parent_id is null
+        and (select true from rowgate_private.lasting_owners where item_id = i.id limit 1) is null
+    ) then
       raise exception 'an item must keep an owner whose share does not expire: add another owner first'
         using errcode = 'RG409';
     end if;
@@ -142,6 +125,7 @@ create trigger settle_inserts after insert on rowgate.grants referencing new tab
   execute function rowgate_private.settle_grants('shared');
 
 create trigger settle_updates after update on rowgate.grants referencing new table as changed for each statement
+  when (not rowgate_private.is_copying())
   execute function rowgate_private.settle_grants('shared');
 
 create trigger settle_deletes after delete on rowgate.grants referencing old table as changed for each statement
@@ -150,5 +134,3 @@ create trigger settle_deletes after delete on rowgate.grants referencing old tab
 -- Sharing again on the same terms changes nothing and records nothing.
 create trigger skip_unchanged before update on rowgate.grants for each row
   execute function suppress_redundant_updates_trigger();
-
-grant execute on function rowgate.lock_shares, rowgate_private.lock_items to rowgate_app;

@@ -79,7 +79,8 @@ create trigger unshare_first before delete on rowgate.principals for each row
 create or replace function rowgate_private.copy_member_kind() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
-  new.member_kind := (select kind from rowgate.principals where id = new.member_id);
+  -- A link can be no member, and is refused as a missing principal is.
+  new.member_kind := (select kind from rowgate.principals where id = new.member_id and link_hash is null);
   return new;
 end
 $$;

@@ -46,10 +46,11 @@ language sql stable
 begin atomic
   with proposed as materialized (select rowgate_private.rare_matches(search) as ids)
   select item.* from proposed, unnest(proposed.ids) candidate,
-    lateral (select * from rowgate_private.visible_items i where i.id = candidate offset 0) item
+    lateral (select id, created_at, updated_at, created_by, version, value, kind, data from rowgate_private.visible_items i
+      where i.id = candidate offset 0) item
   where rowgate.contains_text(item.value, search)
   union all
-  select * from rowgate_private.visible_items i
+  select id, created_at, updated_at, created_by, version, value, kind, data from rowgate_private.visible_items i
   where (select ids is null from proposed) and rowgate.contains_text(i.value, search);
 end;
 

@@ -74,35 +74,80 @@ begin
 end
 $$;
 
+-- Notes that some grants began or ceased to reach some items: 'shared' or 'unshared'.
+-- A principal is named once for each grant, so that a transaction's rows add up to its net effect.
+create or replace function rowgate_private.note_reach(kind rowgate_private.change_kind, items uuid[], principals uuid[], expiries timestamptz[])
+returns void
+language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
+declare
+  written bigint;
+begin
+  insert into rowgate_private.changes (kind, subject, principals, others, lapses_at)
+    select note_reach.kind, c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at)
+    from (
+      select item_id, array_agg(principal_id) as principals, min(expires_at) as lapses_at
+      from unnest(items, note_reach.principals, expiries) reach (item_id, principal_id, expires_at) group by item_id
+    ) c, lateral (
+      select array_agg(principal_id) as principals, min(expires_at) as lapses_at from rowgate_private.reaching_grants g
+      where note_reach.kind = 'shared' and g.item_id = c.item_id and g.principal_id <> all (c.principals)
+    ) held;
+  get diagnostics written = row_count;
+  if written > 0 then
+    perform rowgate_private.announce_changes(written);
+  end if;
+end
+$$;
+
+-- One row in place of too many. Those concerned are told to query again.
+create or replace function rowgate_private.note_many(principals uuid[]) returns void
+language plpgsql set search_path = pg_catalog, pg_temp as $$
+begin
+  if cardinality(principals) > 0 then
+    insert into rowgate_private.changes (kind, principals) values ('many', principals);
+    perform rowgate_private.announce_changes(256);
+  end if;
+end
+$$;
+
 -- An update counts as an unshare and a share. Lapsed grants gave nothing, so they are left out.
--- Definer, like the three below: nobody else may write changes.
+-- A folder's grant is noted for each item inside too, if those are few.
+-- Definer, like the triggers below: nobody else may write changes.
 create or replace function rowgate_private.track_grants() returns trigger
 language plpgsql security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 declare
-  items bigint := (select count(distinct item_id) from changed where expires_at is null or expires_at > now());
+  items uuid[];
+  principals uuid[];
+  expiries timestamptz[];
+  distinct_items bigint;
+  folders uuid[];
 begin
-  if items = 0 then
-    return null;
-  elsif items > 1000 then
-    insert into rowgate_private.changes (kind, principals)
-      select 'many', array_agg(distinct principal_id) from changed where expires_at is null or expires_at > now();
-  elsif tg_argv[0] = 'unshared' then
-    insert into rowgate_private.changes (kind, subject, principals, lapses_at)
-      select 'unshared', item_id, array_agg(principal_id), min(expires_at)
-      from changed where expires_at is null or expires_at > now() group by item_id;
-  else
-    insert into rowgate_private.changes (kind, subject, principals, others, lapses_at)
-      select 'shared', c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at)
-      from (
-        select item_id, array_agg(principal_id) as principals, min(expires_at) as lapses_at
-        from changed where expires_at is null or expires_at > now() group by item_id
-      ) c, lateral (
-        select array_agg(principal_id) as principals, min(expires_at) as lapses_at from rowgate.grants g
-        where g.item_id = c.item_id and g.principal_id <> all (c.principals) and (g.expires_at is null or g.expires_at > now())
-      ) held;
+  -- A deleted folder's contents have been noted, each as it was deleted.
+  select array_agg(item_id), array_agg(principal_id), array_agg(expires_at), count(distinct item_id),
+    array_agg(item_id) filter (where (select is_folder from rowgate_private.all_items where id = item_id))
+  into items, principals, expiries, distinct_items, folders
+  from changed where expires_at is null or expires_at > now();
+
+  if folders is not null and distinct_items <= 1000 then
+    -- An older snapshot may not show all that is inside.
+    if current_setting('transaction_isolation') <> 'read committed' or (
+      select count(*) from (select from unnest(folders) folder, lateral (
+        select from rowgate.ancestry where ancestor_id = folder limit 101) inside limit 101) found) > 100
+    then
+      distinct_items := 1001;
+    else
+      select items || array_agg(a.item_id), principals || array_agg(c.principal_id), expiries || array_agg(c.expires_at)
+      into items, principals, expiries
+      from changed c, lateral (select item_id from rowgate.ancestry where ancestor_id = c.item_id offset 0) a
+      where c.item_id = any (folders) and (c.expires_at is null or c.expires_at > now());
+    end if;
   end if;
-  perform rowgate_private.announce_changes(items);
+
+  if distinct_items > 1000 then
+    perform rowgate_private.note_many(array(select distinct unnest(principals)));
+  elsif distinct_items > 0 then
+    perform rowgate_private.note_reach(tg_argv[0]::rowgate_private.change_kind, items, principals, expiries);
+  end if;
   return null;
 end
 $$;
@@ -111,11 +156,70 @@ create or replace function rowgate_private.track_edit() returns trigger
 language plpgsql security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
+  if new.parent_id is not null then
+    perform rowgate_private.share_tree(new.id);
+  end if;
   insert into rowgate_private.changes (kind, subject, principals, lapses_at)
     select 'edited', new.id, coalesce(array_agg(principal_id), '{}'), min(expires_at)
-    from rowgate.grants where item_id = new.id and (expires_at is null or expires_at > now());
+    from rowgate_private.reaching_grants where item_id = new.id;
   perform rowgate_private.announce_changes(1);
   return null;
+end
+$$;
+
+-- Items that were created inside folders are shared with all who hold those.
+create or replace function rowgate_private.track_arrivals(items uuid[]) returns void
+language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
+begin
+  if cardinality(items) > 1000 then
+    perform rowgate_private.note_many(array(
+      select distinct principal_id from rowgate.grants
+      where item_id = any (array(select distinct ancestor_id from rowgate.ancestry where item_id = any (items)))
+        and (expires_at is null or expires_at > now())));
+    return;
+  end if;
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
+    select 'shared', item, held.* from unnest(items) item, lateral (
+      select array_agg(principal_id), min(expires_at) from rowgate_private.reaching_grants where item_id = item having count(*) > 0) held;
+  perform rowgate_private.announce_changes(cardinality(items));
+end
+$$;
+
+-- Before the row goes, because a folder's grants may go in the same statement.
+create or replace function rowgate_private.track_departure() returns trigger
+language plpgsql security definer
+set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
+begin
+  perform pg_advisory_xact_lock_shared(rowgate_private.tree_lock(old.ancestors[1]));
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
+    select 'unshared', old.id, array_agg(principal_id), min(expires_at) from rowgate.grants
+    where item_id = any (old.ancestors) and (expires_at is null or expires_at > now()) having count(*) > 0;
+  perform rowgate_private.announce_changes(1);
+  return old;
+end
+$$;
+
+-- The first of the subtree has moved. Only those who hold one of its parents, old
+-- or new, can tell that it has: to anyone else they are hidden.
+create or replace function rowgate_private.track_move(subtree uuid[], left_behind uuid[], entered uuid[], both_paths uuid[]) returns void
+language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
+begin
+  if cardinality(subtree) > 101 then
+    perform rowgate_private.note_many(array(
+      select distinct principal_id from rowgate.grants
+      where item_id = any (left_behind || entered) and (expires_at is null or expires_at > now())));
+  else
+    perform rowgate_private.note_reach(kind, array_agg(item), array_agg(principal_id), array_agg(expires_at))
+    from (values ('unshared'::rowgate_private.change_kind, left_behind), ('shared', entered)) side (kind, folders),
+      lateral (select principal_id, expires_at from rowgate.grants where item_id = any (folders) offset 0) g, unnest(subtree) item
+    where expires_at is null or expires_at > now()
+    group by kind;
+  end if;
+
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
+    select 'edited', subtree[1], array_agg(principal_id), min(expires_at) from rowgate.grants
+    where item_id = any (both_paths) and (expires_at is null or expires_at > now()) having count(*) > 0;
+  perform rowgate_private.announce_changes(1);
 end
 $$;
 
@@ -171,9 +275,11 @@ create trigger track_load after insert on rowgate.grants for each statement
   execute function rowgate_private.track_everything();
 
 create trigger track_updates_from after update on rowgate.grants referencing old table as changed for each statement
+  when (not rowgate_private.is_copying())
   execute function rowgate_private.track_grants('unshared');
 
 create trigger track_updates_to after update on rowgate.grants referencing new table as changed for each statement
+  when (not rowgate_private.is_copying())
   execute function rowgate_private.track_grants('shared');
 
 create trigger track_deletes after delete on rowgate.grants referencing old table as changed for each statement
@@ -201,9 +307,13 @@ create trigger track_truncation after truncate on rowgate.memberships for each s
   execute function rowgate_private.track_everything();
 
 -- For each row: a transition table would copy every item whose shares change.
-create trigger track_edit after update of value, kind, data on rowgate.items for each row
-  when (old.version <> new.version)
+create trigger track_edit after update of value, kind, data, shares_visible on rowgate.items for each row
+  when (old.version <> new.version or old.shares_visible <> new.shares_visible)
   execute function rowgate_private.track_edit();
+
+create trigger track_departure before delete on rowgate.items for each row
+  when (old.parent_id is not null)
+  execute function rowgate_private.track_departure();
 
 -- Where a reader stands. It has missed something if the epoch or the
 -- restrictions are not those of its last call, or if it is overtaken by pruning.

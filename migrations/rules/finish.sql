@@ -3,7 +3,8 @@
 drop routine if exists rowgate_private.use_strategy, rowgate_private.point_visible_items_at,
   rowgate_private.enter_column_strategy, rowgate_private.leave_column_strategy,
   rowgate_private.enter_table_strategy, rowgate_private.leave_table_strategy,
-  rowgate_private.enter_view_strategy, rowgate_private.leave_view_strategy;
+  rowgate_private.enter_view_strategy, rowgate_private.leave_view_strategy,
+  rowgate_private.principals_for_arrays, rowgate_private.next_batch;
 
 -- The first migration installs pgcrypto out of the application's reach. Where there
 -- are users already, somebody may have come to rely on it there.

@@ -15,11 +15,23 @@ const staleArraysSQL = `
 		'SELECT rowgate_private.refresh_items(array(SELECT id FROM rowgate.items));'
 	from stale having count(*) > 0`
 
+const staleTreesSQL = `
+	with stale as materialized (select item_id, copy = 'parent_id' as adrift from rowgate_private.stale_copies)
+	select format('%s item(s), such as %s, are inside themselves or a missing item', count(*), min(item_id::text)),
+		'for each that should be at the top, BEGIN; SET LOCAL rowgate.loading = ''on''; '
+		'UPDATE rowgate_private.all_items SET parent_id = NULL WHERE id = <item>; SELECT rowgate_private.mend_trees(); COMMIT;'
+	from stale where adrift having count(*) > 0
+
+	union all
+	select format('the stored ancestors of %s item(s), such as %s, disagree with parent_id', count(distinct item_id), min(item_id::text)),
+		'SELECT rowgate_private.mend_trees();'
+	from stale where not exists (select from stale where adrift) having count(*) > 0`
+
 const nobodyInChargeSQL = `
 	select format('%s item(s), such as %s, have no owner whose share lasts', count(*), min(i.id::text)),
 		'for each, INSERT INTO rowgate.grants (item_id, principal_id, permission) VALUES (<item>, <user>, ''owner'');'
 	from rowgate_private.all_items i
-	where not exists (
+	where parent_id is null and not exists (
 		select from rowgate.grants g join rowgate.principals p on p.id = g.principal_id
 		where g.item_id = i.id and g.permission = 'owner' and g.expires_at is null and p.kind <> 'invitation')
 	having count(*) > 0
@@ -49,6 +61,9 @@ func (e *examination) checkData(ctx context.Context) error {
 		if err := e.find(ctx, e.fault, staleArraysSQL); err != nil {
 			return err
 		}
+	}
+	if err := e.find(ctx, e.fault, staleTreesSQL); err != nil {
+		return err
 	}
 	return e.find(ctx, e.warn, nobodyInChargeSQL)
 }

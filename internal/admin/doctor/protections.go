@@ -98,7 +98,7 @@ func (e *examination) checkProtections(ctx context.Context) error {
 		_, disabled := unexplained[protectionKey{disabledTrigger, want.Object, want.Name}]
 		switch {
 		case want.Kind == trigger && disabled:
-			e.fault(want.String()+" is disabled", fmt.Sprintf("ALTER TABLE %s ENABLE TRIGGER %s;", want.Object, want.Name))
+			e.fault(want.String()+" is disabled", fmt.Sprintf("ALTER TABLE %s ENABLE TRIGGER %s;", want.Object, pgx.Identifier{want.Name}.Sanitize()))
 		case !present:
 			e.fault(want.String()+" is missing", want.Definition)
 		case sameDefinition(have.Definition, want.Definition):

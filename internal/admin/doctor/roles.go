@@ -31,7 +31,16 @@ const bypassSQL = `
 	select format('row security is switched off on %s', c.oid::regclass), format('ALTER TABLE %s ENABLE ROW LEVEL SECURITY;', c.oid::regclass)
 	from pg_class c
 	where c.relnamespace = to_regnamespace('rowgate') and c.relkind = 'r' and not c.relrowsecurity
-		and c.relname in ('items', 'item_rows', 'grants', 'principals', 'memberships', 'history')
+		and c.relname in ('items', 'item_rows', 'grants', 'principals', 'memberships', 'history', 'ancestry')
+
+	union all
+	select 'session_replication_role is replica for this login, so no trigger of ours fires',
+		format('ALTER %s RESET session_replication_role;', case
+			when source = 'database' then format('DATABASE %I', current_database())
+			when source = 'user' then format('ROLE %I', session_user)
+			when source = 'database user' then format('ROLE %I IN DATABASE %I', session_user, current_database())
+			when source = 'global' then 'ROLE ALL' else 'SYSTEM' end)
+	from pg_settings where name = 'session_replication_role' and setting = 'replica'
 	order by 1`
 
 // checkRoles holds for every version of the schema.

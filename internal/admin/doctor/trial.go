@@ -5,11 +5,13 @@ import (
 	"errors"
 
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"rowgate/internal/common/pgconfig"
 )
 
-const trialSQL = `
-	begin isolation level read committed read write;
-	set local row_security = on; set local lock_timeout = '5s'; set local role rowgate_gateway;
+var trialSQL = `
+	begin isolation level read committed read write; ` + pgconfig.LocalSettingsSQL + `;
+	set local lock_timeout = '5s'; set local role rowgate_gateway;
 	select set_config('jwt.claims.roles', rowgate.sign_in('doctor ' || gen_random_uuid(), 'Doctor',
 		gen_random_uuid() || '@example.invalid', true, array['doctor ' || gen_random_uuid()])::text, true);
 	set local role rowgate_app;

@@ -25,7 +25,7 @@ objects (kind, name, stored, printed, parsed) as not materialized (
   select 'policy', polname || ' on ' || table_name, row(polcmd, polpermissive, polroles, polqual, polwithcheck)::text, null, true
   from relations r join pg_policy on polrelid = r.oid
   union all
-  select 'trigger', tgname || ' on ' || table_name,
+  select 'trigger', quote_ident(tgname) || ' on ' || table_name,
     row(tgfoid, tgtype, tgenabled, tgattr, encode(tgargs, 'hex'), tgqual, tgoldtable, tgnewtable)::text, null, true
   from relations r join pg_trigger on tgrelid = r.oid
 )

@@ -12,8 +12,10 @@ begin
     from pg_class, array_position(array[
       'rowgate.principals', 'rowgate.groups', 'rowgate.members', 'rowgate.shares', 'rowgate_private.visible_items',
       'rowgate.items', 'rowgate.item_rows', 'rowgate.held_shares', 'rowgate_private.caller_grants',
+      'rowgate_private.reaching_grants', 'rowgate_private.items_showing_shares', 'rowgate_private.item_ancestors',
+      'rowgate_private.lasting_owners', 'rowgate_private.stale_copies', 'rowgate_private.true_paths',
       'rowgate_private.administered_groups', 'rowgate_private.stored_principals', 'rowgate_private.all_items',
-      'rowgate.grants', 'rowgate.memberships', 'rowgate.history', 'rowgate.settings',
+      'rowgate.ancestry', 'rowgate.grants', 'rowgate.memberships', 'rowgate.history', 'rowgate.settings',
       'rowgate_private.change_horizon', 'rowgate_private.changes',
       'rowgate.migrations', 'rowgate.rule_sets', 'rowgate.installed_rules'
     ], oid::regclass::text) turn

@@ -29,7 +29,7 @@ func (o Object) String() string { return "the " + o.Kind + " " + o.Name }
 
 var (
 	namedInSchema = regexp.MustCompile(`(?m)^create or replace (function|procedure|view) ([\w.]+)`)
-	namedOnTable  = regexp.MustCompile(`(?ms)^create (policy|trigger) (\w+) .*?\bon (rowgate\w*\.\w+)`)
+	namedOnTable  = regexp.MustCompile(`(?ms)^create (policy|trigger) ("?\w+"?) .*?\bon (rowgate\w*\.\w+)`)
 )
 
 // objectsIn lists what some files of rules define.

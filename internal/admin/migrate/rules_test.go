@@ -52,7 +52,7 @@ func TestTheRulesDefineEverythingThatTheMigrationsOnceDid(t *testing.T) {
 				and oid not in (select objid from pg_depend where classid = 'pg_proc'::regclass and deptype = 'e')
 			union all select 'view ' || oid::regclass from pg_class where relkind = 'v' and relnamespace in `+ourSchemas+`
 			union all select replace(format('policy %s on %s', polname, polrelid::regclass), 'item_rows', 'items') from pg_policy
-			union all select replace(format('trigger %s on %s', tgname, tgrelid::regclass), 'item_rows', 'items')
+			union all select replace(format('trigger %I on %s', tgname, tgrelid::regclass), 'item_rows', 'items')
 				from pg_trigger where not tgisinternal`))
 	})
 }

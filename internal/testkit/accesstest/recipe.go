@@ -7,6 +7,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/stretchr/testify/require"
+
+	"rowgate/internal/auth"
 )
 
 // Denied is the SQLSTATE of a missing privilege and of a row that a policy refuses.
@@ -28,7 +30,8 @@ func (u *User) Begin(isolation pgx.TxIsoLevel) pgx.Tx {
 	t := u.world.T
 	t.Helper()
 	tx, err := u.world.Operator.BeginTx(t.Context(), pgx.TxOptions{BeginQuery: `begin isolation level ` + string(isolation) +
-		`; set local role rowgate_app; set local jwt.claims.roles = '` + u.Caller.Claims() + `'`})
+		`; set local role rowgate_app; set local jwt.claims.roles = '` + u.Caller.Claims() +
+		`'; set local rowgate.link = '` + string(auth.LinkOf(auth.WithLink(t.Context(), u.link))) + `'`})
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = tx.Rollback(context.Background()) })
 	return tx

@@ -21,6 +21,7 @@ type User struct {
 	// ID is empty, and Caller nil, for an anonymous user.
 	ID     string
 	Caller *auth.Caller
+	link   string
 	world  *World
 }
 
@@ -49,11 +50,11 @@ func (w *World) User(subject string, roles ...string) *User {
 func (u *User) WithEmail(address string, verified bool) *User {
 	caller := *u.Caller
 	caller.Email, caller.EmailVerified = address, verified
-	return &User{ID: u.ID, Caller: &caller, world: u.world}
+	return &User{ID: u.ID, Caller: &caller, link: u.link, world: u.world}
 }
 
 // In returns the same user, in a subtest's World or one with other limits.
-func (u *User) In(w *World) *User { return &User{ID: u.ID, Caller: u.Caller, world: w} }
+func (u *User) In(w *World) *User { return &User{ID: u.ID, Caller: u.Caller, link: u.link, world: w} }
 
 // Ref names the user as a grantee or a member.
 func (u *User) Ref() string { return fmt.Sprintf(`{user: %q}`, u.ID) }
@@ -78,7 +79,7 @@ func (u *User) Send(query, variables string) Result {
 	if errs != nil {
 		return Result{Response: graph.Response{Errors: errs}, t: w.T, query: query}
 	}
-	return Result{Response: w.Executor.Execute(w.T.Context(), u.Caller, operation), t: w.T, query: query}
+	return Result{Response: w.Executor.Execute(auth.WithLink(w.T.Context(), u.link), u.Caller, operation), t: w.T, query: query}
 }
 
 // Do runs a formatted request.

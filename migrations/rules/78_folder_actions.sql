@@ -1,0 +1,89 @@
+-- Moving and deleting as the API does: all or none, with the locks taken first, and a
+-- refusal that says why. These run as the caller, so the policies and triggers decide.
+
+create or replace function rowgate_private.require_visible(ids uuid[]) returns void
+language plpgsql stable as $$
+begin
+  if exists (select from unnest(ids) item where rowgate.permission_on(item) is null) then
+    raise exception 'no such item' using errcode = 'RG404';
+  end if;
+end
+$$;
+
+create or replace function rowgate_private.try_move(ids uuid[], destination uuid) returns void
+language plpgsql set plan_cache_mode = force_generic_plan as $$
+declare
+  moved bigint;
+begin
+  if rowgate.permission_on(destination) = 'read' then
+    raise exception 'moving into this item needs WRITE permission on it' using errcode = 'RG403';
+  end if;
+  -- Judged even for an item that is there already, or the answer would tell a hidden parent from none.
+  if exists (select from unnest(ids) item where rowgate.permission_on(item) <> 'owner' and (
+    destination is not null and rowgate.permission_on((select parent_id from rowgate.items where id = item)) >= 'write') is not true)
+  then
+    raise exception 'moving this item needs OWNER permission, or WRITE on both its parent and the destination' using errcode = 'RG403';
+  end if;
+
+  update rowgate.items set parent_id = destination where id = any (ids);
+  get diagnostics moved = row_count;
+  if moved < (select count(distinct item) from unnest(ids) item) then
+    raise exception 'the database''s policies do not allow this' using errcode = 'RG403';
+  end if;
+end
+$$;
+
+-- Moves the items into the destination, or to the top if that is null.
+create or replace function rowgate.move_items(ids uuid[], destination uuid) returns void
+language sql
+begin atomic
+  select rowgate.lock_move(ids, array_remove(array[destination], null));
+  select rowgate_private.require_visible(ids || array_remove(array[destination], null));
+  select rowgate_private.try_move(ids, destination);
+end;
+
+create or replace function rowgate_private.try_delete(ids uuid[], recursive boolean) returns void
+language plpgsql set plan_cache_mode = force_generic_plan as $$
+declare
+  doomed uuid[] := ids;
+  deleted uuid[];
+begin
+  if exists (select from unnest(ids) item where rowgate.permission_on(item) <> 'owner'
+    and (rowgate.permission_on((select parent_id from rowgate.items where id = item)) >= 'write') is not true)
+  then
+    raise exception 'deleting this item needs OWNER permission, or WRITE on its parent' using errcode = 'RG403';
+  end if;
+
+  if recursive then
+    doomed := array(
+      select distinct id from (
+        select unnest(ids)
+        union all
+        select inside.id from unnest(ids) item, lateral (select id from rowgate.items_inside(item, deep => true, first_batch => 1000) limit 20001) inside
+      ) found (id) limit 20001);
+    if cardinality(doomed) > 20000 then
+      raise exception 'one request may move or delete at most 20000 items, counting all that is inside them: do it in parts'
+        using errcode = 'RG413';
+    end if;
+  elsif exists (select from unnest(ids) item, lateral (select from rowgate.items_inside(item) where id <> all (ids) limit 1) inside) then
+    raise exception 'the item holds others: move them out first, or delete it with recursive' using errcode = 'RG409';
+  end if;
+
+  with gone as (delete from rowgate.items where id = any (doomed) returning id) select array_agg(id) into deleted from gone;
+  if exists (select unnest(ids) except select unnest(deleted)) then
+    raise exception 'the database''s policies do not allow this' using errcode = 'RG403';
+  end if;
+end
+$$;
+
+-- Deletes the items; with recursive, all that is inside them too.
+create or replace function rowgate.delete_items(ids uuid[], recursive boolean default false) returns void
+language sql
+begin atomic
+  select rowgate.lock_move(ids);
+  select rowgate_private.require_visible(ids);
+  select rowgate_private.try_delete(ids, recursive);
+end;
+
+grant execute on function rowgate.move_items, rowgate.delete_items, rowgate_private.require_visible,
+  rowgate_private.try_move, rowgate_private.try_delete to rowgate_app;
