@@ -13,8 +13,9 @@ func newExportCommand() *cobra.Command {
 		Use:   "export",
 		Short: "Write everything to standard output, as JSON Lines",
 		Long: `Write everything to standard output, as JSON Lines: one snapshot of users,
-groups, items, shares, invitations and history, which ` + "`gateway import`" + ` loads into
-an empty database. The login must own the schema. Requests go on meanwhile.`,
+groups, items, shares, invitations, links and history, which ` + "`gateway import`" + `
+loads into an empty database. The login must own the schema. Requests go on
+meanwhile.`,
 		Example: `  gateway export > backup.jsonl
   gateway export | gzip > backup.jsonl.gz`,
 		Args: noArguments,

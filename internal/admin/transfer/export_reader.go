@@ -31,6 +31,9 @@ type exportReader struct {
 	current record
 	line    int
 	failure error
+	rules   shareRules
+	// broken is the first record that breaks a rule.
+	broken *brokenRuleError
 }
 
 func newExportReader(text *itemfile.Text, h header) (*exportReader, error) {
@@ -40,7 +43,7 @@ func newExportReader(text *itemfile.Text, h header) (*exportReader, error) {
 		return nil, altered("its header has no version")
 	}
 	text.MaxLineBytes = maxExportLineBytes
-	r := &exportReader{text: text, checksum: sha256.New()}
+	r := &exportReader{text: text, checksum: sha256.New(), rules: newShareRules()}
 	line, err := text.Next()
 	if err != nil {
 		return nil, err
@@ -86,6 +89,9 @@ func (r *exportReader) read() (record, error) {
 	}
 	r.digest(line)
 	r.counts.add(next)
+	if problem := r.rules.problem(next, line.Number); problem != "" && r.broken == nil {
+		r.broken = &brokenRuleError{line.Number, problem}
+	}
 	return next, nil
 }
 
@@ -113,8 +119,16 @@ func (r *exportReader) blame(err error) error {
 	for r.failure == nil && r.current.End == nil {
 		_ = r.advance()
 	}
-	if r.failure != nil {
+	if broken, ok := errors.AsType[*brokenRuleError](err); ok && r.broken == nil {
+		r.broken = broken
+	}
+	switch {
+	case r.failure != nil && r.broken != nil:
+		return fmt.Errorf("%w; in line %d, %s", r.failure, r.broken.line, r.broken.problem)
+	case r.failure != nil:
 		return r.failure
+	case r.broken != nil:
+		return r.broken
 	}
 	return err
 }

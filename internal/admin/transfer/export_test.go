@@ -97,7 +97,7 @@ func TestADamagedExportIsRefused(t *testing.T) {
 	refuse(w, strings.Join(lines[:last-1], "")+lines[last], "altered", "counts")
 	refuse(w, file+file, "follows its trailer")
 	refuse(w, strings.Join(lines[1:], ""), `unknown key "principal"`)
-	refuse(w, strings.Replace(file, `"version":1`, `"version":2`, 1), "version 2", "newer gateway")
+	refuse(w, strings.Replace(file, `"version":1`, `"version":3`, 1), "version 3", "newer gateway")
 }
 
 // sealed gives lines a true trailer, as an export of a broken database would have.

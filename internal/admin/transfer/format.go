@@ -2,20 +2,16 @@ package transfer
 
 import (
 	"encoding/json"
-	"errors"
-	"fmt"
 	"math"
 
 	"github.com/jackc/pgx/v5/pgtype"
-
-	"rowgate/internal/common/datetime"
 )
 
 // An export is JSON Lines: a header, the records kind by kind, and a trailer.
 // Any change to these types needs a new version, and every older one must still load.
 const (
 	formatName    = "rowgate-export"
-	formatVersion = 1
+	formatVersion = 2
 )
 
 // header holds no time, so that equal data gives equal bytes.
@@ -64,7 +60,7 @@ func (c *Counts) add(r record) {
 
 // Each type's fields stand in the order of its list of columns.
 
-var principalColumns = []string{"id", "kind", "name", "subject", "email", "issuer_managed", "created_by", "created_at"}
+var principalColumns = []string{"id", "kind", "name", "subject", "email", "issuer_managed", "created_by", "created_at", "link_hash"}
 
 type principal struct {
 	ID            pgtype.UUID `json:"id"`
@@ -75,10 +71,12 @@ type principal struct {
 	IssuerManaged bool        `json:"issuer_managed"`
 	CreatedBy     pgtype.UUID `json:"created_by"`
 	CreatedAt     instant     `json:"created_at"`
+	// LinkHash recognises a link's secret, and opens nothing itself.
+	LinkHash hexBytes `json:"link_hash"`
 }
 
 func (p *principal) values() []any {
-	return []any{p.ID, p.Kind, p.Name, p.Subject, p.Email, p.IssuerManaged, p.CreatedBy, p.CreatedAt}
+	return []any{p.ID, p.Kind, p.Name, p.Subject, p.Email, p.IssuerManaged, p.CreatedBy, p.CreatedAt, []byte(p.LinkHash)}
 }
 
 var membershipColumns = []string{"group_id", "member_id", "member_kind", "admin"}
@@ -92,27 +90,33 @@ type membership struct {
 
 func (m *membership) values() []any { return []any{m.GroupID, m.MemberID, m.MemberKind, m.Admin} }
 
-var itemColumns = []string{"id", "created_at", "updated_at", "created_by", "version", "value", "kind", "data"}
+var itemColumns = []string{"id", "created_at", "updated_at", "created_by", "version", "value", "kind", "data", "parent_id", "shares_visible"}
 
 // item carries its grants, so that a load writes its row once, arrays and all.
 // Its data is never decoded, so numbers keep every digit.
 type item struct {
-	ID        pgtype.UUID     `json:"id"`
-	CreatedAt instant         `json:"created_at"`
-	UpdatedAt instant         `json:"updated_at"`
-	CreatedBy pgtype.UUID     `json:"created_by"`
-	Version   int32           `json:"version"`
-	Value     string          `json:"value"`
-	Kind      *string         `json:"kind"`
-	Data      json.RawMessage `json:"data"`
-	Grants    []grant         `json:"grants"`
+	ID            pgtype.UUID     `json:"id"`
+	CreatedAt     instant         `json:"created_at"`
+	UpdatedAt     instant         `json:"updated_at"`
+	CreatedBy     pgtype.UUID     `json:"created_by"`
+	Version       int32           `json:"version"`
+	Value         string          `json:"value"`
+	Kind          *string         `json:"kind"`
+	Data          json.RawMessage `json:"data"`
+	ParentID      pgtype.UUID     `json:"parent_id"`
+	SharesVisible bool            `json:"shares_visible"`
+	Grants        []grant         `json:"grants"`
 }
 
 func (i *item) values() []any {
-	return []any{i.ID, i.CreatedAt, i.UpdatedAt, i.CreatedBy, i.Version, i.Value, i.Kind, []byte(i.Data)}
+	data := []byte(i.Data)
+	if string(data) == "null" {
+		data = nil
+	}
+	return []any{i.ID, i.CreatedAt, i.UpdatedAt, i.CreatedBy, i.Version, i.Value, i.Kind, data, i.ParentID, i.SharesVisible}
 }
 
-var grantColumns = []string{"item_id", "item_created_at", "principal_id", "permission", "expires_at"}
+var grantColumns = []string{"item_id", "item_created_at", "principal_id", "permission", "expires_at", "on_folder"}
 
 type grant struct {
 	PrincipalID pgtype.UUID `json:"principal_id"`
@@ -128,8 +132,8 @@ func (g grant) end() int64 {
 	return g.ExpiresAt.Time.UnixMicro()
 }
 
-func (g grant) values(of *item) []any {
-	return []any{of.ID, of.CreatedAt, g.PrincipalID, g.Permission, g.ExpiresAt}
+func (g grant) values(of placedItem) []any {
+	return []any{of.ID, of.CreatedAt, g.PrincipalID, g.Permission, g.ExpiresAt, of.folder}
 }
 
 var historyColumns = []string{
@@ -151,30 +155,4 @@ type entry struct {
 
 func (e *entry) values() []any {
 	return []any{e.ItemID, e.Seq, e.At, e.Action, e.ActorID, e.GranteeID, e.GranteeKind, e.GranteeLabel, e.Permission, e.ExpiresAt}
-}
-
-// instant is a time or null, written as the API writes it.
-type instant struct{ pgtype.Timestamptz }
-
-func (i instant) MarshalJSON() ([]byte, error) {
-	switch {
-	case !i.Valid:
-		return []byte("null"), nil
-	case i.InfinityModifier != pgtype.Finite || !datetime.InRange(i.Time):
-		return nil, errors.New("a stored time is infinite or beyond the year 9999: mend it in SQL")
-	}
-	return []byte(`"` + datetime.Format(i.Time) + `"`), nil
-}
-
-func (i *instant) UnmarshalJSON(data []byte) error {
-	var text *string
-	if err := json.Unmarshal(data, &text); err != nil || text == nil {
-		return err
-	}
-	at, err := datetime.Parse(*text)
-	if err != nil {
-		return fmt.Errorf("a time %w", err)
-	}
-	i.Time, i.Valid = at, true
-	return nil
 }

@@ -87,6 +87,7 @@ const everything = `{
 	itemCount
 	items { edges { cursor node {
 		id value kind data createdAt updatedAt version createdBy { id name } permission isPublic
+		sharesVisible parent { id } ancestors { id } children { nodes { id } }
 		shares { nodes { grantee { __typename id name } permission expiresAt } }
 		history { nodes { at action actor { id name } grantee { __typename id name } permission expiresAt } }
 	} } }

@@ -60,18 +60,19 @@ func readBatches(ctx context.Context, text *itemfile.Text, options itemfile.Opti
 }
 
 func (l *loader) addBatch(ctx context.Context, batch []itemfile.Item, people directory) error {
-	items := make([]*item, len(batch))
 	var history [][]any
-	for i, row := range batch {
-		var entries []entry
-		items[i], entries = l.newItem(row, people)
+	for _, row := range batch {
+		made, entries := l.newItem(row, people)
 		for _, entry := range entries {
 			history = append(history, entry.values())
 		}
-		l.counts.add(record{Item: items[i]})
+		l.counts.add(record{Item: made})
+		if err := l.queue(ctx, placedItem{item: made}); err != nil {
+			return err
+		}
 	}
 	l.counts.History += int64(len(history))
-	if err := l.copyItems(ctx, items); err != nil {
+	if err := l.flush(ctx); err != nil {
 		return err
 	}
 	return l.copy(ctx, "history", historyColumns, pgx.CopyFromRows(history))

@@ -15,9 +15,10 @@ import (
 // Items are copied in batches of about batchBytes in memory, which also bounds
 // what Postgres queues for its foreign keys.
 const (
-	batchBytes    = 2 << 20
-	itemOverhead  = 512
-	grantOverhead = 256
+	batchBytes       = 2 << 20
+	itemOverhead     = 512
+	grantOverhead    = 256
+	ancestorOverhead = 160
 )
 
 // analyzeFrom is the size of load after which the planner must not wait for autovacuum.
@@ -35,6 +36,9 @@ type loader struct {
 	// now is the transaction's time.
 	now    instant
 	counts Counts
+	// queued is the batch that is next to be copied.
+	queued      []placedItem
+	queuedBytes int
 }
 
 func newLoader(ctx context.Context, tx pgx.Tx) (*loader, error) {
@@ -59,26 +63,49 @@ func (l *loader) copy(ctx context.Context, table string, columns []string, rows 
 
 var arrayColumns = []string{"readers", "expiries"}
 
-// copyItems writes items with their grants.
-func (l *loader) copyItems(ctx context.Context, items []*item) error {
-	columns := itemColumns
+// queue writes an item with its batch. The caller flushes the last one.
+func (l *loader) queue(ctx context.Context, next placedItem) error {
+	l.queued = append(l.queued, next)
+	l.queuedBytes += itemOverhead + len(next.Value) + len(next.Data) + grantOverhead*len(next.Grants) + ancestorOverhead*len(next.ancestors)
+	if l.queuedBytes < batchBytes {
+		return nil
+	}
+	return l.flush(ctx)
+}
+
+// flush writes the queued items, with their grants and their ancestry.
+func (l *loader) flush(ctx context.Context) error {
+	items := l.queued
+	if l.queued, l.queuedBytes = nil, 0; len(items) == 0 {
+		return nil
+	}
+	columns := slices.Concat(itemColumns, placeColumns)
 	if l.strategy == migrate.Column {
-		columns = slices.Concat(itemColumns, arrayColumns)
+		columns = append(columns, arrayColumns...)
 	}
 	err := l.copy(ctx, l.itemTable(), columns, pgx.CopyFromSlice(len(items), func(i int) ([]any, error) {
+		values := append(items[i].values(), items[i].ancestors, items[i].folder)
 		if l.strategy == migrate.Column {
-			return append(items[i].values(), arrayValues(items[i].Grants)...), nil
+			values = append(values, arrayValues(items[i].Grants)...)
 		}
-		return items[i].values(), nil
+		return values, nil
 	}))
 	if err != nil {
 		return err
 	}
 
-	var grants [][]any
+	var grants, ancestry [][]any
 	for _, item := range items {
 		for _, grant := range item.Grants {
 			grants = append(grants, grant.values(item))
+		}
+		for _, ancestor := range item.ancestors {
+			ancestry = append(ancestry, []any{ancestor, item.CreatedAt, item.ID})
+		}
+	}
+	if len(ancestry) > 0 {
+		if err := l.copy(ctx, "ancestry", ancestryColumns, pgx.CopyFromRows(ancestry)); err != nil {
+			return err
 		}
 	}
 	return l.copy(ctx, "grants", grantColumns, pgx.CopyFromRows(grants))
@@ -116,7 +143,7 @@ func (l *loader) finish(ctx context.Context, dryRun bool) error {
 	}
 	// Inside the transaction, so that the rows are never seen without their statistics.
 	if l.counts.Items+l.counts.Grants+l.counts.Principals+l.counts.Memberships >= analyzeFrom {
-		analyze := `analyze rowgate.principals, rowgate.memberships, rowgate.grants, rowgate.history, rowgate.` + l.itemTable()
+		analyze := `analyze rowgate.principals, rowgate.memberships, rowgate.grants, rowgate.ancestry, rowgate.history, rowgate.` + l.itemTable()
 		if _, err := l.tx.Exec(ctx, analyze); err != nil {
 			return err
 		}

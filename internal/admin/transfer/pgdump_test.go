@@ -37,6 +37,7 @@ func TestTheDocumentedRestoreGivesTheSameDatabaseInANewCluster(t *testing.T) {
 
 	accesstest.EachStrategy(t, func(t *testing.T, old *accesstest.World) {
 		populate(old)
+		secrets := populateTrees(old)
 		cluster := pgtest.NewCluster(t, nil)
 		database := pgtest.EmptyIn(t, cluster)
 
@@ -51,6 +52,8 @@ func TestTheDocumentedRestoreGivesTheSameDatabaseInANewCluster(t *testing.T) {
 		require.Equal(t, rights(old), rights(restored))
 		require.Equal(t, answers(old), answers(restored))
 		require.Equal(t, export(old), export(restored))
+		require.Equal(t, storedRows(old), storedRows(restored))
+		requireTreesWork(restored, secrets)
 
 		alice, bob := restored.User("alice"), restored.User("bob")
 		item := alice.Create("After the restore")

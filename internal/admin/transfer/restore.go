@@ -19,17 +19,11 @@ const (
 	// Every write needs a user, so this keeps the database empty. Reads go on.
 	lockPrincipalsSQL = `lock rowgate.principals in share row exclusive mode`
 
-	// What the triggers would have checked. The one against cycles fires during a load too.
-	brokenRuleSQL = `(select format('the item %s has no owner whose share lasts', id) from rowgate_private.all_items i
-			where not exists (
-				select from rowgate.grants g join rowgate.principals p on p.id = g.principal_id
-				where g.item_id = i.id and g.permission = 'owner' and g.expires_at is null and p.kind <> 'invitation')
-			limit 1)
-		union all
-		(select format('the group %s has no admin', id) from rowgate.principals g
-			where kind = 'group' and not issuer_managed and not exists (
-				select from rowgate.memberships where group_id = g.id and admin and member_kind = 'user')
-			limit 1)`
+	// The trigger against cycles of groups fires during a load too.
+	brokenRuleSQL = `select format('the group %s has no admin', id) from rowgate.principals g
+		where kind = 'group' and not issuer_managed and not exists (
+			select from rowgate.memberships where group_id = g.id and admin and member_kind = 'user')
+		limit 1`
 )
 
 // restore loads an export into an empty database.
@@ -39,6 +33,9 @@ func (l *loader) restore(ctx context.Context, r *exportReader) error {
 	}
 	if err := l.restoreRecords(ctx, r); err != nil {
 		return r.blame(err)
+	}
+	if r.broken != nil {
+		return r.broken
 	}
 	l.counts = r.counts
 
@@ -123,24 +120,3 @@ func (l *loader) restorePrincipals(ctx context.Context, r *exportReader) error {
 }
 
 var publicID = pgtype.UUID{Valid: true}
-
-func (l *loader) restoreItems(ctx context.Context, r *exportReader) error {
-	for r.current.Item != nil {
-		var batch []*item
-		for size := 0; r.current.Item != nil && size < batchBytes; {
-			next := r.current.Item
-			if string(next.Data) == "null" {
-				next.Data = nil
-			}
-			batch = append(batch, next)
-			size += itemOverhead + len(next.Value) + len(next.Data) + grantOverhead*len(next.Grants)
-			if err := r.advance(); err != nil {
-				return err
-			}
-		}
-		if err := l.copyItems(ctx, batch); err != nil {
-			return err
-		}
-	}
-	return nil
-}
