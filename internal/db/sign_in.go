@@ -14,9 +14,9 @@ import (
 const (
 	// JIT costs more than it saves on plans whose estimates a policy inflates.
 	// With the default work_mem, a wide caller's bitmap turns lossy, and every row
-	// on its pages is tested again.
+	// on its pages is tested again. A pooler's other clients may have left a link in the session.
 	claimsSQL = `select ` + pgconfig.ServerStateSQL + `,
-	set_config('role', 'rowgate_app', true), set_config('jwt.claims.roles', $1, true),
+	set_config('role', 'rowgate_app', true), set_config('jwt.claims.roles', $1, true), set_config('rowgate.link', '', true),
 	set_config('statement_timeout', $2, true), set_config('jit', 'off', true), set_config('work_mem', '32MB', true)`
 	claimsAndSignInCheckSQL = claimsSQL + `,
 	rowgate.require_signed_in($3, $4, $5, $6, $7, $8, $9)`

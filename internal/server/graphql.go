@@ -56,7 +56,7 @@ func (s *Server) answer(x *exchange) (refused *refusal) {
 		return misplacedToken("the URL")
 	}
 	x.memory = s.memory.work.Claim(ownerOf(x.caller, x.client))
-	x.ctx = budget.With(x.ctx, x.memory)
+	x.ctx = budget.With(withLink(x.ctx, r.Header), x.memory)
 	params, refused := s.readParams(x)
 	if refused == nil {
 		refused = params.Extensions.refuseStrayToken(x.caller)

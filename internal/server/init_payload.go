@@ -15,7 +15,7 @@ const (
 
 var (
 	// callerHeaders are the headers that a socket's init payload may stand in for, since a browser cannot set them.
-	callerHeaders = []string{authorizationHeader}
+	callerHeaders = []string{authorizationHeader, linkHeader}
 
 	// wrapperKeys name the objects in which client libraries put headers.
 	wrapperKeys = []string{"headers", "payload", "connectionParams", "context", "extensions"}
@@ -102,17 +102,14 @@ func (p initPayload) values(names ...string) (values []string, ok bool) {
 }
 
 // applyInitPayload puts the payload's caller headers in place of the upgrade request's.
-func applyInitPayload(header http.Header, text json.RawMessage) bool {
-	payload, ok := parseInitPayload(text)
-	if !ok {
-		return false
-	}
+func applyInitPayload(header http.Header, payload initPayload) bool {
 	for _, name := range callerHeaders {
 		values, ok := payload.values(name)
-		if !ok {
+		// An odd secret opens nothing, and is no error.
+		if !ok && name != linkHeader {
 			return false
 		}
-		if values != nil {
+		if values != nil || !ok {
 			header[http.CanonicalHeaderKey(name)] = values
 		}
 	}

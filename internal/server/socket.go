@@ -52,10 +52,12 @@ type socket struct {
 	ctx context.Context
 	end context.CancelFunc
 
-	// accepted is set by connection_init, which also sets caller and key.
+	// accepted is set by connection_init, which also sets caller, key and linked.
 	accepted bool
 	caller   *auth.Caller
 	key      *auth.Watch
+	// linked is ctx with the socket's link, if it has one. Operations run in it.
+	linked context.Context
 	// deadline closes the socket: first for want of connection_init, then at the token's expiry.
 	deadline *time.Timer
 

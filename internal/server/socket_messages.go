@@ -76,16 +76,17 @@ func (c *socket) refuseMessage(text []byte, refused *refusal) {
 	}
 }
 
-func (c *socket) initialise(payload json.RawMessage) {
+func (c *socket) initialise(text json.RawMessage) {
 	if c.accepted {
 		c.close(closeSecondInit, "connection_init was sent twice")
 		return
 	}
-	if !applyInitPayload(c.header, payload) {
+	payload, ok := parseInitPayload(text)
+	if !ok || !applyInitPayload(c.header, payload) {
 		c.close(closeBadMessage, `the payload must look like `+initExample)
 		return
 	}
-	if c.header[authorizationHeader] == nil && (c.tokenInURL || tokenLike.Match(payload)) {
+	if c.header[authorizationHeader] == nil && (c.tokenInURL || hasTokenInPayload(text, payload)) {
 		c.close(closeBadMessage, `a token is not read where it was sent: the payload must look like `+initExample)
 		return
 	}
@@ -100,7 +101,8 @@ func (c *socket) initialise(payload json.RawMessage) {
 		return
 	}
 
-	c.accepted, c.caller = true, caller
+	c.accepted, c.caller, c.linked = true, caller, withLink(c.ctx, c.header)
+	c.header.Del(linkHeader)
 	c.deadline.Stop()
 	if caller != nil {
 		c.deadline = time.AfterFunc(time.Until(caller.ExpiresAt), func() { c.close(closeForbidden, "the token has expired") })

@@ -43,7 +43,7 @@ func (c *socket) newOperation(id string) *socketOperation {
 		c.close(closeDuplicateID, "Subscriber for "+id+" already exists")
 	default:
 		o := &socketOperation{socket: c, id: id}
-		o.ctx, o.cancel = context.WithCancel(c.ctx)
+		o.ctx, o.cancel = context.WithCancel(c.linked)
 		return o
 	}
 	return nil

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"bytes"
 	"net/http"
 	"regexp"
 	"slices"
@@ -33,6 +34,18 @@ func hasTokenInURL(r *http.Request) bool {
 		}
 	}
 	return false
+}
+
+// hasTokenInPayload looks at all of an init payload's text but a link's secret.
+func hasTokenInPayload(text []byte, payload initPayload) bool {
+	for _, entry := range slices.Concat(payload...) {
+		if entry.isNamed(linkHeader) && tokenLike.Match(entry.value) {
+			// Once is enough for any client, and keeps the work linear.
+			text = bytes.Replace(text, entry.value, nil, 1)
+			break
+		}
+	}
+	return tokenLike.Match(text)
 }
 
 func misplacedToken(place string) *refusal {
