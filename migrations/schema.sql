@@ -1603,6 +1603,12 @@ begin
   end if;
 
   if nested is not null then
+    -- A move finds what is inside a folder by ancestry, so one that has ended meanwhile missed these.
+    if exists (select from created where parent_id is not null
+      and ancestors <> (select folder.ancestors || folder.id from rowgate_private.all_items folder where folder.id = created.parent_id))
+    then
+      raise exception 'one statement cannot both move an item and create inside it: use two' using errcode = 'RG409';
+    end if;
     insert into rowgate.ancestry (ancestor_id, item_created_at, item_id) select unnest(ancestors), created_at, id from created;
     perform rowgate_private.track_arrivals(nested);
   end if;
@@ -1979,9 +1985,14 @@ begin
       old.id <> all (path) and exists (
         select from rowgate.grants
         where item_id = any (rowgate_private.only_in(path, old.ancestors) || rowgate_private.only_in(old.ancestors, path))
-          and (expires_at is null or expires_at > now())))
+          -- A transaction that began before an owner's share ended still holds it, and could take what comes in.
+          and (expires_at is null or expires_at > now() or permission = 'owner' and item_id = any (path))))
     then
       raise insufficient_privilege using message = 'without OWNER, a move must stay in one tree, and neither leave nor enter a shared item';
+    end if;
+    -- The path that was just judged is not where the item would end up.
+    if exists (select from rowgate_private.all_items where id = any (path) and parent_id is distinct from ancestors[cardinality(ancestors)]) then
+      raise exception 'the destination is, or is inside, an item that the same statement moves' using errcode = 'RG409';
     end if;
   end if;
 

@@ -124,6 +124,12 @@ begin
   end if;
 
   if nested is not null then
+    -- A move finds what is inside a folder by ancestry, so one that has ended meanwhile missed these.
+    if exists (select from created where parent_id is not null
+      and ancestors <> (select folder.ancestors || folder.id from rowgate_private.all_items folder where folder.id = created.parent_id))
+    then
+      raise exception 'one statement cannot both move an item and create inside it: use two' using errcode = 'RG409';
+    end if;
     insert into rowgate.ancestry (ancestor_id, item_created_at, item_id) select unnest(ancestors), created_at, id from created;
     perform rowgate_private.track_arrivals(nested);
   end if;

@@ -119,9 +119,14 @@ begin
       old.id <> all (path) and exists (
         select from rowgate.grants
         where item_id = any (rowgate_private.only_in(path, old.ancestors) || rowgate_private.only_in(old.ancestors, path))
-          and (expires_at is null or expires_at > now())))
+          -- A transaction that began before an owner's share ended still holds it, and could take what comes in.
+          and (expires_at is null or expires_at > now() or permission = 'owner' and item_id = any (path))))
     then
       raise insufficient_privilege using message = 'without OWNER, a move must stay in one tree, and neither leave nor enter a shared item';
+    end if;
+    -- The path that was just judged is not where the item would end up.
+    if exists (select from rowgate_private.all_items where id = any (path) and parent_id is distinct from ancestors[cardinality(ancestors)]) then
+      raise exception 'the destination is, or is inside, an item that the same statement moves' using errcode = 'RG409';
     end if;
   end if;
 
