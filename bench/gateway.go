@@ -25,8 +25,12 @@ const (
 
 // serve starts the real binary with its defaults, but for a rate limit out of reach. Later flags outrank those.
 func (b *bench) serve(ctx context.Context, undo *cleanup, databaseURL string, flags ...string) (*program.Server, error) {
+	return b.serveBinary(ctx, undo, b.gateway, databaseURL, flags...)
+}
+
+func (b *bench) serveBinary(ctx context.Context, undo *cleanup, binary, databaseURL string, flags ...string) (*program.Server, error) {
 	server, err := program.Serve(ctx, b.scratch, func(port int) *exec.Cmd {
-		return program.Command(ctx, b.gateway, append([]string{
+		return program.Command(ctx, binary, append([]string{
 			"serve", "--database-url", databaseURL, "--listen", "127.0.0.1:" + strconv.Itoa(port),
 			"--jwt-secret", secret, "--rate-limit", "1000000",
 		}, flags...)...)
@@ -88,6 +92,11 @@ func (b *bench) writable(ctx context.Context, undo *cleanup, name string, strate
 	if err := b.lab.Build(ctx, original); err != nil {
 		return "", err
 	}
+	return b.copyOf(ctx, undo, name, original, guests)
+}
+
+// copyOf does the same for any database that has been built.
+func (b *bench) copyOf(ctx context.Context, undo *cleanup, name string, original fixture.Recipe, guests int) (string, error) {
 	url, err := b.lab.Scratch(ctx, name, original.Name())
 	if err != nil {
 		return "", err

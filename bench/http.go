@@ -97,8 +97,12 @@ func (b *bench) againstPeers(ctx context.Context, out *report.Section, survey fi
 	return nil
 }
 
-// answerParts finds the ids or the count in either server's answer.
-var answerParts = regexp.MustCompile(`"(?:id|itemCount|totalCount)":"?([0-9a-f-]+)`)
+var answerParts = regexp.MustCompile(`"(?:id|deleteItem|permission|itemCount|totalCount)":"?([0-9a-fA-Z-]+)`)
+
+// partsOf finds the ids and permissions, or the count, in either server's answer.
+func partsOf(data []byte) []string {
+	return mapped(answerParts.FindAllSubmatch(data, -1), func(m [][]byte) string { return string(m[1]) })
+}
 
 // checkedLoad is every caller's question, mixed, once each has been answered rightly.
 func checkedLoad(server *program.Server, survey fixture.Survey, q *question, query string, token func(fixture.Caller) string, headers ...string) (load, error) {
@@ -124,7 +128,7 @@ func checkedRequests(
 			return nil, err
 		}
 		data, _ := client.Data() // Send has checked it.
-		if err := posed.check(mapped(answerParts.FindAllSubmatch(data, -1), func(m [][]byte) string { return string(m[1]) })); err != nil {
+		if err := posed.check(partsOf(data)); err != nil {
 			return nil, fmt.Errorf("%s for %q: %w", q.name, sight.Label, err)
 		}
 		requests = append(requests, request)

@@ -41,6 +41,8 @@ var sections = []section{
 	{"sql", (*bench).sql},
 	{"http", (*bench).http},
 	{"writes", (*bench).writes},
+	{"folders", (*bench).folders},
+	{"release", (*bench).release},
 	{"live", (*bench).live},
 	{"import", (*bench).importing},
 	{"replicas", (*bench).replicas},

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"rowgate/bench/report"
 )
 
 const (
@@ -82,6 +84,22 @@ func (b *bench) rates(ctx context.Context, loads ...load) ([]float64, error) {
 		medians[i] = measured[i][1:].median()
 	}
 	return medians, nil
+}
+
+// closeRates is for loads whose rates are near each other: its turns are shorter, and more.
+func (b *bench) closeRates(ctx context.Context, loads ...load) ([]float64, error) {
+	finer := *b
+	finer.window, finer.rounds = b.window/4, 5*b.rounds
+	return finer.rates(ctx, loads...)
+}
+
+// judged is a row of two measurements, the target for their ratio if it has one, and the ratio.
+func judged(label string, this, against float64, target report.Target) []string {
+	row := report.Row(label, this, against)
+	if target == (report.Target{}) {
+		return append(row, "", report.Number(this/against)+"×")
+	}
+	return append(row, target.String(), target.Judge(this/against))
 }
 
 func mapped[From, To any](list []From, convert func(From) To) []To {

@@ -1,7 +1,10 @@
 # The benchmark. docs/performance.md describes it.
 
 BENCH_PEER := bench/postgraphile
-BENCH_NEEDS := build $(BENCH_PEER)/node_modules/.package-lock.json bench-node
+BENCH_COMMIT := $(lastword $(shell cat test/release/releases.txt))
+BENCH_RELEASE := .tools/gateway-$(BENCH_COMMIT)
+BENCH = $(BENCH_ENV) go run ./bench --released $(BENCH_RELEASE)
+BENCH_NEEDS := build $(BENCH_RELEASE) $(BENCH_PEER)/node_modules/.package-lock.json bench-node
 
 # PostGraphile needs Node 22, and server.ts a Node that runs TypeScript as it is.
 # Only recipes expand NODE_TOO_OLD, so other targets do not start Node.
@@ -16,13 +19,20 @@ $(BENCH_NODE):
 	@command -v micromamba >/dev/null || { echo "The benchmark needs Node 22.18 or later, or micromamba to fetch it." >&2; exit 1; }
 	micromamba create --yes --quiet --prefix '$(CURDIR)/.tools/node-22' --override-channels --channel conda-forge 'nodejs>=22.18,<23'
 
+# The latest release, compiled as bin/gateway is.
+$(BENCH_RELEASE): VERSION := $(BENCH_COMMIT)
+$(BENCH_RELEASE):
+	@git cat-file -e '$(BENCH_COMMIT)^{commit}' || { echo "The benchmark builds the release from git: run it in a clone with the whole history." >&2; exit 1; }
+	tree=$$(mktemp -d) && trap 'rm -rf "$$tree"' EXIT && git archive $(BENCH_COMMIT) | tar -x -C "$$tree" && \
+		cd "$$tree" && $(GO_BUILD) -o '$(CURDIR)/$@' ./cmd/gateway
+
 .PHONY: bench bench-quick bench-node
 
 check: bench-quick
 
 bench: $(BENCH_NEEDS) ## Measure, and rewrite docs/performance.md; ARGS= adds flags, then sections
-	$(BENCH_ENV) go run ./bench $(ARGS)
+	$(BENCH) $(ARGS)
 
 bench-quick: $(BENCH_NEEDS) ## Run the benchmark at tiny sizes, to check every contender's answers
 	cd $(BENCH_PEER) && node_modules/.bin/tsc
-	$(BENCH_ENV) go run ./bench --quick $(ARGS)
+	$(BENCH) --quick $(ARGS)

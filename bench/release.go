@@ -1,0 +1,100 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"rowgate/bench/fixture"
+	"rowgate/bench/program"
+	"rowgate/bench/report"
+)
+
+// version is one binary, on a database of its own.
+type version struct {
+	binary, url string
+	gateway     *program.Server
+}
+
+// release compares this build with the released one, on data that has no folders.
+func (b *bench) release(ctx context.Context, out *report.Section) (err error) {
+	if b.released == "" {
+		return errors.New("give --released the released binary, as `make bench` does")
+	}
+	seeded := fixture.Released(b.big, b.released)
+	if err := b.lab.Build(ctx, seeded); err != nil {
+		return err
+	}
+	var undo cleanup
+	defer undo.run()
+	current, released := &version{binary: b.gateway}, &version{binary: b.released}
+	versions := []*version{current, released}
+	for i, v := range versions {
+		if v.url, err = b.copyOf(ctx, &undo, fmt.Sprint("version_", i), seeded, 1); err != nil {
+			return err
+		}
+	}
+	upgrade, _, err := program.Run(program.Command(ctx, current.binary, "migrate", "--database-url", current.url))
+	if err != nil {
+		return err
+	}
+	for _, v := range versions {
+		if v.gateway, err = b.serveBinary(ctx, &undo, v.binary, v.url); err != nil {
+			return err
+		}
+	}
+
+	rows := [][]string{{"requests a second", "this version", "the release", "target", "ratio"}}
+	compare := func(name string, loads []load) error {
+		rates, err := b.closeRates(ctx, loads...)
+		if err == nil {
+			rows = append(rows, judged(name, rates[0], rates[1], report.AtLeast(0.9)))
+		}
+		return err
+	}
+	survey := b.big.Survey().WithoutGroups()
+	for _, q := range []*question{askByID, askNewest, askCount} {
+		loads := make([]load, len(versions))
+		for i, v := range versions {
+			if loads[i], err = checkedLoad(v.gateway, survey, q, q.graphQL, ourTokens); err != nil {
+				return fmt.Errorf("%s: %w", v.binary, err)
+			}
+		}
+		if err := compare(q.name, loads); err != nil {
+			return err
+		}
+	}
+	owned, writesBegan := b.big.Owned(connections), time.Now()
+	for _, write := range []writeLoad{createLoad, shareLoad} {
+		if err := compare(write.name, mapped(versions, func(v *version) load { return loadOn(v.gateway, write.plan(owned)) })); err != nil {
+			return err
+		}
+	}
+	for _, v := range versions {
+		if err := v.checkWrites(ctx, writesBegan); err != nil {
+			return err
+		}
+	}
+
+	out.Say("The %s strategy at %s items, over %d connections. `gateway migrate` upgraded the release's database in %s seconds.",
+		b.lab.Default, report.Count(b.big.Size()), connections, report.Number(upgrade.Seconds()))
+	out.Table(rows)
+	return nil
+}
+
+// checkWrites requires that every connection's user has created an item, and shared one.
+func (v *version) checkWrites(ctx context.Context, since time.Time) error {
+	return fixture.With(ctx, v.url, func(conn *pgx.Conn) error {
+		var creators, sharers int
+		err := conn.QueryRow(ctx, `select (select count(distinct created_by) from rowgate.items where created_at >= $1),
+			(select count(distinct created_by) from rowgate.items join rowgate.grants on item_id = id where principal_id = $2)`,
+			since, fixture.Guest(0).ID()).Scan(&creators, &sharers)
+		if err == nil && (creators != connections || sharers != connections) {
+			err = fmt.Errorf("%s: of %d users, %d created an item and %d shared one", v.binary, connections, creators, sharers)
+		}
+		return err
+	})
+}
