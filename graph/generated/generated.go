@@ -368,6 +368,7 @@ type Mutation {
   """
   Moves all the items or none, each with its own shares and all that is inside it: 20,000 items at most. It needs
   OWNER on each, and WRITE on the destination. WRITE on both parents is enough for a move that changes nobody's access.
+  It returns the items that the caller still sees.
   """
   moveItems(
     "The items' ids: 1000 at most."

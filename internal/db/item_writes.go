@@ -69,15 +69,12 @@ func (tx *Tx) DeleteItems(ctx context.Context, ids []uuid.UUID, recursive bool) 
 var errMoveChangesAccess = fault.New(fault.Forbidden,
 	"this move needs OWNER permission: with WRITE, it must stay in one tree, and neither leave nor enter an item that has shares")
 
-// MoveItems puts items inside another, or at the top, and returns them in the order given.
+// MoveItems puts items inside another, or at the top, and returns those that the caller still sees, in the order given.
 func (tx *Tx) MoveItems(ctx context.Context, ids []uuid.UUID, to *uuid.UUID, fields ItemFields) ([]*Item, error) {
 	var found []*Item
 	err := tx.send(ctx, execute(`select rowgate.move_items($1, $2)`, keys(ids), optionalKey(to)), tx.selectItems(ids, fields, &found))
-	switch {
-	case isDenial(err):
+	if isDenial(err) {
 		return nil, errMoveChangesAccess.Because(err)
-	case err == nil && len(found) != len(ids):
-		return nil, errRefused
 	}
 	return found, err
 }
