@@ -34,10 +34,12 @@ func newImportCommand() *cobra.Command {
 A FILE of - is standard input. The login must own the schema.
 
 Columns or keys: value (required), kind, data, created_at, owner, readers,
-writers, public. A person is a token's sub; a group is group: and a role or a
-group's id; commas separate several. An export needs an empty database.`,
+writers, public, key, parent. A person is a token's sub; a group is group: and a
+role or a group's id; commas separate several. A row goes inside the one whose
+key is its parent. An export needs an empty database.`,
 		Example: `  gateway import notes.csv --owner alice --dry-run
   gateway import tasks.csv --owner alice --column title=value --rest-as-data
+  gateway import tree.csv --owner alice --column id=key --column parent_id=parent
   gateway import notes.csv --date-order dmy --time-zone Europe/Berlin
   gunzip -c backup.jsonl.gz | gateway import -`,
 		Args: func(command *cobra.Command, args []string) error {
@@ -63,7 +65,7 @@ group's id; commas separate several. An export needs an empty database.`,
 	}
 	flags, options := command.Flags(), &given.options
 	databaseURLFlag(command, &given.databaseURL)
-	flags.StringVar(&given.owner, "owner", "", "`subject`, or group: and a role, that owns the rows which name no owner")
+	flags.StringVar(&given.owner, "owner", "", "`subject`, or group: and a role, that owns the rows which name no owner and no parent")
 	flags.BoolVar(&options.DryRun, "dry-run", false, "make every check, and change nothing")
 	flags.StringVar(&options.Encoding, "encoding", "", "`name` of the file's encoding, such as windows-1251; left out, it is worked out")
 	flags.StringVar(&given.delimiter, "delimiter", "", "`character` between CSV cells, or tab; left out, the header shows it")
@@ -77,6 +79,7 @@ group's id; commas separate several. An export needs an empty database.`,
 	choiceFlag(command, &options.Addresses, "addresses-as", itemfile.AddressUses, "what a name that is an email address stands for")
 	flags.StringVar(&given.nameSeparator, "name-separator", "", "`character` between the names in a cell, or space, tab or newline; left out, a comma")
 	flags.BoolVar(&options.ExactNames, "exact-names", false, "accept names of unusual shapes, such as those with spaces, as they are written")
+	flags.BoolVar(&options.ExactKeys, "exact-keys", false, "read keys and parents as they are written, so that 7.0 is not 7 and NULL is a key")
 	flags.StringArrayVar(&options.Subjects, "subject", nil, "`text` that is a token's sub, whatever it looks like; may be repeated")
 	flags.StringArrayVar(&options.NoValue, "no-value", nil, "`text` that stands for an empty cell, in any column but value; may be repeated")
 	return command

@@ -19,6 +19,9 @@ func importSummary(imported transfer.Imported, dryRun bool) string {
 	}
 	summary := fmt.Sprintf("%s Items: %d. Shares, owners' included: %d. New users: %d. New groups: %d.",
 		outcome, imported.Items, imported.Grants, imported.NewUsers.Count, imported.NewGroups.Count)
+	if imported.Nested > 0 {
+		summary += fmt.Sprintf(" Items inside others: %d.", imported.Nested)
+	}
 	if count := imported.NewInvitations.Count; count > 0 {
 		summary += fmt.Sprintf(" New invitations: %d.", count)
 	}

@@ -22,11 +22,13 @@ const (
 	readersColumn
 	writersColumn
 	publicColumn
+	keyColumn
+	parentColumn
 	columnCount
 	unknownColumn column = -1
 )
 
-var columnNames = [columnCount]string{"value", "kind", "data", "created_at", "owner", "readers", "writers", "public"}
+var columnNames = [columnCount]string{"value", "kind", "data", "created_at", "owner", "readers", "writers", "public", "key", "parent"}
 
 var columnList = strings.Join(columnNames[:], ", ")
 
@@ -63,6 +65,8 @@ type Mapping struct {
 	byLetters map[string]column
 	// spellings are the mapped columns as the user wrote them, by their letters.
 	spellings map[string]string
+	// withoutKeys makes key and parent unknown.
+	withoutKeys bool
 }
 
 // ParseMapping reads pairs such as title=value. With nothing after the sign, a column is one of the rest.
@@ -100,10 +104,11 @@ func (m Mapping) column(name string) column {
 	if mapped, ok := m.byLetters[name]; ok {
 		return mapped
 	}
-	if known, ok := columnsByLetters[name]; ok && !m.fills(known) {
-		return known
+	known, ok := columnsByLetters[name]
+	if !ok || m.fills(known) || m.withoutKeys && (known == keyColumn || known == parentColumn) {
+		return unknownColumn
 	}
-	return unknownColumn
+	return known
 }
 
 // unmet starts with every mapped column; a reader deletes those that it meets.

@@ -144,6 +144,7 @@ func (h header) check(notes *notes, options Options) error {
 			return lineError(h.line, "the header names the column %s twice, and data has each key once: rename one", Excerpt(name))
 		default:
 			unknown = append(unknown, name)
+			noteLeftParent(notes, options, h.line, name)
 		}
 	}
 	switch len(unknown) {

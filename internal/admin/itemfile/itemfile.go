@@ -24,19 +24,23 @@ type Item struct {
 	Data json.RawMessage
 	// CreatedAt is nil when the row gives no time.
 	CreatedAt *time.Time
-	// Owners is never empty.
+	// Key and Parent are "" for none. Parent is another row's Key.
+	Key, Parent string
+	// Owners is empty only with a Parent.
 	Owners, Writers, Readers []Name
 	Public                   bool
 }
 
 // Options settle what a file leaves open. The zero value settles nothing.
 type Options struct {
-	// Owner owns the rows that name no owner.
+	// Owner owns the rows that name no owner and no parent.
 	Owner Name
 	NameOptions
 	Columns Mapping
 	// RestAsData makes the unknown columns keys of data.
 	RestAsData bool
+	// ExactKeys reads keys and parents as they are written.
+	ExactKeys bool
 	// Delimiter separates a CSV file's cells; "" takes it from the header.
 	Delimiter   string
 	DateOrder   DateOrder
@@ -52,6 +56,7 @@ type records interface{ next() (record, error) }
 
 // Read passes each item to yield, in the file's order, and stops at the first error.
 func Read(text *Text, options Options, yield func(Item) error) error {
+	options.Columns.withoutKeys = options.withoutKeys()
 	source, err := openRecords(text, options)
 	if err != nil {
 		return err
@@ -59,6 +64,7 @@ func Read(text *Text, options Options, yield func(Item) error) error {
 	rows := rowReader{
 		owner: options.Owner,
 		names: nameReader{options.NameOptions, &text.notes},
+		keys:  keyReader{options.ExactKeys, &text.notes},
 		dates: &dateReader{order: options.DateOrder, numbers: options.DateNumbers, zone: options.Zone, notes: &text.notes},
 	}
 	emit := func(row record) error {

@@ -101,6 +101,7 @@ func (j *jsonRecords) record(line int, object string) (record, error) {
 		j.unmet.meet(key)
 		switch named := j.options.Columns.column(key); {
 		case named == unknownColumn:
+			noteLeftParent(&j.text.notes, j.options, line, key)
 			err = reportUnknown(&j.text.notes, j.options, line, "key "+Excerpt(key))
 			if j.options.RestAsData {
 				row.Rest = append(row.Rest, namedField{key, field{Form: jsonForm, Text: string(raw)}})

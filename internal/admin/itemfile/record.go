@@ -47,6 +47,7 @@ type namedField struct {
 type rowReader struct {
 	owner Name
 	names nameReader
+	keys  keyReader
 	dates *dateReader
 }
 
@@ -55,9 +56,9 @@ func (r rowReader) item(row record) (Item, error) {
 	for _, other := range row.Rest {
 		item.Bytes += len(other.Name) + len(other.Field.Text)
 	}
-	// The date is last, so that a row is sound before it waits for a later one.
+	// The parent settles whether an owner is needed. The date is last, so that a row is sound before it waits for a later one.
 	for _, named := range []column{
-		valueColumn, kindColumn, dataColumn, ownerColumn, writersColumn, readersColumn, publicColumn, createdAtColumn,
+		valueColumn, kindColumn, dataColumn, keyColumn, parentColumn, ownerColumn, writersColumn, readersColumn, publicColumn, createdAtColumn,
 	} {
 		text := row.Fields[named].Text
 		item.Bytes += len(text)
@@ -91,8 +92,16 @@ func (r rowReader) set(item *Item, named column, row record) (err error) {
 		item.Data, err = r.data(from, row)
 	case createdAtColumn:
 		item.CreatedAt, err = from.time(r.dates, item.Line)
+	case keyColumn:
+		item.Key, err = r.keys.read(from, item.Line)
+	case parentColumn:
+		item.Parent, err = r.keys.read(from, item.Line)
 	case ownerColumn:
-		item.Owners, err = r.names.owners(from, r.owner, item.Line)
+		if item.Parent == "" {
+			item.Owners, err = r.names.owners(from, r.owner, item.Line)
+		} else {
+			item.Owners, err = r.names.read(from, item.Line)
+		}
 	case readersColumn:
 		item.Readers, err = r.names.read(from, item.Line)
 	case writersColumn:

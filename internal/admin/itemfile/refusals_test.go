@@ -113,7 +113,7 @@ func FuzzRead(f *testing.F) {
 		for _, item := range items {
 			require.True(t, utf8.ValidString(item.Value) && utf8.Valid(item.Data))
 			require.NotContains(t, item.Value, "\x00")
-			require.NotEmpty(t, item.Owners)
+			require.True(t, len(item.Owners) > 0 || item.Parent != "")
 		}
 	})
 }

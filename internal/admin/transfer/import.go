@@ -23,6 +23,8 @@ type Imported struct {
 	Counts
 	// FromExport is set when the file was an export.
 	FromExport bool
+	// Nested counts the rows that name a parent.
+	Nested int64
 	// An export has no newcomers.
 	NewUsers, NewGroups, NewInvitations Newcomers
 	// Notes say what was assumed or left out.
@@ -60,14 +62,15 @@ func load(ctx context.Context, tx pgx.Tx, input io.Reader, options ImportOptions
 		var reader *exportReader
 		if reader, err = newExportReader(text, header); err == nil {
 			err = l.restore(ctx, reader)
+			imported.Notes = text.Notes()
 		}
-	} else if err = l.addItems(ctx, text, options.Options); err == nil {
+	} else if err = l.addItems(ctx, text, options.Options, &imported); err == nil {
 		err = findNewcomers(ctx, tx, &imported)
 	}
 	if err != nil {
 		return imported, err
 	}
-	imported.Counts, imported.Notes = l.counts, text.Notes()
+	imported.Counts = l.counts
 	return imported, l.finish(ctx, options.DryRun)
 }
 

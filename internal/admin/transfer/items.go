@@ -11,7 +11,7 @@ import (
 )
 
 // addItems loads a file of items. It reads one batch while Postgres takes the one before.
-func (l *loader) addItems(ctx context.Context, text *itemfile.Text, options itemfile.Options) error {
+func (l *loader) addItems(ctx context.Context, text *itemfile.Text, options itemfile.Options, imported *Imported) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	batches := make(chan []itemfile.Item)
@@ -21,16 +21,26 @@ func (l *loader) addItems(ctx context.Context, text *itemfile.Text, options item
 		readErr = readBatches(ctx, text, options, batches)
 	}()
 
+	trees := newForest()
+	defer trees.close()
 	people := directory{tx: l.tx, known: map[itemfile.Name]grantee{}}
 	for batch := range batches {
 		if err := people.learn(ctx, batch); err != nil {
 			return err
 		}
-		if err := l.addBatch(ctx, batch, people); err != nil {
+		if err := l.addBatch(ctx, batch, people, trees); err != nil {
 			return err
 		}
 	}
-	return readErr
+	if readErr != nil {
+		return readErr
+	}
+	imported.Nested = int64(len(trees.nested))
+	imported.Notes = text.Notes()
+	if len(trees.nodes) > 0 && imported.Nested == 0 {
+		imported.Notes = append(imported.Notes, unusedKeysNote)
+	}
+	return explainParent(l.loadNested(ctx, trees))
 }
 
 func readBatches(ctx context.Context, text *itemfile.Text, options itemfile.Options, batches chan<- []itemfile.Item) error {
@@ -59,7 +69,7 @@ func readBatches(ctx context.Context, text *itemfile.Text, options itemfile.Opti
 	return send()
 }
 
-func (l *loader) addBatch(ctx context.Context, batch []itemfile.Item, people directory) error {
+func (l *loader) addBatch(ctx context.Context, batch []itemfile.Item, people directory, trees *forest) error {
 	var history [][]any
 	for _, row := range batch {
 		made, entries := l.newItem(row, people)
@@ -67,7 +77,7 @@ func (l *loader) addBatch(ctx context.Context, batch []itemfile.Item, people dir
 			history = append(history, entry.values())
 		}
 		l.counts.add(record{Item: made})
-		if err := l.queue(ctx, placedItem{item: made}); err != nil {
+		if err := l.addItem(ctx, trees, row, made); err != nil {
 			return err
 		}
 	}
@@ -80,6 +90,7 @@ func (l *loader) addBatch(ctx context.Context, batch []itemfile.Item, people dir
 
 // newItem gives a row the grants and the history that the API would: its first
 // owner who is a person creates it, and each other grant is a share.
+// Inside a folder, where creating gives no grant, the creator's is a share too.
 func (l *loader) newItem(row itemfile.Item, people directory) (*item, []entry) {
 	// Ids that rise keep rows of one time in the file's order.
 	made := &item{
@@ -99,8 +110,9 @@ func (l *loader) newItem(row itemfile.Item, people directory) (*item, []entry) {
 		granted[to.ID] = true
 		made.Grants = append(made.Grants, grant{PrincipalID: to.ID, Permission: permission})
 		if permission == "owner" && to.Kind == "user" && !made.CreatedBy.Valid {
-			made.CreatedBy = to.ID
-			return
+			if made.CreatedBy = to.ID; row.Parent == "" {
+				return
+			}
 		}
 		entries = append(entries, entry{
 			ItemID: made.ID, Seq: int64(len(entries) + 1), At: l.now, Action: "shared",
