@@ -43,6 +43,7 @@ var sections = []section{
 	{"writes", (*bench).writes},
 	{"folders", (*bench).folders},
 	{"release", (*bench).release},
+	{"openfga", (*bench).againstOpenFGA},
 	{"live", (*bench).live},
 	{"import", (*bench).importing},
 	{"replicas", (*bench).replicas},

@@ -45,7 +45,7 @@ var (
 type options struct {
 	scale
 	gateway, postgraphile, dataDir, docs string
-	released                             string
+	released, openFGA                    string
 	print, keepStale, noExpiry           bool
 }
 
@@ -54,6 +54,7 @@ func parseOptions() (options, error) {
 	quick := flag.Bool("quick", false, "tiny sizes, to check that every contender answers rightly; writes and prints no figures")
 	flag.StringVar(&o.gateway, "gateway", "bin/gateway", "the gateway `binary`")
 	flag.StringVar(&o.released, "released", "", "the released gateway's `binary`")
+	flag.StringVar(&o.openFGA, "openfga", "", "OpenFGA's `binary`; if it is missing, its rows are left out")
 	flag.StringVar(&o.postgraphile, "postgraphile", "bench/postgraphile", "the `folder` where PostGraphile is installed")
 	flag.StringVar(&o.dataDir, "data-dir", "", "`folder` that keeps the built databases for the next run")
 	flag.BoolVar(&o.keepStale, "keep-stale", false, "reuse kept databases even though the migrations have changed; writes no page")

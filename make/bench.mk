@@ -3,7 +3,9 @@
 BENCH_PEER := bench/postgraphile
 BENCH_COMMIT := $(lastword $(shell cat test/release/releases.txt))
 BENCH_RELEASE := .tools/gateway-$(BENCH_COMMIT)
-BENCH = $(BENCH_ENV) go run ./bench --released $(BENCH_RELEASE)
+OPENFGA_VERSION := v1.23.0
+OPENFGA := .tools/openfga-$(OPENFGA_VERSION)/openfga
+BENCH = $(BENCH_ENV) go run ./bench --released $(BENCH_RELEASE) --openfga $(OPENFGA)
 BENCH_NEEDS := build $(BENCH_RELEASE) $(BENCH_PEER)/node_modules/.package-lock.json bench-node
 
 # PostGraphile needs Node 22, and server.ts a Node that runs TypeScript as it is.
@@ -26,11 +28,17 @@ $(BENCH_RELEASE):
 	tree=$$(mktemp -d) && trap 'rm -rf "$$tree"' EXIT && git archive $(BENCH_COMMIT) | tar -x -C "$$tree" && \
 		cd "$$tree" && $(GO_BUILD) -o '$(CURDIR)/$@' ./cmd/gateway
 
-.PHONY: bench bench-quick bench-node
+$(OPENFGA):
+	GOBIN='$(CURDIR)/$(@D)' CGO_ENABLED=0 go install github.com/openfga/openfga/cmd/openfga@$(OPENFGA_VERSION)
+
+.PHONY: bench bench-quick bench-node bench-openfga
+
+bench-openfga: $(OPENFGA)
 
 check: bench-quick
 
 bench: $(BENCH_NEEDS) ## Measure, and rewrite docs/performance.md; ARGS= adds flags, then sections
+	@$(MAKE) --silent bench-openfga || echo "OpenFGA could not be installed, so its rows are left out." >&2
 	$(BENCH) $(ARGS)
 
 bench-quick: $(BENCH_NEEDS) ## Run the benchmark at tiny sizes, to check every contender's answers

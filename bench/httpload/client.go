@@ -1,4 +1,4 @@
-// Package httpload sends GraphQL requests to a server on loopback. It shares the
+// Package httpload sends requests to a server on loopback. It shares the
 // processors with what it measures, so it does as little as it can: requests are
 // bytes made in advance, and an answer seen before is not parsed again.
 package httpload
@@ -22,19 +22,38 @@ const patience = 2 * time.Minute
 // Request is the bytes of one POST.
 type Request struct {
 	wire []byte
-	// accepted is the latest body that held data and no errors.
+	// check, if set, judges a body in place of the test for data and no errors.
+	check func(body []byte) error
+	// accepted is the latest body that passed.
 	accepted []byte
 }
 
-// NewRequest prepares a request. Each header is a whole line, without its end.
+// NewRequest prepares a GraphQL request. Each header is a whole line, without its end.
 func NewRequest(token, query string, variables map[string]any, headers ...string) Request {
 	body, _ := json.Marshal(map[string]any{"query": query, "variables": variables}) // The variables are plain values.
-	wire := fmt.Appendf(nil, "POST /graphql HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"+
-		"Accept: application/json\r\nAuthorization: Bearer %s\r\nContent-Length: %d\r\n", token, len(body))
+	return NewPost("/graphql", token, body, nil, headers...)
+}
+
+// NewPost prepares a request to any JSON API, whose answers check judges.
+func NewPost(path, token string, body []byte, check func(body []byte) error, headers ...string) Request {
+	wire := fmt.Appendf(nil, "POST %s HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"+
+		"Accept: application/json\r\nAuthorization: Bearer %s\r\nContent-Length: %d\r\n", path, token, len(body))
 	for _, header := range headers {
 		wire = append(wire, header+"\r\n"...)
 	}
-	return Request{wire: append(append(wire, "\r\n"...), body...)}
+	return Request{wire: append(append(wire, "\r\n"...), body...), check: check}
+}
+
+// Requiring adds a check of a GraphQL request's data.
+func (r Request) Requiring(check func(data []byte) error) Request {
+	r.check = func(body []byte) error {
+		data, err := dataOf(body)
+		if err != nil {
+			return err
+		}
+		return check(data)
+	}
+	return r
 }
 
 // Client is one connection, kept alive.
@@ -57,7 +76,7 @@ func Dial(port int) (*Client, error) {
 // Close closes the connection.
 func (c *Client) Close() { _ = c.conn.Close() }
 
-// Send makes the request, and fails unless the answer holds data and no errors.
+// Send makes the request, and fails unless the answer passes its check, or without one holds data and no errors.
 func (c *Client) Send(request *Request) error {
 	if err := c.exchange(request); err != nil {
 		return err
@@ -65,7 +84,13 @@ func (c *Client) Send(request *Request) error {
 	if request.accepted != nil && bytes.Equal(c.body.Bytes(), request.accepted) {
 		return nil
 	}
-	if _, err := c.Data(); err != nil {
+	var err error
+	if request.check != nil {
+		err = request.check(c.body.Bytes())
+	} else {
+		_, err = c.Data()
+	}
+	if err != nil {
 		return err
 	}
 	request.accepted = bytes.Clone(c.body.Bytes())
@@ -84,6 +109,10 @@ func (c *Client) Data() (json.RawMessage, error) {
 			return nil, err
 		}
 	}
+	return dataOf(text)
+}
+
+func dataOf(text []byte) (json.RawMessage, error) {
 	var answer struct{ Data, Errors json.RawMessage }
 	if json.Unmarshal(text, &answer) != nil || answer.Errors != nil || !bytes.HasPrefix(answer.Data, []byte("{")) {
 		return nil, fmt.Errorf("the server answered %.500s", text)
@@ -109,7 +138,7 @@ func (c *Client) exchange(request *Request) error {
 		_, err = c.reader.Discard(len("\r\n"))
 	}
 	if err == nil && !succeeded {
-		return fmt.Errorf("the server's status was not 200: %.500s", c.body.Bytes())
+		return fmt.Errorf("the server's status was not a success: %.500s", c.body.Bytes())
 	}
 	return err
 }
@@ -117,7 +146,7 @@ func (c *Client) exchange(request *Request) error {
 // readHead returns a length of -1 for a chunked body.
 func (c *Client) readHead() (succeeded bool, length int64, err error) {
 	line, err := c.reader.ReadSlice('\n')
-	succeeded, length, c.gzipped = bytes.HasPrefix(line, []byte("HTTP/1.1 200")), -1, false
+	succeeded, length, c.gzipped = bytes.HasPrefix(line, []byte("HTTP/1.1 20")), -1, false
 	for err == nil {
 		if line, err = c.reader.ReadSlice('\n'); len(line) <= len("\r\n") {
 			break

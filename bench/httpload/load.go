@@ -26,6 +26,21 @@ func rotated(requests []Request, by int) []Request {
 	return slices.Concat(requests[start:], requests[:start])
 }
 
+// SendAll makes each request once, in turn.
+func SendAll(port int, requests []Request) error {
+	client, err := Dial(port)
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	for i := range requests {
+		if err := client.Send(&requests[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Run keeps one request in flight on each connection for the duration, and
 // returns answers a second. The first answer with an error ends it.
 func (p Plan) Run(ctx context.Context, port int, duration time.Duration) (float64, error) {
