@@ -20,9 +20,9 @@ func newEraseUserCommand() *cobra.Command {
 		Short: "Remove a user, and every mention of their id and address",
 		Long: `Remove a user, and every mention of their id and address, in one transaction.
 
-Items of which they are the only lasting owner, and groups of which they are the
-only admin, go to --transfer-to. Without it, those are listed and nothing
-changes. The login must own the schema.`,
+Items at the top of which they are the only lasting owner, with all inside them,
+and groups of which they are the only admin, go to --transfer-to. Without it,
+those are listed and nothing changes. The login must own the schema.`,
 		Example: `  gateway erase-user --sub bob
   gateway erase-user --sub bob --transfer-to alice`,
 		Args: noArguments,
@@ -52,14 +52,21 @@ func reportErasure(out io.Writer, erased transfer.Erased, failure error) error {
 	var report strings.Builder
 	if inTheWay, ok := errors.AsType[*transfer.InTheWayError](failure); ok {
 		for _, holding := range inTheWay.Holdings {
-			fmt.Fprintln(&report, holding.Kind, holding.ID, itemfile.Excerpt(holding.Label))
+			fmt.Fprintf(&report, "%s %s %s%s\n", holding.Kind, holding.ID, itemfile.Excerpt(holding.Label), withInside(holding.Inside))
 		}
 	} else if failure == nil {
-		fmt.Fprintf(&report, "Erased. Items handed over: %d. Groups handed over: %d.\n", erased.Items, erased.Groups)
+		fmt.Fprintf(&report, "Erased. Items handed over: %d%s. Groups handed over: %d.\n", erased.Items, withInside(erased.Inside), erased.Groups)
 		if erased.NewHeir {
 			report.WriteString("No user had the subject of --transfer-to, so one was made. If it is misspelt, erase that user in turn.\n")
 		}
 	}
 	_, err := io.WriteString(out, report.String())
 	return errors.Join(failure, err)
+}
+
+func withInside(items int64) string {
+	if items == 0 {
+		return ""
+	}
+	return fmt.Sprintf(", with %d inside", items)
 }

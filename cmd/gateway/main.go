@@ -39,6 +39,7 @@ Every flag is also an environment variable: --jwt-secret is GATEWAY_JWT_SECRET.`
 		SuggestionsMinimumDistance: 2,
 	}
 	root.AddCommand(
+		newAccessCommand(),
 		newDevCommand(),
 		newDoctorCommand(),
 		newEraseUserCommand(),

@@ -9,16 +9,19 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"rowgate/internal/admin/itemfile"
+	"rowgate/internal/admin/operator"
 	"rowgate/internal/auth"
 )
 
-// Holding is an item of which a user is the only lasting owner, or a group of which they are the only admin.
+// Holding is an item at the top of which a user is the only lasting owner, or a group of which they are the only admin.
 type Holding struct {
 	// Kind is "item" or "group".
 	Kind string
 	ID   pgtype.UUID
 	// Label is the start of the item's value, or the group's name.
 	Label string
+	// Inside counts what the item holds, at any depth.
+	Inside int64
 }
 
 // InTheWayError refuses an erasure that would leave something with nobody in charge.
@@ -44,6 +47,8 @@ func split(holdings []Holding) (items, groups []pgtype.UUID) {
 // Erased says what an erasure handed over.
 type Erased struct {
 	Items, Groups int
+	// Inside counts what those items hold, at any depth.
+	Inside int64
 	// NewHeir is set when whoever took over was unknown until now.
 	NewHeir bool
 }
@@ -55,11 +60,11 @@ func Erase(ctx context.Context, conn *pgx.Conn, subject, heir string) (erased Er
 	// It competes with live requests for locks.
 	const attempts = 5
 	for range attempts {
-		if erased, err = eraseOnce(ctx, conn, subject, heir); sqlState(err) != deadlockDetected {
+		if erased, err = eraseOnce(ctx, conn, subject, heir); !operator.Deadlocked(err) {
 			break
 		}
 	}
-	return erased, explain(ctx, err)
+	return erased, operator.Explain(ctx, err)
 }
 
 type erasure struct {
@@ -72,11 +77,11 @@ type erasure struct {
 }
 
 func eraseOnce(ctx context.Context, conn *pgx.Conn, subject, heir string) (Erased, error) {
-	tx, err := begin(ctx, conn, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
+	tx, err := operator.Begin(ctx, conn, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
 	if err != nil {
 		return Erased{}, err
 	}
-	defer rollBack(ctx, tx)
+	defer operator.RollBack(ctx, tx)
 
 	id, canonical := auth.UserID(subject)
 	if heirID, _ := auth.UserID(heir); heir != "" && heirID == id {
@@ -104,7 +109,7 @@ func eraseOnce(ctx context.Context, conn *pgx.Conn, subject, heir string) (Erase
 	if err := e.run(ctx, erasingSteps); err != nil {
 		return Erased{}, err
 	}
-	return erased, commit(ctx, tx)
+	return erased, operator.Commit(ctx, tx)
 }
 
 func (e *erasure) run(ctx context.Context, steps []string) error {
@@ -128,6 +133,9 @@ func (e *erasure) handOver(ctx context.Context, heir string) (Erased, error) {
 
 	items, groups := split(holdings)
 	erased := Erased{Items: len(items), Groups: len(groups)}
+	for _, holding := range holdings {
+		erased.Inside += holding.Inside
+	}
 	heirID, _ := auth.UserID(heir)
 	var kind *string
 	if err := e.tx.QueryRow(ctx, `select (select kind::text from rowgate.principals where id = $1)`, heirID).Scan(&kind); err != nil {

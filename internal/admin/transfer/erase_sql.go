@@ -16,12 +16,13 @@ var lockingSteps = []string{
 }
 
 const (
-	holdingsSQL = `select 'group', id, coalesce(name, '') from rowgate.memberships own join rowgate.principals on id = group_id
+	holdingsSQL = `select 'group', id, coalesce(name, ''), 0 from rowgate.memberships own join rowgate.principals on id = group_id
 		where member_id = $1 and admin and not exists (
 			select from rowgate.memberships where group_id = own.group_id and member_id <> $1 and admin and member_kind = 'user')
 		union all
-		select 'item', i.id, left(value, 61) from rowgate.grants own join rowgate_private.all_items i on i.id = item_id
-		where principal_id = $1 and permission = 'owner' and not exists (
+		select 'item', i.id, left(value, 61), (select count(*) from rowgate.ancestry where ancestor_id = i.id)
+		from rowgate.grants own join rowgate_private.all_items i on i.id = item_id
+		where principal_id = $1 and permission = 'owner' and i.parent_id is null and not exists (
 			select from rowgate.grants g join rowgate.principals p on p.id = g.principal_id
 			where g.item_id = own.item_id and p.id <> $1 and g.permission = 'owner' and g.expires_at is null and p.kind <> 'invitation')
 		order by 1, 2`

@@ -10,22 +10,24 @@ import (
 	"strings"
 
 	"github.com/jackc/pgx/v5"
+
+	"rowgate/internal/admin/operator"
 )
 
 // Export writes one snapshot of everything. The trailer comes last, so a
 // failure leaves a file that no import accepts.
 func Export(ctx context.Context, conn *pgx.Conn, out io.Writer) error {
-	tx, err := begin(ctx, conn, pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly})
+	tx, err := operator.Begin(ctx, conn, pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly})
 	if err != nil {
 		return err
 	}
-	defer rollBack(ctx, tx)
+	defer operator.RollBack(ctx, tx)
 
 	buffered, checksum := bufio.NewWriterSize(out, 64<<10), sha256.New()
 	w := &exportWriter{tx: tx, encoder: json.NewEncoder(io.MultiWriter(buffered, checksum))}
 	w.encoder.SetEscapeHTML(false)
 	if err := w.writeAll(ctx); err != nil {
-		return explain(ctx, err)
+		return operator.Explain(ctx, err)
 	}
 	if err := w.encoder.Encode(record{End: &trailer{w.counts, hex.EncodeToString(checksum.Sum(nil))}}); err != nil {
 		return err

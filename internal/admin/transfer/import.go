@@ -1,3 +1,5 @@
+// Package transfer moves data in and out as an operator: it imports files,
+// exports everything, and erases a user. Each is one transaction above the policies.
 package transfer
 
 import (
@@ -7,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"rowgate/internal/admin/itemfile"
+	"rowgate/internal/admin/operator"
 )
 
 // ImportOptions adjust an import. Of them, an export heeds only DryRun.
@@ -33,14 +36,14 @@ type Imported struct {
 
 // Import loads a file of items or an export, whole or not at all.
 func Import(ctx context.Context, conn *pgx.Conn, input io.Reader, options ImportOptions) (Imported, error) {
-	tx, err := begin(ctx, conn, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
+	tx, err := operator.Begin(ctx, conn, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
 	if err != nil {
 		return Imported{}, err
 	}
-	defer rollBack(ctx, tx)
+	defer operator.RollBack(ctx, tx)
 	imported, err := load(ctx, tx, input, options)
 	if err != nil {
-		return Imported{}, explain(ctx, err)
+		return Imported{}, operator.Explain(ctx, err)
 	}
 	return imported, nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"rowgate/internal/admin/migrate"
+	"rowgate/internal/admin/operator"
 )
 
 // Items are copied in batches of about batchBytes in memory, which also bounds
@@ -148,5 +149,5 @@ func (l *loader) finish(ctx context.Context, dryRun bool) error {
 			return err
 		}
 	}
-	return commit(ctx, l.tx)
+	return operator.Commit(ctx, l.tx)
 }

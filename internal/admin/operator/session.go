@@ -1,6 +1,5 @@
-// Package transfer moves data in and out as an operator: it imports files,
-// exports everything, and erases a user. Each is one transaction above the policies.
-package transfer
+// Package operator runs the transactions of operators' commands, above the policies.
+package operator
 
 import (
 	"context"
@@ -28,8 +27,8 @@ const (
 		from pg_namespace n where nspname = 'rowgate'`
 )
 
-// begin starts a transaction that sees every row of a schema that this build knows.
-func begin(ctx context.Context, conn *pgx.Conn, options pgx.TxOptions) (pgx.Tx, error) {
+// Begin starts a transaction that sees every row of a schema that this build knows.
+func Begin(ctx context.Context, conn *pgx.Conn, options pgx.TxOptions) (pgx.Tx, error) {
 	if err := pgconfig.RequireSession(ctx, conn); err != nil {
 		return nil, err
 	}
@@ -38,8 +37,8 @@ func begin(ctx context.Context, conn *pgx.Conn, options pgx.TxOptions) (pgx.Tx, 
 		return nil, err
 	}
 	if err := checkSession(ctx, tx); err != nil {
-		rollBack(ctx, tx)
-		return nil, explain(ctx, err)
+		RollBack(ctx, tx)
+		return nil, Explain(ctx, err)
 	}
 	return tx, nil
 }
@@ -74,11 +73,11 @@ func checkSession(ctx context.Context, tx pgx.Tx) error {
 	return nil
 }
 
-// rollBack does nothing after a commit.
-func rollBack(ctx context.Context, tx pgx.Tx) { _ = tx.Rollback(context.WithoutCancel(ctx)) }
+// RollBack does nothing after a commit.
+func RollBack(ctx context.Context, tx pgx.Tx) { _ = tx.Rollback(context.WithoutCancel(ctx)) }
 
-// commit cannot be interrupted once begun, so "interrupted" always means that nothing changed.
-func commit(ctx context.Context, tx pgx.Tx) error {
+// Commit cannot be interrupted once begun, so "interrupted" always means that nothing changed.
+func Commit(ctx context.Context, tx pgx.Tx) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -104,8 +103,11 @@ func sqlState(err error) string {
 	return ""
 }
 
-// explain words Postgres's errors for an operator.
-func explain(ctx context.Context, err error) error {
+// Deadlocked reports a failure that another attempt may not meet.
+func Deadlocked(err error) bool { return sqlState(err) == deadlockDetected }
+
+// Explain words Postgres's errors for an operator.
+func Explain(ctx context.Context, err error) error {
 	pgErr, ok := errors.AsType[*pgconn.PgError](err)
 	switch {
 	case err != nil && ctx.Err() != nil:
