@@ -277,14 +277,32 @@ CREATE FUNCTION rowgate_private.writable(items uuid[]) RETURNS uuid[]
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
 begin
-  return array(select item from unnest(items) item where (
-    select true from rowgate.held_shares where item_id = item and can_write limit 1));
+  return array(select item from pg_catalog.unnest(items) item where (
+    select true from rowgate.held_shares where item_id operator(pg_catalog.=) item and can_write limit 1));
 end
 $$;
 
 CREATE FUNCTION rowgate.lock_move(items uuid[], folders uuid[] DEFAULT '{}'::uuid[]) RETURNS void
     LANGUAGE sql
     RETURN rowgate_private.lock_items_and_folders(rowgate_private.writable(items), rowgate_private.writable(folders));
+
+CREATE FUNCTION rowgate_private.require_deletable(ids uuid[], recursive boolean) RETURNS void
+    LANGUAGE plpgsql STABLE
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  if exists (select from unnest(ids) item where rowgate.permission_on(item) <> 'owner'
+    and (rowgate.permission_on((select parent_id from rowgate.items where id = item)) >= 'write') is not true)
+  then
+    raise exception 'deleting this item needs OWNER permission, or WRITE on its parent' using errcode = 'RG403';
+  end if;
+  if not recursive then
+    if exists (select from unnest(ids) item, lateral (select from rowgate.items where parent_id = item and id <> all (ids) limit 1) inside) then
+      raise exception 'the item holds others: move them out first, or delete it with recursive' using errcode = 'RG409';
+    end if;
+  end if;
+end
+$$;
 
 CREATE FUNCTION rowgate_private.require_visible(ids uuid[]) RETURNS void
     LANGUAGE plpgsql STABLE
@@ -296,39 +314,35 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate_private.try_delete(ids uuid[], recursive boolean) RETURNS void
+CREATE FUNCTION rowgate_private.try_delete(ids uuid[], doomed uuid[]) RETURNS void
     LANGUAGE plpgsql
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
 declare
-  doomed uuid[] := ids;
   deleted uuid[];
 begin
-  if exists (select from unnest(ids) item where rowgate.permission_on(item) <> 'owner'
-    and (rowgate.permission_on((select parent_id from rowgate.items where id = item)) >= 'write') is not true)
-  then
-    raise exception 'deleting this item needs OWNER permission, or WRITE on its parent' using errcode = 'RG403';
-  end if;
-
-  if recursive then
-    doomed := array(
-      select distinct id from (
-        select unnest(ids)
-        union all
-        select inside.id from unnest(ids) item, lateral (select id from rowgate.items_inside(item, deep => true, first_batch => 1000) limit 20001) inside
-      ) found (id) limit 20001);
-    if cardinality(doomed) > 20000 then
-      raise exception 'one request may move or delete at most 20000 items, counting all that is inside them: do it in parts'
-        using errcode = 'RG413';
-    end if;
-  elsif exists (select from unnest(ids) item, lateral (select from rowgate.items_inside(item) where id <> all (ids) limit 1) inside) then
-    raise exception 'the item holds others: move them out first, or delete it with recursive' using errcode = 'RG409';
-  end if;
-
   with gone as (delete from rowgate.items where id = any (doomed) returning id) select array_agg(id) into deleted from gone;
   if exists (select unnest(ids) except select unnest(deleted)) then
     raise exception 'the database''s policies do not allow this' using errcode = 'RG403';
   end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.with_contents(ids uuid[]) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  everything uuid[] := array(
+    select unnest(ids)
+    union
+    select inside.item_id from unnest(ids) item, lateral (select item_id from rowgate.ancestry where ancestor_id = item limit 20000) inside);
+begin
+  if cardinality(everything) > 20000 then
+    perform rowgate_private.count_towards_limit(cardinality(everything));
+  end if;
+  perform set_config('rowgate.near', ids[1]::text, true);
+  return everything;
 end
 $$;
 
@@ -337,7 +351,12 @@ CREATE FUNCTION rowgate.delete_items(ids uuid[], recursive boolean DEFAULT false
     BEGIN ATOMIC
  SELECT rowgate.lock_move(ids) AS lock_move;
  SELECT rowgate_private.require_visible(ids) AS require_visible;
- SELECT rowgate_private.try_delete(ids, recursive) AS try_delete;
+ SELECT rowgate_private.require_deletable(ids, recursive) AS require_deletable;
+ SELECT rowgate_private.try_delete(ids,
+         CASE
+             WHEN recursive THEN rowgate_private.with_contents(ids)
+             ELSE ids
+         END) AS try_delete;
 END;
 
 CREATE FUNCTION rowgate_private.describe_principal(principal uuid) RETURNS TABLE(kind rowgate.principal_kind, name text, issuer_managed boolean)
@@ -656,6 +675,7 @@ CREATE FUNCTION rowgate_private.next_inside(folder uuid, deep boolean, newest bo
     AS $$
 declare
   times timestamptz[];
+  near text := set_config('rowgate.near', folder::text, true);
 begin
   if deep then
     select array_agg(id), array_agg(at) into ids, times
@@ -743,6 +763,7 @@ CREATE FUNCTION rowgate_private.ids_within(folder uuid) RETURNS uuid[]
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 begin
+  perform set_config('rowgate.near', folder::text, true);
   return array(select item_id from rowgate.ancestry where ancestor_id = folder);
 end
 $$;
@@ -825,9 +846,10 @@ CREATE FUNCTION rowgate_private.with_shares_to_change(items uuid[]) RETURNS uuid
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
 begin
-  return array(select item from unnest(items) item where (
+  return array(select item from pg_catalog.unnest(items) item where (
     select true from rowgate.held_shares
-    where item_id = item and (is_owner or principal_id = (select rowgate.caller_id())) limit 1));
+    where item_id operator(pg_catalog.=) item
+      and (is_owner or principal_id operator(pg_catalog.=) (select rowgate.caller_id())) limit 1));
 end
 $$;
 
@@ -890,11 +912,11 @@ CREATE FUNCTION rowgate.permission_on(item uuid) RETURNS rowgate.permission
     LANGUAGE plpgsql STABLE STRICT
     AS $$
 declare
-  focus_before text := coalesce(current_setting('rowgate.focus', true), '');
-  focus text := set_config('rowgate.focus', item::text, true);
-  held rowgate.permission := (select max(permission) from rowgate.held_shares where item_id = item);
+  focus_before pg_catalog.text := coalesce(pg_catalog.current_setting('rowgate.focus', true), '');
+  focus pg_catalog.text := pg_catalog.set_config('rowgate.focus', item::pg_catalog.text, true);
+  held rowgate.permission := (select pg_catalog.max(permission) from rowgate.held_shares where item_id operator(pg_catalog.=) item);
 begin
-  focus := set_config('rowgate.focus', focus_before, true);
+  focus := pg_catalog.set_config('rowgate.focus', focus_before, true);
   return held;
 end
 $$;
@@ -1536,6 +1558,7 @@ CREATE FUNCTION rowgate_private.folder_chunks() RETURNS rowgate_private.id_chunk
     AS $$
 declare
   focus uuid := nullif(current_setting('rowgate.focus', true), '');
+  near uuid := nullif(current_setting('rowgate.near', true), '');
   principals uuid[];
   folders uuid[];
 begin
@@ -1543,6 +1566,9 @@ begin
     principals := rowgate.caller_principals();
     folders := array(
       select item_id from rowgate.grants where on_folder and principal_id = any (principals) and (expires_at is null or expires_at > now()));
+    if near is not null and cardinality(folders) > 64 then
+      folders := array(select coalesce(from_id, item_id) from rowgate_private.caller_grants where item_id = near limit 1) || folders;
+    end if;
   else
     folders := array(select from_id from rowgate_private.caller_grants where item_id = focus and from_id is not null limit 1);
   end if;
@@ -1594,15 +1620,16 @@ declare
   was_loading text := current_setting('rowgate.loading', true);
   ownerless boolean;
   at_top boolean;
-  nested uuid[];
+  nested boolean;
+  items uuid[];
 begin
-  select bool_or(parent_id is null and created_by is null), bool_or(parent_id is null), array_agg(id) filter (where parent_id is not null)
-    into ownerless, at_top, nested from created;
+  select bool_or(parent_id is null and created_by is null), bool_or(parent_id is null), bool_or(parent_id is not null), array_agg(id)
+    into ownerless, at_top, nested, items from created;
   if ownerless then
     raise exception 'an item needs an owner: set jwt.claims.roles or give created_by' using errcode = 'RG409';
   end if;
 
-  if nested is not null then
+  if nested then
     -- A move finds what is inside a folder by ancestry, so one that has ended meanwhile missed these.
     if exists (select from created where parent_id is not null
       and ancestors <> (select folder.ancestors || folder.id from rowgate_private.all_items folder where folder.id = created.parent_id))
@@ -1610,21 +1637,21 @@ begin
       raise exception 'one statement cannot both move an item and create inside it: use two' using errcode = 'RG409';
     end if;
     insert into rowgate.ancestry (ancestor_id, item_created_at, item_id) select unnest(ancestors), created_at, id from created;
-    perform rowgate_private.track_arrivals(nested);
   end if;
 
   if at_top then
     -- This grant is part of the creation, not a share, so the triggers on grants sit it out.
-    perform set_config('rowgate.loading', 'on', true);
+    perform set_config('rowgate.loading', 'copying', true);
     insert into rowgate.grants (item_id, principal_id, item_created_at, permission, on_folder)
       select id, created_by, created_at, 'owner',
-        nested is not null and (select i.is_folder from rowgate_private.all_items i where i.id = created.id)
+        nested and (select i.is_folder from rowgate_private.all_items i where i.id = created.id)
       from created where parent_id is null;
     perform set_config('rowgate.loading', coalesce(was_loading, ''), true);
   end if;
 
   insert into rowgate.history (item_id, seq, action)
     select id, last.seq + 1, 'created' from created, rowgate_private.last_entry(id) last;
+  perform rowgate_private.track_arrivals(items);
   return null;
 end
 $$;
@@ -1656,20 +1683,23 @@ begin
 end
 $$;
 
-CREATE TABLE rowgate.settings (
-    only_row boolean DEFAULT true NOT NULL,
-    strategy text,
-    CONSTRAINT settings_only_row_check CHECK (only_row),
-    CONSTRAINT settings_strategy_check CHECK ((strategy = ANY (ARRAY['column'::text, 'table'::text, 'view'::text])))
-);
-
 CREATE FUNCTION rowgate_private.is_copying() RETURNS boolean
-    LANGUAGE sql STABLE
-    RETURN ((COALESCE(current_setting('rowgate.loading'::text, true), ''::text) = 'copying'::text) AND (NOT row_security_active(('rowgate.settings'::regclass)::oid)));
+    LANGUAGE plpgsql STABLE
+    AS $$
+begin
+  return pg_catalog.texteq(pg_catalog.current_setting('rowgate.loading', true), 'copying') is true
+    and not pg_catalog.row_security_active('rowgate.settings'::pg_catalog.regclass);
+end
+$$;
 
 CREATE FUNCTION rowgate_private.is_loading() RETURNS boolean
-    LANGUAGE sql STABLE
-    RETURN ((COALESCE(current_setting('rowgate.loading'::text, true), ''::text) = 'on'::text) AND (NOT row_security_active(('rowgate.settings'::regclass)::oid)));
+    LANGUAGE plpgsql STABLE
+    AS $$
+begin
+  return pg_catalog.texteq(pg_catalog.current_setting('rowgate.loading', true), 'on') is true
+    and not pg_catalog.row_security_active('rowgate.settings'::pg_catalog.regclass);
+end
+$$;
 
 CREATE FUNCTION rowgate_private.item_arrays(item uuid) RETURNS TABLE(readers uuid[], expiries timestamp with time zone[])
     LANGUAGE sql STABLE
@@ -1769,8 +1799,6 @@ $$;
 
 CREATE FUNCTION rowgate_private.note_reach(kind rowgate_private.change_kind, items uuid[], principals uuid[], expiries timestamp with time zone[]) RETURNS void
     LANGUAGE plpgsql
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    SET plan_cache_mode TO 'force_generic_plan'
     AS $$
 declare
   written bigint;
@@ -1888,7 +1916,7 @@ begin
   if old.is_folder then
     perform rowgate_private.take_turn(array[old.id], '{}');
   elsif old.parent_id is not null then
-    perform rowgate_private.share_tree(old.id);
+    perform rowgate_private.share_tree_above(old.ancestors);
   end if;
   -- The parent may be gone already, in this statement. Its grants go at the end.
   if (rowgate_private.granted_on(old.parent_id) >= 'write' or rowgate_private.granted_on(old.id) = 'owner') is not true then
@@ -1926,7 +1954,7 @@ CREATE FUNCTION rowgate_private.recheck_item_right() RETURNS trigger
     AS $$
 begin
   if old.parent_id is not null then
-    perform rowgate_private.share_tree(old.id);
+    perform rowgate_private.share_tree_above(old.ancestors);
   end if;
   if (rowgate_private.granted_on(old.id) >= case when new.shares_visible = old.shares_visible then 'write' else 'owner' end::rowgate.permission)
     is not true
@@ -2213,17 +2241,61 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) RETURNS boolean
-    LANGUAGE plpgsql STABLE
+CREATE FUNCTION rowgate_private.share_tree_above(ancestors uuid[]) RETURNS void
+    LANGUAGE plpgsql STRICT
     AS $$
 begin
-  if (select shares_visible from rowgate.items where id = item) is not true then
-    return false;
+  perform pg_advisory_xact_lock_shared(rowgate_private.tree_lock(ancestors[1]));
+  if current_setting('transaction_isolation') <> 'read committed' then
+    perform rowgate_private.refuse_old_snapshot(ancestors[cardinality(ancestors):]);
   end if;
-  return exists (select from rowgate.find_principal(grantee))
-    and exists (select from rowgate.held_shares h, rowgate.find_principal(h.principal_id) where h.item_id = item);
 end
 $$;
+
+CREATE VIEW rowgate_private.reaching_grants AS
+ SELECT grants.item_id,
+    grants.principal_id,
+    grants.permission,
+    grants.expires_at,
+    NULL::uuid AS from_id
+   FROM rowgate.grants
+  WHERE ((grants.expires_at IS NULL) OR (grants.expires_at > now()))
+UNION ALL
+ SELECT a.item_id,
+    g.principal_id,
+    g.permission,
+    g.expires_at,
+    a.ancestor_id AS from_id
+   FROM (rowgate.ancestry a
+     JOIN rowgate.grants g ON ((g.item_id = a.ancestor_id)))
+  WHERE (g.on_folder AND ((g.expires_at IS NULL) OR (g.expires_at > now())));
+
+CREATE VIEW rowgate_private.caller_grants AS
+ SELECT reaching_grants.item_id,
+    reaching_grants.principal_id,
+        CASE
+            WHEN ((reaching_grants.permission <> 'write'::rowgate.permission) OR (( SELECT rowgate.caller_id() AS caller_id) IS NOT NULL)) THEN reaching_grants.permission
+            ELSE 'read'::rowgate.permission
+        END AS permission,
+    reaching_grants.from_id
+   FROM rowgate_private.reaching_grants
+  WHERE (reaching_grants.principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[]));
+
+CREATE VIEW rowgate.held_shares WITH (security_invoker='true', security_barrier='true') AS
+ SELECT g.item_id,
+    g.principal_id,
+    g.permission,
+    (g.permission >= 'write'::rowgate.permission) AS can_write,
+    (g.permission = 'owner'::rowgate.permission) AS is_owner,
+    (g.principal_id = rowgate.public_id()) AS is_public
+   FROM rowgate_private.caller_grants g
+  WHERE ( SELECT true
+           FROM rowgate_private.visible_items i
+          WHERE (i.id = g.item_id));
+
+CREATE FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) RETURNS boolean
+    LANGUAGE sql STABLE
+    RETURN ((SELECT i.shares_visible FROM rowgate_private.visible_items i WHERE (i.id = shows_share.item)) AND (EXISTS (SELECT FROM rowgate.find_principal(shows_share.grantee) find_principal(id, kind, name, issuer_managed))) AND (EXISTS (SELECT FROM rowgate.held_shares h, LATERAL rowgate.find_principal(h.principal_id) find_principal(id, kind, name, issuer_managed) WHERE (h.item_id = shows_share.item))));
 
 CREATE FUNCTION rowgate_private.start_readers() RETURNS trigger
     LANGUAGE plpgsql
@@ -2287,15 +2359,13 @@ end
 $$;
 
 CREATE FUNCTION rowgate_private.track_arrivals(items uuid[]) RETURNS void
-    LANGUAGE plpgsql
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    SET plan_cache_mode TO 'force_generic_plan'
+    LANGUAGE plpgsql STRICT
     AS $$
 begin
   if cardinality(items) > 1000 then
     perform rowgate_private.note_many(array(
       select distinct principal_id from rowgate.grants
-      where item_id = any (array(select distinct ancestor_id from rowgate.ancestry where item_id = any (items)))
+      where item_id = any (items || array(select distinct ancestor_id from rowgate.ancestry where item_id = any (items)))
         and (expires_at is null or expires_at > now())));
     return;
   end if;
@@ -2328,7 +2398,7 @@ CREATE FUNCTION rowgate_private.track_edit() RETURNS trigger
     AS $$
 begin
   if new.parent_id is not null then
-    perform rowgate_private.share_tree(new.id);
+    perform rowgate_private.share_tree_above(new.ancestors);
   end if;
   insert into rowgate_private.changes (kind, subject, principals, lapses_at)
     select 'edited', new.id, coalesce(array_agg(principal_id), '{}'), min(expires_at)
@@ -2364,6 +2434,11 @@ declare
   distinct_items bigint;
   folders uuid[];
 begin
+  -- An upsert fires the triggers of the arm that it did not take, too.
+  if not exists (select from changed) then
+    return null;
+  end if;
+
   -- A deleted folder's contents have been noted, each as it was deleted.
   select array_agg(item_id), array_agg(principal_id), array_agg(expires_at), count(distinct item_id),
     array_agg(item_id) filter (where (select is_folder from rowgate_private.all_items where id = item_id))
@@ -2501,47 +2576,6 @@ CREATE VIEW rowgate.groups WITH (security_invoker='true') AS
    FROM rowgate.principals
   WHERE (principals.kind = 'group'::rowgate.principal_kind);
 
-CREATE VIEW rowgate_private.reaching_grants AS
- SELECT grants.item_id,
-    grants.principal_id,
-    grants.permission,
-    grants.expires_at,
-    NULL::uuid AS from_id
-   FROM rowgate.grants
-  WHERE ((grants.expires_at IS NULL) OR (grants.expires_at > now()))
-UNION ALL
- SELECT a.item_id,
-    g.principal_id,
-    g.permission,
-    g.expires_at,
-    a.ancestor_id AS from_id
-   FROM (rowgate.ancestry a
-     JOIN rowgate.grants g ON ((g.item_id = a.ancestor_id)))
-  WHERE (g.on_folder AND ((g.expires_at IS NULL) OR (g.expires_at > now())));
-
-CREATE VIEW rowgate_private.caller_grants AS
- SELECT reaching_grants.item_id,
-    reaching_grants.principal_id,
-        CASE
-            WHEN ((reaching_grants.permission <> 'write'::rowgate.permission) OR (( SELECT rowgate.caller_id() AS caller_id) IS NOT NULL)) THEN reaching_grants.permission
-            ELSE 'read'::rowgate.permission
-        END AS permission,
-    reaching_grants.from_id
-   FROM rowgate_private.reaching_grants
-  WHERE (reaching_grants.principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[]));
-
-CREATE VIEW rowgate.held_shares WITH (security_invoker='true', security_barrier='true') AS
- SELECT g.item_id,
-    g.principal_id,
-    g.permission,
-    (g.permission >= 'write'::rowgate.permission) AS can_write,
-    (g.permission = 'owner'::rowgate.permission) AS is_owner,
-    (g.principal_id = rowgate.public_id()) AS is_public
-   FROM rowgate_private.caller_grants g
-  WHERE ( SELECT true
-           FROM rowgate_private.visible_items i
-          WHERE (i.id = g.item_id));
-
 CREATE TABLE rowgate.installed_rules (
     kind text NOT NULL,
     name text NOT NULL,
@@ -2581,6 +2615,13 @@ CREATE TABLE rowgate.rule_sets (
     "position" integer NOT NULL,
     checksum text NOT NULL,
     applied_at timestamp with time zone DEFAULT now() NOT NULL
+);
+
+CREATE TABLE rowgate.settings (
+    only_row boolean DEFAULT true NOT NULL,
+    strategy text,
+    CONSTRAINT settings_only_row_check CHECK (only_row),
+    CONSTRAINT settings_strategy_check CHECK ((strategy = ANY (ARRAY['column'::text, 'table'::text, 'view'::text])))
 );
 
 CREATE VIEW rowgate_private.administered_groups AS
@@ -2813,7 +2854,7 @@ CREATE TRIGGER settle_deletes AFTER DELETE ON rowgate.grants REFERENCING OLD TAB
 
 CREATE TRIGGER settle_deletes AFTER DELETE ON rowgate.memberships REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.settle_memberships();
 
-CREATE TRIGGER settle_inserts AFTER INSERT ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN ((NOT rowgate_private.is_loading())) EXECUTE FUNCTION rowgate_private.settle_grants('shared');
+CREATE TRIGGER settle_inserts AFTER INSERT ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN (((NOT rowgate_private.is_copying()) AND (NOT rowgate_private.is_loading()))) EXECUTE FUNCTION rowgate_private.settle_grants('shared');
 
 CREATE TRIGGER settle_updates AFTER UPDATE ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN ((NOT rowgate_private.is_copying())) EXECUTE FUNCTION rowgate_private.settle_grants('shared');
 
@@ -2831,11 +2872,11 @@ CREATE TRIGGER track_departure BEFORE DELETE ON rowgate.items FOR EACH ROW WHEN 
 
 CREATE TRIGGER track_edit AFTER UPDATE OF value, kind, data, shares_visible ON rowgate.items FOR EACH ROW WHEN (((old.version <> new.version) OR (old.shares_visible <> new.shares_visible))) EXECUTE FUNCTION rowgate_private.track_edit();
 
-CREATE TRIGGER track_inserts AFTER INSERT ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN (((pg_trigger_depth() > 0) OR (NOT rowgate_private.is_loading()))) EXECUTE FUNCTION rowgate_private.track_grants('shared');
+CREATE TRIGGER track_inserts AFTER INSERT ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN (((NOT rowgate_private.is_copying()) AND (NOT rowgate_private.is_loading()))) EXECUTE FUNCTION rowgate_private.track_grants('shared');
 
 CREATE TRIGGER track_inserts AFTER INSERT ON rowgate.memberships REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN ((NOT rowgate_private.is_loading())) EXECUTE FUNCTION rowgate_private.track_memberships('joined');
 
-CREATE TRIGGER track_load AFTER INSERT ON rowgate.grants FOR EACH STATEMENT WHEN (((pg_trigger_depth() = 0) AND rowgate_private.is_loading())) EXECUTE FUNCTION rowgate_private.track_everything();
+CREATE TRIGGER track_load AFTER INSERT ON rowgate.grants FOR EACH STATEMENT WHEN (rowgate_private.is_loading()) EXECUTE FUNCTION rowgate_private.track_everything();
 
 CREATE TRIGGER track_load AFTER INSERT ON rowgate.memberships FOR EACH STATEMENT WHEN (rowgate_private.is_loading()) EXECUTE FUNCTION rowgate_private.track_everything();
 
@@ -2883,12 +2924,12 @@ CREATE POLICY delete_admin_or_leaver ON rowgate.memberships FOR DELETE TO rowgat
 
 CREATE POLICY delete_owner ON rowgate.items FOR DELETE TO rowgate_app USING (((EXISTS ( SELECT
    FROM rowgate_private.caller_grants g
-  WHERE ((g.item_id = items.id) AND (g.permission >= 'write'::rowgate.permission)))) AND
+  WHERE ((g.item_id = items.id) AND ((g.permission = 'owner'::rowgate.permission) OR ((g.permission = 'write'::rowgate.permission) AND (g.from_id IS NOT NULL)))))) AND (( SELECT (NOT rowgate_private.items_are_restricted())) OR
 CASE rowgate.permission_on(id)
     WHEN 'owner'::rowgate.permission THEN true
     WHEN 'write'::rowgate.permission THEN (rowgate.permission_on(parent_id) >= 'write'::rowgate.permission)
     ELSE NULL::boolean
-END));
+END)));
 
 CREATE POLICY delete_owner_or_grantee ON rowgate.grants FOR DELETE TO rowgate_app USING ((EXISTS ( SELECT
    FROM rowgate.held_shares h
@@ -2902,9 +2943,7 @@ CREATE POLICY insert_admin ON rowgate.memberships FOR INSERT TO rowgate_app WITH
    FROM rowgate_private.administered_groups)) AND ((member_kind IS DISTINCT FROM 'group'::rowgate.principal_kind) OR (member_id IN ( SELECT administered_groups.group_id
    FROM rowgate_private.administered_groups)))));
 
-CREATE POLICY insert_owner ON rowgate.grants FOR INSERT TO rowgate_app WITH CHECK ((EXISTS ( SELECT
-   FROM rowgate.held_shares h
-  WHERE ((h.item_id = grants.item_id) AND h.is_owner))));
+CREATE POLICY insert_owner ON rowgate.grants FOR INSERT TO rowgate_app WITH CHECK ((rowgate.permission_on(item_id) = 'owner'::rowgate.permission));
 
 CREATE POLICY insert_user ON rowgate.items FOR INSERT TO rowgate_app WITH CHECK (((created_by = ( SELECT rowgate.caller_id() AS caller_id)) AND ( SELECT rowgate_private.caller_is_user() AS caller_is_user) AND ((parent_id IS NULL) OR (rowgate.permission_on(parent_id) >= (
 CASE
@@ -2967,15 +3006,11 @@ CREATE POLICY update_admin ON rowgate.principals FOR UPDATE TO rowgate_app USING
    FROM rowgate_private.administered_groups))) WITH CHECK ((id IN ( SELECT administered_groups.group_id
    FROM rowgate_private.administered_groups)));
 
-CREATE POLICY update_owner ON rowgate.grants FOR UPDATE TO rowgate_app USING ((EXISTS ( SELECT
-   FROM rowgate.held_shares h
-  WHERE ((h.item_id = grants.item_id) AND h.is_owner)))) WITH CHECK ((EXISTS ( SELECT
-   FROM rowgate.held_shares h
-  WHERE ((h.item_id = grants.item_id) AND h.is_owner))));
+CREATE POLICY update_owner ON rowgate.grants FOR UPDATE TO rowgate_app USING ((rowgate.permission_on(item_id) = 'owner'::rowgate.permission)) WITH CHECK ((rowgate.permission_on(item_id) = 'owner'::rowgate.permission));
 
 CREATE POLICY update_writer ON rowgate.items FOR UPDATE TO rowgate_app USING (((( SELECT max(g.permission) AS max
    FROM rowgate_private.caller_grants g
-  WHERE (g.item_id = items.id)) >= 'write'::rowgate.permission) AND (rowgate.permission_on(id) IS NOT NULL))) WITH CHECK ((( SELECT max(g.permission) AS max
+  WHERE (g.item_id = items.id)) >= 'write'::rowgate.permission) AND (( SELECT (NOT rowgate_private.items_are_restricted())) OR (rowgate.permission_on(id) IS NOT NULL)))) WITH CHECK ((( SELECT max(g.permission) AS max
    FROM rowgate_private.caller_grants g
   WHERE (g.item_id = items.id)) >= 'write'::rowgate.permission));
 
@@ -3069,11 +3104,17 @@ GRANT ALL ON FUNCTION rowgate_private.writable(items uuid[]) TO rowgate_app;
 REVOKE ALL ON FUNCTION rowgate.lock_move(items uuid[], folders uuid[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.lock_move(items uuid[], folders uuid[]) TO rowgate_app;
 
+REVOKE ALL ON FUNCTION rowgate_private.require_deletable(ids uuid[], recursive boolean) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.require_deletable(ids uuid[], recursive boolean) TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate_private.require_visible(ids uuid[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.require_visible(ids uuid[]) TO rowgate_app;
 
-REVOKE ALL ON FUNCTION rowgate_private.try_delete(ids uuid[], recursive boolean) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate_private.try_delete(ids uuid[], recursive boolean) TO rowgate_app;
+REVOKE ALL ON FUNCTION rowgate_private.try_delete(ids uuid[], doomed uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.try_delete(ids uuid[], doomed uuid[]) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.with_contents(ids uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.with_contents(ids uuid[]) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.delete_items(ids uuid[], recursive boolean) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.delete_items(ids uuid[], recursive boolean) TO rowgate_app;
@@ -3310,6 +3351,12 @@ REVOKE ALL ON FUNCTION rowgate_private.settle_memberships() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.share_tree(item uuid) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.share_tree_above(ancestors uuid[]) FROM PUBLIC;
+
+GRANT SELECT ON TABLE rowgate_private.caller_grants TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate.held_shares TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) TO rowgate_app;
 
@@ -3355,10 +3402,6 @@ GRANT SELECT(issuer_managed) ON TABLE rowgate.principals TO rowgate_app;
 GRANT SELECT,DELETE ON TABLE rowgate.groups TO rowgate_app;
 
 GRANT INSERT(name),UPDATE(name) ON TABLE rowgate.groups TO rowgate_app;
-
-GRANT SELECT ON TABLE rowgate_private.caller_grants TO rowgate_app;
-
-GRANT SELECT ON TABLE rowgate.held_shares TO rowgate_app;
 
 GRANT SELECT ON TABLE rowgate.installed_rules TO rowgate_gateway;
 

@@ -4,6 +4,10 @@
 -- on it, so it reaches those objects only through policies, triggers, views and
 -- BEGIN ATOMIC bodies, which bind them by identity rather than by name.
 --
+-- A caller chooses their own search path. So a PL/pgSQL function that a rule relies on pins
+-- it, or names each function and operator in full. One that reads items must do the latter,
+-- since an operator's policy may rely on the caller's path.
+--
 -- Errors raised with an SQLSTATE of class RG have a message meant for clients.
 
 revoke all on schema rowgate, rowgate_private from public;
@@ -40,17 +44,24 @@ return (rowgate.claimed_ids())[1];
 
 -- True while an operator's bulk load writes grants, arrays and history itself.
 -- Anyone can set the setting, so it counts only for a role above the policies.
+-- It is PL/pgSQL because a trigger's WHEN would inline an SQL function anew for each statement.
 create or replace function rowgate_private.is_loading() returns boolean
-language sql stable
-return coalesce(current_setting('rowgate.loading', true), '') = 'on'
-  and not row_security_active('rowgate.settings'::regclass);
+language plpgsql stable as $$
+begin
+  return pg_catalog.texteq(pg_catalog.current_setting('rowgate.loading', true), 'on') is true
+    and not pg_catalog.row_security_active('rowgate.settings'::pg_catalog.regclass);
+end
+$$;
 
--- The setting also has the value 'copying', while a trigger updates a column that only
--- repeats another. That is no change to anything, so other triggers sit it out.
+-- The setting has another value while a trigger writes what only follows from another
+-- write. That is no change by itself, so other triggers sit it out.
 create or replace function rowgate_private.is_copying() returns boolean
-language sql stable
-return coalesce(current_setting('rowgate.loading', true), '') = 'copying'
-  and not row_security_active('rowgate.settings'::regclass);
+language plpgsql stable as $$
+begin
+  return pg_catalog.texteq(pg_catalog.current_setting('rowgate.loading', true), 'copying') is true
+    and not pg_catalog.row_security_active('rowgate.settings'::pg_catalog.regclass);
+end
+$$;
 
 create or replace function rowgate_private.require_name(argument text, name text) returns void
 language plpgsql immutable set search_path = pg_catalog, pg_temp as $$

@@ -63,11 +63,11 @@ create or replace view rowgate.held_shares with (security_invoker, security_barr
 create or replace function rowgate.permission_on(item uuid) returns rowgate.permission
 language plpgsql stable strict as $$
 declare
-  focus_before text := coalesce(current_setting('rowgate.focus', true), '');
-  focus text := set_config('rowgate.focus', item::text, true);
-  held rowgate.permission := (select max(permission) from rowgate.held_shares where item_id = item);
+  focus_before pg_catalog.text := coalesce(pg_catalog.current_setting('rowgate.focus', true), '');
+  focus pg_catalog.text := pg_catalog.set_config('rowgate.focus', item::pg_catalog.text, true);
+  held rowgate.permission := (select pg_catalog.max(permission) from rowgate.held_shares where item_id operator(pg_catalog.=) item);
 begin
-  focus := set_config('rowgate.focus', focus_before, true);
+  focus := pg_catalog.set_config('rowgate.focus', focus_before, true);
   return held;
 end
 $$;
@@ -77,6 +77,15 @@ create or replace function rowgate_private.granted_on(item uuid) returns rowgate
 language plpgsql strict set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
   return (select max(permission) from rowgate_private.caller_grants where item_id = item);
+end
+$$;
+
+-- Whether an operator's policy may hide an item from someone who holds it.
+create or replace function rowgate_private.items_are_restricted() returns boolean
+language plpgsql stable set search_path = pg_catalog, pg_temp as $$
+begin
+  return exists (select from pg_policy
+    where polrelid in (to_regclass('rowgate.items'), to_regclass('rowgate.item_rows')) and not polpermissive and polcmd in ('r', '*'));
 end
 $$;
 
@@ -93,13 +102,16 @@ create policy insert_user on rowgate.items for insert to rowgate_app
 -- permission_on is here to keep such a write from what an operator's policy hides.
 create policy update_writer on rowgate.items for update to rowgate_app
   using      ((select max(g.permission) from rowgate_private.caller_grants g where g.item_id = items.id) >= 'write'
-    and rowgate.permission_on(id) is not null)
+    and ((select not rowgate_private.items_are_restricted()) or rowgate.permission_on(id) is not null))
   with check ((select max(g.permission) from rowgate_private.caller_grants g where g.item_id = items.id) >= 'write');
 
 -- Its owner, or a writer of the folder that it is in.
 create policy delete_owner on rowgate.items for delete to rowgate_app
-  using (exists (select from rowgate_private.caller_grants g where g.item_id = items.id and g.permission >= 'write')
-    and case rowgate.permission_on(id) when 'owner' then true when 'write' then rowgate.permission_on(parent_id) >= 'write' end);
+  using (exists (
+      select from rowgate_private.caller_grants g
+      where g.item_id = items.id and (g.permission = 'owner' or g.permission = 'write' and g.from_id is not null))
+    and ((select not rowgate_private.items_are_restricted())
+      or case rowgate.permission_on(id) when 'owner' then true when 'write' then rowgate.permission_on(parent_id) >= 'write' end));
 
 -- The id is not insertable: a duplicate key would reveal a hidden item.
 create or replace procedure rowgate_private.allow_item_access(relation regclass, grantee regrole)
@@ -126,15 +138,10 @@ create policy select_owner on rowgate.grants for select to rowgate_app
 
 -- Whether an item shows the caller this user's or group's share. The public and a link do not earn that.
 create or replace function rowgate_private.shows_share(item uuid, grantee uuid) returns boolean
-language plpgsql stable as $$
-begin
-  if (select shares_visible from rowgate.items where id = item) is not true then
-    return false;
-  end if;
-  return exists (select from rowgate.find_principal(grantee))
-    and exists (select from rowgate.held_shares h, rowgate.find_principal(h.principal_id) where h.item_id = item);
-end
-$$;
+language sql stable
+return (select i.shares_visible from rowgate_private.visible_items i where i.id = item)
+  and exists (select from rowgate.find_principal(grantee))
+  and exists (select from rowgate.held_shares h, rowgate.find_principal(h.principal_id) where h.item_id = item);
 
 -- The view only spares most rows the call.
 create or replace view rowgate_private.items_showing_shares as select id from rowgate.items where shares_visible;
@@ -145,11 +152,11 @@ create policy select_fellow on rowgate.grants for select to rowgate_app
     and rowgate_private.shows_share(item_id, principal_id));
 
 create policy insert_owner on rowgate.grants for insert to rowgate_app
-  with check (exists (select from rowgate.held_shares h where h.item_id = grants.item_id and h.is_owner));
+  with check (rowgate.permission_on(item_id) = 'owner');
 
 create policy update_owner on rowgate.grants for update to rowgate_app
-  using      (exists (select from rowgate.held_shares h where h.item_id = grants.item_id and h.is_owner))
-  with check (exists (select from rowgate.held_shares h where h.item_id = grants.item_id and h.is_owner));
+  using      (rowgate.permission_on(item_id) = 'owner')
+  with check (rowgate.permission_on(item_id) = 'owner');
 
 create policy delete_owner_or_grantee on rowgate.grants for delete to rowgate_app
   using (exists (
@@ -170,7 +177,7 @@ create or replace view rowgate.shares with (security_invoker) as
 
 grant select on rowgate.held_shares, rowgate.shares, rowgate_private.visible_items, rowgate_private.caller_grants,
   rowgate_private.items_showing_shares to rowgate_app;
-grant execute on function rowgate.permission_on, rowgate_private.shows_share to rowgate_app;
+grant execute on function rowgate.permission_on, rowgate_private.shows_share, rowgate_private.items_are_restricted to rowgate_app;
 
 -- An item at the top must have one of these.
 create or replace view rowgate_private.lasting_owners as

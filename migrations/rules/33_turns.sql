@@ -96,6 +96,17 @@ begin
 end
 $$;
 
+-- The same for a row that is locked already, whose ancestors therefore stay as they are.
+create or replace function rowgate_private.share_tree_above(ancestors uuid[]) returns void
+language plpgsql strict as $$
+begin
+  perform pg_advisory_xact_lock_shared(rowgate_private.tree_lock(ancestors[1]));
+  if current_setting('transaction_isolation') <> 'read committed' then
+    perform rowgate_private.refuse_old_snapshot(ancestors[cardinality(ancestors):]);
+  end if;
+end
+$$;
+
 -- Definer, like the next two: a reader who gives up a share may not otherwise lock the item.
 create or replace function rowgate_private.lock_items(items uuid[]) returns void
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
@@ -128,17 +139,18 @@ $$;
 create or replace function rowgate_private.with_shares_to_change(items uuid[]) returns uuid[]
 language plpgsql stable set plan_cache_mode = force_generic_plan as $$
 begin
-  return array(select item from unnest(items) item where (
+  return array(select item from pg_catalog.unnest(items) item where (
     select true from rowgate.held_shares
-    where item_id = item and (is_owner or principal_id = (select rowgate.caller_id())) limit 1));
+    where item_id operator(pg_catalog.=) item
+      and (is_owner or principal_id operator(pg_catalog.=) (select rowgate.caller_id())) limit 1));
 end
 $$;
 
 create or replace function rowgate_private.writable(items uuid[]) returns uuid[]
 language plpgsql stable set plan_cache_mode = force_generic_plan as $$
 begin
-  return array(select item from unnest(items) item where (
-    select true from rowgate.held_shares where item_id = item and can_write limit 1));
+  return array(select item from pg_catalog.unnest(items) item where (
+    select true from rowgate.held_shares where item_id operator(pg_catalog.=) item and can_write limit 1));
 end
 $$;
 

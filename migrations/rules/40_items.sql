@@ -67,7 +67,7 @@ create or replace function rowgate_private.recheck_item_right() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
   if old.parent_id is not null then
-    perform rowgate_private.share_tree(old.id);
+    perform rowgate_private.share_tree_above(old.ancestors);
   end if;
   if (rowgate_private.granted_on(old.id) >= case when new.shares_visible = old.shares_visible then 'write' else 'owner' end::rowgate.permission)
     is not true
@@ -92,7 +92,7 @@ begin
   if old.is_folder then
     perform rowgate_private.take_turn(array[old.id], '{}');
   elsif old.parent_id is not null then
-    perform rowgate_private.share_tree(old.id);
+    perform rowgate_private.share_tree_above(old.ancestors);
   end if;
   -- The parent may be gone already, in this statement. Its grants go at the end.
   if (rowgate_private.granted_on(old.parent_id) >= 'write' or rowgate_private.granted_on(old.id) = 'owner') is not true then
@@ -115,15 +115,16 @@ declare
   was_loading text := current_setting('rowgate.loading', true);
   ownerless boolean;
   at_top boolean;
-  nested uuid[];
+  nested boolean;
+  items uuid[];
 begin
-  select bool_or(parent_id is null and created_by is null), bool_or(parent_id is null), array_agg(id) filter (where parent_id is not null)
-    into ownerless, at_top, nested from created;
+  select bool_or(parent_id is null and created_by is null), bool_or(parent_id is null), bool_or(parent_id is not null), array_agg(id)
+    into ownerless, at_top, nested, items from created;
   if ownerless then
     raise exception 'an item needs an owner: set jwt.claims.roles or give created_by' using errcode = 'RG409';
   end if;
 
-  if nested is not null then
+  if nested then
     -- A move finds what is inside a folder by ancestry, so one that has ended meanwhile missed these.
     if exists (select from created where parent_id is not null
       and ancestors <> (select folder.ancestors || folder.id from rowgate_private.all_items folder where folder.id = created.parent_id))
@@ -131,21 +132,21 @@ begin
       raise exception 'one statement cannot both move an item and create inside it: use two' using errcode = 'RG409';
     end if;
     insert into rowgate.ancestry (ancestor_id, item_created_at, item_id) select unnest(ancestors), created_at, id from created;
-    perform rowgate_private.track_arrivals(nested);
   end if;
 
   if at_top then
     -- This grant is part of the creation, not a share, so the triggers on grants sit it out.
-    perform set_config('rowgate.loading', 'on', true);
+    perform set_config('rowgate.loading', 'copying', true);
     insert into rowgate.grants (item_id, principal_id, item_created_at, permission, on_folder)
       select id, created_by, created_at, 'owner',
-        nested is not null and (select i.is_folder from rowgate_private.all_items i where i.id = created.id)
+        nested and (select i.is_folder from rowgate_private.all_items i where i.id = created.id)
       from created where parent_id is null;
     perform set_config('rowgate.loading', coalesce(was_loading, ''), true);
   end if;
 
   insert into rowgate.history (item_id, seq, action)
     select id, last.seq + 1, 'created' from created, rowgate_private.last_entry(id) last;
+  perform rowgate_private.track_arrivals(items);
   return null;
 end
 $$;

@@ -121,7 +121,7 @@ end
 $$;
 
 create trigger settle_inserts after insert on rowgate.grants referencing new table as changed for each statement
-  when (not rowgate_private.is_loading())
+  when (not rowgate_private.is_copying() and not rowgate_private.is_loading())
   execute function rowgate_private.settle_grants('shared');
 
 create trigger settle_updates after update on rowgate.grants referencing new table as changed for each statement

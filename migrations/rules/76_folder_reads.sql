@@ -12,6 +12,7 @@ set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan
 set enable_seqscan = off set enable_bitmapscan = off set enable_sort = off set jit = off as $$
 declare
   times timestamptz[];
+  near text := set_config('rowgate.near', folder::text, true);
 begin
   if deep then
     select array_agg(id), array_agg(at) into ids, times
@@ -67,6 +68,7 @@ end;
 create or replace function rowgate_private.ids_within(folder uuid) returns uuid[]
 language plpgsql stable security definer set search_path = pg_catalog, pg_temp as $$
 begin
+  perform set_config('rowgate.near', folder::text, true);
   return array(select item_id from rowgate.ancestry where ancestor_id = folder);
 end
 $$;
@@ -78,15 +80,6 @@ begin atomic
   select * from rowgate_private.visible_items i
   where i.id = any ((select rowgate_private.ids_within(f.id) from rowgate_private.visible_items f where f.id = folder)::uuid[]);
 end;
-
--- Whether an operator's policy may hide a folder from someone who holds it.
-create or replace function rowgate_private.items_are_restricted() returns boolean
-language plpgsql stable set search_path = pg_catalog, pg_temp as $$
-begin
-  return exists (select from pg_policy
-    where polrelid in (to_regclass('rowgate.items'), to_regclass('rowgate.item_rows')) and not polpermissive and polcmd in ('r', '*'));
-end
-$$;
 
 -- The visible items that have no visible parent, in order. What a folder gives the caller
 -- is inside a visible one, so unless a policy may hide that, it is not even proposed.
@@ -144,4 +137,4 @@ end;
 
 grant select on rowgate_private.item_ancestors to rowgate_app;
 grant execute on function rowgate.items_inside, rowgate.items_within, rowgate.top_items, rowgate.ancestors_of, rowgate.shares_above,
-  rowgate_private.next_inside, rowgate_private.ids_within, rowgate_private.items_are_restricted to rowgate_app;
+  rowgate_private.next_inside, rowgate_private.ids_within to rowgate_app;

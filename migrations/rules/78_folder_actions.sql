@@ -42,33 +42,45 @@ begin atomic
   select rowgate_private.try_move(ids, destination);
 end;
 
-create or replace function rowgate_private.try_delete(ids uuid[], recursive boolean) returns void
-language plpgsql set plan_cache_mode = force_generic_plan as $$
-declare
-  doomed uuid[] := ids;
-  deleted uuid[];
+create or replace function rowgate_private.require_deletable(ids uuid[], recursive boolean) returns void
+language plpgsql stable set plan_cache_mode = force_generic_plan as $$
 begin
   if exists (select from unnest(ids) item where rowgate.permission_on(item) <> 'owner'
     and (rowgate.permission_on((select parent_id from rowgate.items where id = item)) >= 'write') is not true)
   then
     raise exception 'deleting this item needs OWNER permission, or WRITE on its parent' using errcode = 'RG403';
   end if;
-
-  if recursive then
-    doomed := array(
-      select distinct id from (
-        select unnest(ids)
-        union all
-        select inside.id from unnest(ids) item, lateral (select id from rowgate.items_inside(item, deep => true, first_batch => 1000) limit 20001) inside
-      ) found (id) limit 20001);
-    if cardinality(doomed) > 20000 then
-      raise exception 'one request may move or delete at most 20000 items, counting all that is inside them: do it in parts'
-        using errcode = 'RG413';
+  if not recursive then
+    if exists (select from unnest(ids) item, lateral (select from rowgate.items where parent_id = item and id <> all (ids) limit 1) inside) then
+      raise exception 'the item holds others: move them out first, or delete it with recursive' using errcode = 'RG409';
     end if;
-  elsif exists (select from unnest(ids) item, lateral (select from rowgate.items_inside(item) where id <> all (ids) limit 1) inside) then
-    raise exception 'the item holds others: move them out first, or delete it with recursive' using errcode = 'RG409';
   end if;
+end
+$$;
 
+-- The items with all that is inside them. It only proposes: the policy judges each.
+-- Definer: too many are refused at once, without reading each through the policy.
+create or replace function rowgate_private.with_contents(ids uuid[]) returns uuid[]
+language plpgsql stable security definer set search_path = pg_catalog, pg_temp as $$
+declare
+  everything uuid[] := array(
+    select unnest(ids)
+    union
+    select inside.item_id from unnest(ids) item, lateral (select item_id from rowgate.ancestry where ancestor_id = item limit 20000) inside);
+begin
+  if cardinality(everything) > 20000 then
+    perform rowgate_private.count_towards_limit(cardinality(everything));
+  end if;
+  perform set_config('rowgate.near', ids[1]::text, true);
+  return everything;
+end
+$$;
+
+create or replace function rowgate_private.try_delete(ids uuid[], doomed uuid[]) returns void
+language plpgsql set plan_cache_mode = force_generic_plan as $$
+declare
+  deleted uuid[];
+begin
   with gone as (delete from rowgate.items where id = any (doomed) returning id) select array_agg(id) into deleted from gone;
   if exists (select unnest(ids) except select unnest(deleted)) then
     raise exception 'the database''s policies do not allow this' using errcode = 'RG403';
@@ -82,8 +94,9 @@ language sql
 begin atomic
   select rowgate.lock_move(ids);
   select rowgate_private.require_visible(ids);
-  select rowgate_private.try_delete(ids, recursive);
+  select rowgate_private.require_deletable(ids, recursive);
+  select rowgate_private.try_delete(ids, case when recursive then rowgate_private.with_contents(ids) else ids end);
 end;
 
 grant execute on function rowgate.move_items, rowgate.delete_items, rowgate_private.require_visible,
-  rowgate_private.try_move, rowgate_private.try_delete to rowgate_app;
+  rowgate_private.try_move, rowgate_private.require_deletable, rowgate_private.with_contents, rowgate_private.try_delete to rowgate_app;

@@ -78,7 +78,7 @@ $$;
 -- A principal is named once for each grant, so that a transaction's rows add up to its net effect.
 create or replace function rowgate_private.note_reach(kind rowgate_private.change_kind, items uuid[], principals uuid[], expiries timestamptz[])
 returns void
-language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
+language plpgsql as $$
 declare
   written bigint;
 begin
@@ -122,6 +122,11 @@ declare
   distinct_items bigint;
   folders uuid[];
 begin
+  -- An upsert fires the triggers of the arm that it did not take, too.
+  if not exists (select from changed) then
+    return null;
+  end if;
+
   -- A deleted folder's contents have been noted, each as it was deleted.
   select array_agg(item_id), array_agg(principal_id), array_agg(expires_at), count(distinct item_id),
     array_agg(item_id) filter (where (select is_folder from rowgate_private.all_items where id = item_id))
@@ -157,7 +162,7 @@ language plpgsql security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
   if new.parent_id is not null then
-    perform rowgate_private.share_tree(new.id);
+    perform rowgate_private.share_tree_above(new.ancestors);
   end if;
   insert into rowgate_private.changes (kind, subject, principals, lapses_at)
     select 'edited', new.id, coalesce(array_agg(principal_id), '{}'), min(expires_at)
@@ -167,14 +172,14 @@ begin
 end
 $$;
 
--- Items that were created inside folders are shared with all who hold those.
+-- New items are shared with their creators, or with all who hold their folders.
 create or replace function rowgate_private.track_arrivals(items uuid[]) returns void
-language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
+language plpgsql strict as $$
 begin
   if cardinality(items) > 1000 then
     perform rowgate_private.note_many(array(
       select distinct principal_id from rowgate.grants
-      where item_id = any (array(select distinct ancestor_id from rowgate.ancestry where item_id = any (items)))
+      where item_id = any (items || array(select distinct ancestor_id from rowgate.ancestry where item_id = any (items)))
         and (expires_at is null or expires_at > now())));
     return;
   end if;
@@ -265,13 +270,12 @@ end
 $$;
 
 -- By name, these fire after the settle triggers, which take the items' locks.
--- A creator's grant is written from a trigger with rowgate.loading on, and is no bulk load.
 create trigger track_inserts after insert on rowgate.grants referencing new table as changed for each statement
-  when (pg_trigger_depth() > 0 or not rowgate_private.is_loading())
+  when (not rowgate_private.is_copying() and not rowgate_private.is_loading())
   execute function rowgate_private.track_grants('shared');
 
 create trigger track_load after insert on rowgate.grants for each statement
-  when (pg_trigger_depth() = 0 and rowgate_private.is_loading())
+  when (rowgate_private.is_loading())
   execute function rowgate_private.track_everything();
 
 create trigger track_updates_from after update on rowgate.grants referencing old table as changed for each statement

@@ -100,13 +100,16 @@ begin
 end
 $$;
 
--- The folders that are shared with the caller; if rowgate.focus names an item, only those above it.
+-- The folders that are shared with the caller; if rowgate.focus names an item, only one above it.
+-- A row that is not found by the index is compared with each in turn, so those at or above
+-- rowgate.near, which functions that read much of one folder set, also come first.
 -- Definer: the policies of grants depend on it.
 create or replace function rowgate_private.folder_chunks() returns rowgate_private.id_chunk[]
 language plpgsql stable security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off as $$
 declare
   focus uuid := nullif(current_setting('rowgate.focus', true), '');
+  near uuid := nullif(current_setting('rowgate.near', true), '');
   principals uuid[];
   folders uuid[];
 begin
@@ -114,6 +117,9 @@ begin
     principals := rowgate.caller_principals();
     folders := array(
       select item_id from rowgate.grants where on_folder and principal_id = any (principals) and (expires_at is null or expires_at > now()));
+    if near is not null and cardinality(folders) > 64 then
+      folders := array(select coalesce(from_id, item_id) from rowgate_private.caller_grants where item_id = near limit 1) || folders;
+    end if;
   else
     folders := array(select from_id from rowgate_private.caller_grants where item_id = focus and from_id is not null limit 1);
   end if;
