@@ -79,8 +79,11 @@ type Expiry struct {
 // Sight is what a caller can see of some items.
 type Sight struct {
 	// Now is the time by which the transaction judges expiry.
-	Now   time.Time
-	Items []*Item
+	Now time.Time
+	// Latest is no earlier than its snapshot. By then a share may have lapsed and been
+	// removed, which leaves no change behind.
+	Latest time.Time
+	Items  []*Item
 	// Expiries is the soonest first.
 	Expiries []Expiry
 }
@@ -88,7 +91,7 @@ type Sight struct {
 // Look reads the visible ones among the ids, and up to that many of the caller's next expiries.
 func (tx *Tx) Look(ctx context.Context, ids []uuid.UUID, fields ItemFields, expiries int) (Sight, error) {
 	var sight Sight
-	statements := []statement{execute(`select now()`).into(&sight.Now)}
+	statements := []statement{execute(`select now(), clock_timestamp()`).into(&sight.Now, &sight.Latest)}
 	if len(ids) > 0 {
 		statements = append(statements, tx.selectItems(ids, fields, &sight.Items))
 	}

@@ -45,10 +45,10 @@ type round struct {
 	view
 	work inbox
 
-	now    time.Time
-	resync bool
-	ids    []uuid.UUID
-	leads  map[uuid.UUID]lead
+	now, latest time.Time
+	resync      bool
+	ids         []uuid.UUID
+	leads       map[uuid.UUID]lead
 }
 
 func (r *round) events(ctx context.Context, tx *db.Tx) ([]Event, error) {
@@ -126,10 +126,10 @@ func (r *round) look(ctx context.Context, tx *db.Tx, changes []*change) (db.Sigh
 	}
 
 	sight, err := tx.Look(ctx, r.ids, r.Fields, wanted)
-	r.now = sight.Now
+	r.now, r.latest = sight.Now, sight.Latest
 	if renew {
 		for i, expiry := range r.expiries {
-			if !expiry.At.After(r.now) {
+			if !expiry.At.After(r.latest) {
 				r.note(expiry.Item, lead{ifVisible: Changed, ifHidden: Removed})
 				// What was inside can no longer be listed, and more may have lapsed than were remembered.
 				r.resync = r.resync || expiry.HoldsOthers || i == keptExpiries-1
@@ -142,7 +142,7 @@ func (r *round) look(ctx context.Context, tx *db.Tx, changes []*change) (db.Sigh
 
 // weigh notes what a change proves.
 func (r *round) weigh(c *change) {
-	lapsed := c.lapsedBy(r.now)
+	lapsed := c.lapsedBy(r.latest)
 	if c.topic == aboutGroup {
 		r.resync = r.resync || lapsed
 		return
