@@ -22,15 +22,23 @@ func Copy(ctx context.Context, conn *pgx.Conn, table pgx.Identifier, columns []s
 // Key sends an id in binary; uuid.UUID itself would go by way of text.
 func Key(id uuid.UUID) pgtype.UUID { return pgtype.UUID{Bytes: id, Valid: true} }
 
+// keys is nil, which is null, for no ids.
+func keys(ids []uuid.UUID) (all []pgtype.UUID) {
+	for _, id := range ids {
+		all = append(all, Key(id))
+	}
+	return all
+}
+
 var (
-	itemColumns  = []string{"id", "created_at", "created_by", "value", "kind"}
-	grantColumns = []string{"item_id", "item_created_at", "principal_id", "permission", "expires_at"}
+	itemColumns  = []string{"id", "created_at", "created_by", "value", "kind", "ancestors", "is_folder"}
+	grantColumns = []string{"item_id", "item_created_at", "principal_id", "permission", "expires_at", "on_folder"}
 )
 
 func itemRows(items iter.Seq2[int, Item]) iter.Seq[[]any] {
 	return func(yield func([]any) bool) {
 		for _, item := range items {
-			if !yield([]any{Key(item.ID), item.CreatedAt, Key(item.Owner), item.Value, item.Kind}) {
+			if !yield([]any{Key(item.ID), item.CreatedAt, Key(item.Owner), item.Value, item.Kind, keys(item.Ancestors), item.IsFolder}) {
 				return
 			}
 		}
@@ -40,8 +48,8 @@ func itemRows(items iter.Seq2[int, Item]) iter.Seq[[]any] {
 func grantRows(items iter.Seq2[int, Item]) iter.Seq[[]any] {
 	return func(yield func([]any) bool) {
 		for _, item := range items {
-			row := []any{Key(item.ID), item.CreatedAt, Key(item.Owner), "owner", nil}
-			if !yield(row) {
+			row := []any{Key(item.ID), item.CreatedAt, Key(item.Owner), "owner", nil, item.IsFolder}
+			if len(item.Ancestors) == 0 && !yield(row) {
 				return
 			}
 			for _, reader := range item.Readers {

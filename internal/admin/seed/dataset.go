@@ -33,6 +33,9 @@ var (
 type Dataset struct {
 	Users, ItemsPerUser int
 	ShareRate           float64
+	// FoldersPerUser of each user's items hold the rest. They stand inside each
+	// other in chains of FolderDepth, for which 0 is 1.
+	FoldersPerUser, FolderDepth int
 }
 
 // Item is an item with its shares.
@@ -40,9 +43,14 @@ type Item struct {
 	ID          uuid.UUID
 	CreatedAt   time.Time
 	Value, Kind string
-	Owner       uuid.UUID
+	// Owner is the creator, who has a share only of an item at the top.
+	Owner uuid.UUID
 	// Readers leaves out the owner.
 	Readers []Reader
+	// Ancestors run from the top down to the parent.
+	Ancestors []uuid.UUID
+	// IsFolder must be set for an item that holds others.
+	IsFolder bool
 }
 
 // Reader is a share to read. A zero ExpiresAt never comes.
@@ -72,6 +80,7 @@ func (d Dataset) Items() iter.Seq2[int, Item] {
 		}
 		random := rand.New(rand.NewPCG(2018, 1))
 		var readers []Reader
+		folders := filer{Dataset: d}
 		for place := range d.Size() {
 			author := place / d.ItemsPerUser
 			readers = readers[:0]
@@ -87,6 +96,7 @@ func (d Dataset) Items() iter.Seq2[int, Item] {
 				Owner:     users[author],
 				Readers:   readers,
 			}
+			folders.file(&item, place%d.ItemsPerUser)
 			if !yield(place, item) {
 				return
 			}

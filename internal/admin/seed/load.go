@@ -36,6 +36,9 @@ func Load(ctx context.Context, conn *pgx.Conn, data Dataset, options Options) (R
 	if data.Users < 1 || data.ItemsPerUser < 1 || data.ItemsPerUser > MaxItems/data.Users {
 		return Result{}, fmt.Errorf("users times items per user must be from 1 to %d", MaxItems)
 	}
+	if err := data.checkFolders(); err != nil {
+		return Result{}, err
+	}
 	if options.Items == nil {
 		options.Items = data.Items()
 	}
@@ -47,7 +50,7 @@ func Load(ctx context.Context, conn *pgx.Conn, data Dataset, options Options) (R
 		return Result{}, explain(err)
 	}
 	// Without a visibility map, no count could be answered from an index alone.
-	vacuum := `vacuum (analyze) rowgate.principals, rowgate.memberships, rowgate.grants, rowgate.history, ` + load.itemTable
+	vacuum := `vacuum (analyze) rowgate.principals, rowgate.memberships, rowgate.grants, rowgate.ancestry, rowgate.history, ` + load.itemTable
 	if _, err := conn.Exec(ctx, vacuum); err != nil {
 		return load.result, fmt.Errorf("the data is loaded, but run VACUUM ANALYZE yourself: %w", err)
 	}
@@ -72,7 +75,7 @@ const (
 
 	layoutSQL = `select item_table::text, (
 			select coalesce(string_agg(', ' || quote_ident(attname), ''), '') from pg_attribute, pg_proc
-			where attrelid = item_table and pg_proc.oid = 'rowgate_private.item_arrays'::regproc and attname = any (proargnames)),
+			where attrelid = item_table and pg_proc.oid = to_regproc('rowgate_private.item_arrays') and attname = any (proargnames)),
 			exists (select from rowgate_private.all_items)
 		from coalesce(to_regclass('rowgate.item_rows'), 'rowgate.items'::regclass) item_table`
 
@@ -81,12 +84,20 @@ const (
 		from unnest($1::text[]) with ordinality arrival (subject, number)
 		on conflict do nothing`
 
-	// The owner's share is part of the creation, and comes first.
+	ancestrySQL = `insert into rowgate.ancestry (ancestor_id, item_created_at, item_id)
+		select unnest(ancestors), created_at, id from seeded_items where ancestors is not null`
+
+	// The owner's share is part of the creation, and comes first. Inside a folder there is none, so the item stands in for it.
 	historySQL = `insert into rowgate.history (item_id, seq, at, action, actor_id, grantee_id, grantee_kind, permission, expires_at)
 		select item_id, row_number() over item, item_created_at,
 			case when shared then 'shared' else 'created' end::rowgate.audit_action, first_value(principal_id) over item,
 			case when shared then principal_id end, case when shared then kind end, case when shared then permission end, expires_at
-		from (select g.*, p.kind, g.permission <> 'owner' as shared from rowgate.grants g join rowgate.principals p on p.id = g.principal_id) entry
+		from (
+			select item_id, item_created_at, principal_id, permission, expires_at, p.kind, permission <> 'owner'
+			from rowgate.grants join rowgate.principals p on p.id = principal_id
+			union all
+			select id, created_at, created_by, null, null, null, false from seeded_items where ancestors is not null
+		) entry (item_id, item_created_at, principal_id, permission, expires_at, kind, shared)
 		window item as (partition by item_id order by shared, principal_id rows unbounded preceding)`
 )
 
@@ -94,7 +105,7 @@ func (l *loader) run(ctx context.Context, tx pgx.Tx) error {
 	if err := l.inspect(ctx, tx); err != nil {
 		return err
 	}
-	obstacles, err := removeObstacles(ctx, tx, []string{l.itemTable, "rowgate.grants", "rowgate.history"})
+	obstacles, err := removeObstacles(ctx, tx, []string{l.itemTable, "rowgate.grants", "rowgate.ancestry", "rowgate.history"})
 	if err != nil {
 		return err
 	}
@@ -102,7 +113,7 @@ func (l *loader) run(ctx context.Context, tx pgx.Tx) error {
 	// Grants come first, so that each item is written once, with its arrays.
 	onGrants := func(o obstacle) bool { return o.Table == "rowgate.grants" && !o.ForeignKey }
 	statements := restoring(obstacles, onGrants)
-	statements = append(statements, `analyze rowgate.grants`, l.insertItemsSQL())
+	statements = append(statements, `analyze rowgate.grants`, l.insertItemsSQL(), ancestrySQL)
 	if !l.options.NoHistory {
 		statements = append(statements, historySQL)
 	}
@@ -136,7 +147,7 @@ func (l *loader) inspect(ctx context.Context, tx pgx.Tx) error {
 			version, migrations.Latest())
 	}
 	// Asked before the lock too, so that a database in use is refused without being held up.
-	for _, preparation := range []string{settingsSQL, `lock rowgate_private.all_items, rowgate.grants, rowgate.history`} {
+	for _, preparation := range []string{settingsSQL, `lock rowgate_private.all_items, rowgate.grants, rowgate.ancestry, rowgate.history`} {
 		if _, err := tx.Exec(ctx, preparation); err != nil {
 			return err
 		}
@@ -160,7 +171,7 @@ func (l *loader) copyRows(ctx context.Context, tx pgx.Tx) (err error) {
 		return err
 	}
 	if _, err := tx.Exec(ctx, `create temporary table seeded_items on commit drop as
-		select id, created_at, created_by, value, kind from rowgate_private.all_items with no data`); err != nil {
+		select id, created_at, created_by, value, kind, ancestors, is_folder from rowgate_private.all_items with no data`); err != nil {
 		return err
 	}
 	l.result.Items, err = Copy(ctx, l.conn, pgx.Identifier{"seeded_items"}, itemColumns, itemRows(l.options.Items))
@@ -175,8 +186,8 @@ func (l *loader) insertItemsSQL() string {
 	if l.arrays != "" {
 		source += `, rowgate_private.item_arrays(id)`
 	}
-	return `insert into ` + l.itemTable + ` (id, created_at, updated_at, created_by, value, kind` + l.arrays + `)
-		select id, created_at, created_at, created_by, value, kind` + l.arrays + ` from ` + source
+	return `insert into ` + l.itemTable + ` (id, created_at, updated_at, created_by, value, kind, parent_id, ancestors, is_folder` + l.arrays + `)
+		select id, created_at, created_at, created_by, value, kind, ancestors[cardinality(ancestors)], ancestors, is_folder` + l.arrays + ` from ` + source
 }
 
 func explain(err error) error {
