@@ -890,6 +890,19 @@ CREATE FUNCTION rowgate.move_items(ids uuid[], destination uuid) RETURNS void
  SELECT rowgate_private.try_move(ids, destination) AS try_move;
 END;
 
+CREATE FUNCTION rowgate.next_hidden_expiry() RETURNS timestamp with time zone
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  if not rowgate_private.items_are_restricted() then
+    return null;
+  end if;
+  return (select min(expires_at) from rowgate.grants
+    where on_folder and principal_id = any ((select rowgate.caller_principals())::uuid[]) and expires_at > now());
+end
+$$;
+
 CREATE UNLOGGED TABLE rowgate_private.change_horizon (
     only_row boolean DEFAULT true NOT NULL,
     epoch uuid DEFAULT gen_random_uuid() NOT NULL,
@@ -1810,7 +1823,7 @@ begin
       from unnest(items, note_reach.principals, expiries) reach (item_id, principal_id, expires_at) group by item_id
     ) c, lateral (
       select array_agg(principal_id) as principals, min(expires_at) as lapses_at from rowgate_private.reaching_grants g
-      where note_reach.kind = 'shared' and g.item_id = c.item_id and g.principal_id <> all (c.principals)
+      where note_reach.kind = 'shared' and g.item_id = c.item_id
     ) held;
   get diagnostics written = row_count;
   if written > 0 then
@@ -3193,6 +3206,9 @@ GRANT ALL ON FUNCTION rowgate_private.try_move(ids uuid[], destination uuid) TO 
 
 REVOKE ALL ON FUNCTION rowgate.move_items(ids uuid[], destination uuid) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.move_items(ids uuid[], destination uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.next_hidden_expiry() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.next_hidden_expiry() TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.open_changes() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.open_changes() TO rowgate_gateway;

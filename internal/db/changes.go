@@ -45,7 +45,7 @@ type Change struct {
 	Kind        ChangeKind
 	// Subject is the item or the group.
 	Subject uuid.UUID
-	// Principals is whom it concerns. Others is who else holds a share, for Shared.
+	// Principals is whom it concerns. Others, for Shared, names the holder of each grant that then reached the item.
 	Principals, Others []uuid.UUID
 	// LapsesAt is the first expiry among the shares involved, or zero.
 	LapsesAt time.Time

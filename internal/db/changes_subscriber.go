@@ -70,6 +70,7 @@ func (tx *Tx) SharesThrough(ctx context.Context, groups []uuid.UUID, limit int) 
 
 // Expiry is the end of one of the caller's shares.
 type Expiry struct {
+	// Item is zero for a folder that an operator's policy may hide.
 	Item uuid.UUID
 	At   time.Time
 	// HoldsOthers is set when the share also reaches items inside.
@@ -102,7 +103,9 @@ func (tx *Tx) Look(ctx context.Context, ids []uuid.UUID, fields ItemFields, expi
 					select item_id, expires_at from rowgate.grants
 					where principal_id = mine.id and expires_at > now() order by expires_at limit $1) g
 				order by g.expires_at limit $1) soonest
-			order by expires_at`, expiries).forEach(func(row pgx.Rows) error {
+			union all
+			select rowgate.public_id(), at, true from rowgate.next_hidden_expiry() at where at is not null
+			order by 2 limit $1`, expiries).forEach(func(row pgx.Rows) error {
 			var expiry Expiry
 			err := row.Scan(idTarget(&expiry.Item), &expiry.At, &expiry.HoldsOthers)
 			sight.Expiries = append(sight.Expiries, expiry)

@@ -24,8 +24,9 @@ type execution struct {
 	op       *Operation
 	tx       *db.Tx
 	memory   *budget.Claim
-	// event is what a subscription's field resolves to.
+	// event is what a subscription's field resolves to, and eventPlan that field's plan.
 	event      any
+	eventPlan  RootPlan
 	eventBytes atomic.Int64
 
 	errorCount atomic.Int32
@@ -46,13 +47,18 @@ func Tx(ctx context.Context) *db.Tx { return executionFrom(ctx).tx }
 
 // PlanOf returns what Schema.PlanRoot made of the root field that is, or holds, the field being resolved.
 func PlanOf[P RootPlan](ctx context.Context) P {
+	x := executionFrom(ctx)
+	if x.eventPlan != nil {
+		// gqlgen leaves a subscription's root field out of the chain of parents.
+		return x.eventPlan.(P)
+	}
 	var root string
 	for field := graphql.GetFieldContext(ctx); field != nil; field = field.Parent {
 		if field.Field.Field != nil {
 			root = field.Field.Alias
 		}
 	}
-	return executionFrom(ctx).op.plan.roots[root].(P)
+	return x.op.plan.roots[root].(P)
 }
 
 // PayFor charges for entries of the list field being resolved.

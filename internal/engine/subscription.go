@@ -97,7 +97,7 @@ func ResolveEvents[E any](ctx context.Context, s *Subscription, tx *db.Tx, event
 		if size > maxBurstBytes {
 			return nil, fmt.Errorf("a burst of events: %w", db.ResponseTooLarge(maxBurstBytes))
 		}
-		x := &execution{executor: e, op: s.op, tx: tx, event: event}
+		x := &execution{executor: e, op: s.op, tx: tx, event: event, eventPlan: s.Plan}
 		response := e.resolve(ctx, x)
 		if x.memory.Refused() {
 			return nil, budget.ErrFull

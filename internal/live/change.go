@@ -101,7 +101,7 @@ func netChanges(rows []db.Change, restricted bool) []*change {
 }
 
 func (c *change) sum(rows []db.Change) {
-	balance := map[uuid.UUID]int{}
+	balance, given := map[uuid.UUID]int{}, map[uuid.UUID]int{}
 	for _, row := range rows {
 		step := 0
 		switch row.Kind {
@@ -116,20 +116,24 @@ func (c *change) sum(rows []db.Change) {
 			c.reshared = true
 			for _, principal := range row.Principals {
 				balance[principal] += step
+				given[principal] += max(step, 0)
 			}
 		}
 		c.concerned = append(c.concerned, row.Principals...)
-		c.held = append(c.held, row.Others...)
 		if !row.LapsesAt.IsZero() && !c.lapsedBy(row.LapsesAt) {
 			c.lapsesAt = row.LapsesAt
 		}
 	}
 
-	// A share that this transaction touched may not have been there before it.
-	c.held = slices.DeleteFunc(c.held, func(principal uuid.UUID) bool {
-		_, touched := balance[principal]
-		return touched
-	})
+	// Whoever had more grants at some moment than the transaction gave them had one before it.
+	for _, row := range rows {
+		grants := map[uuid.UUID]int{}
+		for _, principal := range row.Others {
+			if grants[principal]++; grants[principal] == given[principal]+1 {
+				c.held = append(c.held, principal)
+			}
+		}
+	}
 	for principal, net := range balance {
 		if net > 0 {
 			c.gained = append(c.gained, principal)

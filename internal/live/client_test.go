@@ -55,6 +55,9 @@ func (g *gateway) connect(authorization string) *client {
 	if authorization != anonymous {
 		payload["Authorization"] = authorization
 	}
+	if g.link != "" {
+		payload["Rowgate-Link"] = g.link
+	}
 	c.send(object{"type": "connection_init", "payload": payload})
 	require.Equal(g.t, "connection_ack", c.read().Type)
 	return c

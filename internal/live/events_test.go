@@ -24,7 +24,7 @@ func TestAnItemsLifeReachesThoseWhoCanSeeIt(t *testing.T) {
 		bob.expect("CHANGED", id, "two")
 
 		g.mutate(`shareItem(itemId: %q, with: {subject: "bob"}, permission: WRITE) { id }`, id)
-		assert.Equal(t, event{"CHANGED", id, &item{id, "two", "WRITE"}}, bob.event())
+		assert.Equal(t, event{"CHANGED", id, &item{ID: id, Value: "two", Permission: "WRITE"}}, bob.event())
 		g.unshare(id, userBob)
 		bob.expect("REMOVED", id)
 		g.edit(id, "three")

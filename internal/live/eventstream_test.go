@@ -23,7 +23,7 @@ func (g *gateway) stream(method, authorization, query string) *bufio.Reader {
 	if method == http.MethodGet {
 		target, body = target+"?query="+url.QueryEscape(query), nil
 	}
-	response := g.request(method, target, body, "Accept", eventStreamType, "Authorization", authorization)
+	response := g.request(method, target, body, "Accept", eventStreamType, "Authorization", authorization, "Rowgate-Link", g.link)
 	g.t.Cleanup(func() { _ = response.Body.Close() })
 	require.Equal(g.t, http.StatusOK, response.StatusCode)
 	require.Contains(g.t, response.Header.Get("Content-Type"), eventStreamType)

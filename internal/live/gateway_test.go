@@ -53,6 +53,8 @@ type gateway struct {
 	owner    *pgx.Conn
 	store    *db.Store
 	url      string
+	// link is a secret that each request and subscription carries.
+	link string
 	// stop shuts it down and returns Serve's result.
 	stop func() error
 }
@@ -150,8 +152,9 @@ func (g *gateway) request(method, target string, body []byte, headers ...string)
 type reply struct {
 	Data struct {
 		R struct {
-			ID    string
-			Nodes []item
+			ID, Secret string
+			Link       struct{ ID string }
+			Nodes      []item
 		}
 	}
 	Errors []graphQLError
@@ -164,12 +167,15 @@ type graphQLError struct {
 
 type item struct {
 	ID, Value, Permission string
+	IsPublic              bool
+	Parent                struct{ ID string }
 }
 
 // try runs an operation whose root field, if it is an object, has the alias r.
 func (g *gateway) try(authorization, format string, args ...any) (r reply) {
 	g.t.Helper()
-	response := g.request(http.MethodPost, "/graphql", toJSON(object{"query": fmt.Sprintf(format, args...)}), "Authorization", authorization)
+	response := g.request(http.MethodPost, "/graphql", toJSON(object{"query": fmt.Sprintf(format, args...)}),
+		"Authorization", authorization, "Rowgate-Link", g.link)
 	defer response.Body.Close()
 	require.NoError(g.t, json.NewDecoder(response.Body).Decode(&r))
 	return r

@@ -2,6 +2,7 @@ package live_test
 
 import (
 	"encoding/json"
+	"flag"
 	"fmt"
 	"maps"
 	"math/rand/v2"
@@ -12,10 +13,16 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"rowgate/internal/auth"
 )
+
+var moreSeed = flag.Uint64("seed", 0, "add this to the property tests' seeds")
 
 // mirror is a client that keeps a copy of what it can see.
 type mirror struct {
+	// gateway carries the mirror's link, if it has one.
+	*gateway
 	subject, authorization string
 	events                 chan event
 	items                  map[string]item
@@ -30,44 +37,65 @@ type world struct {
 	mirrors       []*mirror
 	items, groups []string
 	heard         map[string]int
+	// fields are what the mirrors keep of an item.
+	fields string
+}
+
+func newWorld(g *gateway, fields string) *world {
+	seed := uint64(len(g.t.Name())) + *moreSeed
+	w := &world{gateway: g, random: rand.New(rand.NewPCG(seed, 1)), heard: map[string]int{}, fields: fields}
+	w.groups = []string{g.group(), g.group(), g.group()}
+	for _, subject := range []string{"bob", "carol", "dave"} {
+		w.watch(g, subject, as(subject))
+	}
+	w.watch(g, "", anonymous)
+	return w
 }
 
 func TestApplyingEventsGivesWhatAQueryGives(t *testing.T) {
 	underEachStrategy(t, func(t *testing.T, g *gateway) {
-		seed := uint64(len(t.Name()))
-		w := &world{gateway: g, random: rand.New(rand.NewPCG(seed, 1)), heard: map[string]int{}}
-		w.groups = []string{g.group(), g.group(), g.group()}
-		for _, subject := range []string{"bob", "carol", "dave"} {
-			w.watch(subject, as(subject))
-		}
-		w.watch("", anonymous)
-
+		w := newWorld(g, "id value permission")
 		for round := range 50 {
-			for range 1 + w.random.IntN(6) {
-				w.commitSomething()
-				if w.random.IntN(3) == 0 {
-					// A client may query at any time, and see a state that is about to pass.
-					m := pick(w, w.mirrors)
-					m.items = w.query(m)
-				}
-			}
-			w.settle(round)
+			w.play(round, w.statement)
 		}
-		g.awaitCount(0, `rowgate.grants where expires_at > now()`)
-		w.settle(-1)
-		for _, kind := range []string{"ADDED", "CHANGED", "REMOVED", "RESYNC"} {
-			assert.Positive(t, w.heard[kind], kind)
-		}
-		t.Log(w.heard)
+		w.finish("ADDED", "CHANGED", "REMOVED", "RESYNC")
 	})
+}
+
+// play commits a few transactions, and waits for every mirror to be right.
+func (w *world) play(round int, statement func() string) {
+	for range 1 + w.random.IntN(6) {
+		w.commitSomething(statement)
+		if w.random.IntN(3) == 0 {
+			// A client may query at any time, and see a state that is about to pass.
+			m := pick(w, w.mirrors)
+			m.items = w.query(m)
+		}
+	}
+	w.settle(round)
+}
+
+// finish waits out the expiries, and requires that these kinds of event were heard.
+func (w *world) finish(kinds ...string) {
+	w.awaitCount(0, `rowgate.grants where expires_at > now()`)
+	w.settle(-1)
+	for _, kind := range kinds {
+		assert.Positive(w.t, w.heard[kind], kind)
+	}
+	w.t.Log(w.heard)
 }
 
 func pick[T any](w *world, from []T) T { return from[w.random.IntN(len(from))] }
 
-func (w *world) watch(subject, authorization string) {
-	m := &mirror{subject: subject, authorization: authorization, events: make(chan event, 10_000), couldSee: map[string]bool{}}
-	c := w.subscribe(authorization)
+func (w *world) watch(g *gateway, subject, authorization string) {
+	m := &mirror{gateway: g, subject: subject, authorization: authorization, events: make(chan event, 10_000), couldSee: map[string]bool{}}
+	c := g.connect(authorization)
+	c.start("events", `subscription { itemEvents { type id item { `+w.fields+` } } }`)
+	c.sync()
 	m.items = w.query(m)
+	for id := range m.items {
+		m.couldSee[id] = true
+	}
 	w.mirrors = append(w.mirrors, m)
 	go func() {
 		for _, text, err := c.conn.Read(w.t.Context()); err == nil; _, text, err = c.conn.Read(w.t.Context()) {
@@ -81,7 +109,7 @@ func (w *world) watch(subject, authorization string) {
 }
 
 func (w *world) query(m *mirror) map[string]item {
-	r := w.try(m.authorization, `{ r: items(first: 100) { nodes { id value permission } } }`)
+	r := m.try(m.authorization, `{ r: items(first: 1000) { nodes { %s } } }`, w.fields)
 	require.Empty(w.t, r.Errors)
 	items := map[string]item{}
 	for _, found := range r.Data.R.Nodes {
@@ -125,31 +153,36 @@ func (w *world) statement() string {
 		return fmt.Sprintf(`delete from rowgate.memberships where group_id = '%s' and member_id = '%s';`, w.groups[inner], member)
 	default:
 		w.items = slices.DeleteFunc(w.items, func(other string) bool { return other == id })
-		return fmt.Sprintf(`delete from rowgate_private.all_items where id = '%s';`, id)
+		return deleteWithContents(id)
 	}
 }
 
-// commitSomething notes, just before the commit, what it is about to show to whom.
-func (w *world) commitSomething() {
+func (w *world) commitSomething(statement func() string) {
 	var statements string
 	for range pick(w, []int{1, 1, 2, 6}) {
-		statements += w.statement()
+		statements += statement()
 	}
-	w.sql("begin; %s set local role rowgate_app", statements)
+	w.sql("begin; %s", statements)
+	w.commit(w.gateway)
+}
+
+// commit ends the open transaction of a gateway's owner. Just before, it notes what that is about to show to whom.
+func (w *world) commit(g *gateway) {
+	g.sql("set local role rowgate_app")
 	for _, m := range w.mirrors {
 		claims := ""
 		if m.subject != "" {
 			claims = idOf(m.subject)
 		}
-		w.sql(`set local jwt.claims.roles = '%s'`, claims)
-		rows, _ := w.owner.Query(w.t.Context(), `select id::text from rowgate.items`)
+		g.sql(`set local jwt.claims.roles = '%s'; set local rowgate.link = '%s'`, claims, auth.LinkOf(auth.WithLink(w.t.Context(), m.link)))
+		rows, _ := g.owner.Query(w.t.Context(), `select id::text from rowgate.items`)
 		ids, err := pgx.CollectRows(rows, pgx.RowTo[string])
 		require.NoError(w.t, err)
 		for _, id := range ids {
 			m.couldSee[id] = true
 		}
 	}
-	w.sql(`commit`)
+	g.sql(`commit`)
 }
 
 func (w *world) settle(round int) {

@@ -4,7 +4,7 @@
 --
 -- rowgate_private.changes (xid, kind, subject, principals, others, lapses_at)
 --   subject is the item or the group, and null for 'many'. principals are those whom
---   it concerns. For 'shared', others are the rest who hold a share of the item.
+--   it concerns. For 'shared', others names the holder of each grant that then reached the item.
 --   lapses_at is the first expiry among the shares involved.
 -- rowgate_private.change_horizon (epoch, pruned, marked, marked_at)
 --   Whatever the snapshot pruned sees may have been deleted. marked is what pruned
@@ -89,7 +89,7 @@ begin
       from unnest(items, note_reach.principals, expiries) reach (item_id, principal_id, expires_at) group by item_id
     ) c, lateral (
       select array_agg(principal_id) as principals, min(expires_at) as lapses_at from rowgate_private.reaching_grants g
-      where note_reach.kind = 'shared' and g.item_id = c.item_id and g.principal_id <> all (c.principals)
+      where note_reach.kind = 'shared' and g.item_id = c.item_id
     ) held;
   get diagnostics written = row_count;
   if written > 0 then
@@ -318,6 +318,20 @@ create trigger track_edit after update of value, kind, data, shares_visible on r
 create trigger track_departure before delete on rowgate.items for each row
   when (old.parent_id is not null)
   execute function rowgate_private.track_departure();
+
+-- When the next of the caller's shares of a folder ends, if an operator's policy may hide
+-- that folder and yet show what is inside. Definer: the caller cannot read such a share.
+create or replace function rowgate.next_hidden_expiry() returns timestamptz
+language plpgsql stable security definer set search_path = pg_catalog, pg_temp as $$
+begin
+  if not rowgate_private.items_are_restricted() then
+    return null;
+  end if;
+  return (select min(expires_at) from rowgate.grants
+    where on_folder and principal_id = any ((select rowgate.caller_principals())::uuid[]) and expires_at > now());
+end
+$$;
+grant execute on function rowgate.next_hidden_expiry to rowgate_app;
 
 -- Where a reader stands. It has missed something if the epoch or the
 -- restrictions are not those of its last call, or if it is overtaken by pruning.
