@@ -3,6 +3,7 @@ package test
 import (
 	"net/url"
 	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -39,6 +40,9 @@ func TestTheDeploymentPageWorksForAnAdministratorWhoIsNoSuperuser(t *testing.T) 
 	here := strings.NewReplacer("@db/", "@"+address.Host+"/", "verify-full", "disable")
 
 	administer(makeOwner)
+	// The host has hardened it.
+	execute(t, pgtest.Connect(t, strings.Replace(database.SuperuserURL, "/"+database.Name, "/rowgate", 1)),
+		`alter default privileges revoke execute on functions from public; alter database rowgate set row_security = off`)
 	command := strings.Fields(here.Replace(migrating))
 	migrated := gatewaytest.Run(t, command[1:]...)
 	require.Zero(t, migrated.ExitCode, migrated.Stderr)
@@ -48,6 +52,10 @@ func TestTheDeploymentPageWorksForAnAdministratorWhoIsNoSuperuser(t *testing.T) 
 	// The page's issuer is not ours to call, so the gateway takes only its database from there.
 	servingURL := regexp.MustCompile(`DATABASE_URL='(.*)'`).FindStringSubmatch(here.Replace(serving))[1]
 	startLoad(t, serve(t, servingURL)).finish()
-	examined := gatewaytest.Run(t, "doctor", "--database-url", command[len(command)-1])
+	ownersURL, file := command[len(command)-1], filepath.Join(t.TempDir(), "items.csv")
+	require.NoError(t, os.WriteFile(file, []byte("value,owner,readers\nPlan,ann,group:staff\n"), 0o600))
+	imported := gatewaytest.Run(t, "import", "--database-url", ownersURL, file)
+	require.Zero(t, imported.ExitCode, imported.Stderr)
+	examined := gatewaytest.Run(t, "doctor", "--database-url", ownersURL)
 	assert.Equal(t, "The database is protected, with the column strategy.\n", examined.Stdout)
 }

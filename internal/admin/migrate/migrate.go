@@ -66,6 +66,9 @@ func Up(ctx context.Context, databaseURL string, strategy Strategy) (Result, err
 	if err := change.run(ctx, conn); err != nil {
 		return Result{}, err
 	}
+	if pgconfig.SessionOf(conn.PgConn()).TakeUnconfirmed() {
+		return Result{}, errors.New("the primary committed, but no synchronous standby confirmed it: after a failover, migrate again")
+	}
 	return result, nil
 }
 
