@@ -92,10 +92,15 @@ func (tx *Tx) insertItems(ctx context.Context, inputs []NewItem) ([]uuid.UUID, e
 		statements = append([]statement{selectPermissions(folders, &held)}, statements...)
 	}
 	err := tx.send(ctx, statements...)
-	if isDenial(err) {
-		return nil, whyNotCreated(inputs, folders, held)
+	if !isDenial(err) {
+		return ids, err
 	}
-	return ids, err
+	if why := whyNotCreated(inputs, folders, held); why != nil {
+		return nil, why
+	}
+	// A parent may have gone since its permission was read.
+	tx.refusalUnexplained = len(folders) > 0
+	return nil, errRefused
 }
 
 func parentsOf(inputs []NewItem) (parents []uuid.UUID) {
@@ -125,7 +130,7 @@ func whyNotCreated(inputs []NewItem, parents []uuid.UUID, held []Permission) err
 			return errNotOwnerOfNew
 		}
 	}
-	return errRefused
+	return nil
 }
 
 // sharesOfNew returns the statement that makes the new items' shares, if they have any.

@@ -82,6 +82,7 @@ func (s *Store) countRead(tx *Tx) {
 type retries struct {
 	failures    int
 	reconnected bool
+	askedAgain  bool
 }
 
 func (r *retries) allow(ctx context.Context, tx *Tx) bool {
@@ -101,6 +102,9 @@ func (r *retries) allow(ctx context.Context, tx *Tx) bool {
 		// The server's other connections are most likely gone too.
 		tx.pool.conns.Reset()
 		r.reconnected = true
+		return true
+	case tx.refusalUnexplained && !r.askedAgain:
+		r.askedAgain = true
 		return true
 	case isContention(tx.failure):
 		time.Sleep(rand.N(retryJitter)) //nolint:gosec // Jitter is no secret.

@@ -50,9 +50,19 @@ func lockShares(items []uuid.UUID) statement {
 	return execute(`select rowgate.lock_shares($1)`, keys(items))
 }
 
-const upsertGrantsSQL = `insert into rowgate.grants (item_id, principal_id, permission, expires_at)
-	select distinct item, $2::uuid, $3::rowgate.permission, $4::timestamptz from unnest((select $1::uuid[])) item
-	on conflict (item_id, principal_id) do update set permission = excluded.permission, expires_at = excluded.expires_at`
+// Where the share is one of the caller's own, the deepest items come first: lowering it on a folder may end the right to what is inside.
+const deepestFirst = ` order by case when $2 = any ((select rowgate.caller_principals())::uuid[])
+	then (select count(*) from rowgate.ancestors_of(item)) end desc`
+
+func upsertGrantsSQL(items int) string {
+	source := `unnest((select $1::uuid[])) item`
+	if items > 1 {
+		source = `(select distinct item from ` + source + `) wanted` + deepestFirst
+	}
+	return `insert into rowgate.grants (item_id, principal_id, permission, expires_at)
+		select item, $2::uuid, $3::rowgate.permission, $4::timestamptz from ` + source + `
+		on conflict (item_id, principal_id) do update set permission = excluded.permission, expires_at = excluded.expires_at`
+}
 
 // ShareItems sets the grantee's permission and expiry on every item, and returns
 // the items in the order given. Only owners pass the policy.
@@ -72,7 +82,7 @@ func (tx *Tx) ShareItems(
 	err = tx.send(ctx,
 		lockShares(items),
 		selectPermissions(items, &held),
-		execute(upsertGrantsSQL, keys(items), key(grantee), string(permission), expiresAt),
+		execute(upsertGrantsSQL(len(items)), keys(items), key(grantee), string(permission), expiresAt),
 		tx.selectItems(items, fields, &found))
 	switch {
 	case isDenial(err):

@@ -54,7 +54,9 @@ type Tx struct {
 	serverGone bool
 	// hasOtherZoneName is set when the failure is a time zone that the server may know by another name.
 	hasOtherZoneName bool
-	bytesRead        int64
+	// refusalUnexplained is set when what was read before a refused write allowed it, so a second attempt may say why.
+	refusalUnexplained bool
+	bytesRead          int64
 	// memory is charged for the rows read.
 	memory *budget.Claim
 }
