@@ -18,6 +18,12 @@ func (u *User) CreateIn(parent, value string) string {
 	return u.Must(`mutation { createItem(input: {value: %q, parent: %q}) { id } }`, value, parent).Text("createItem.id")
 }
 
+// ChildPages is Pages for an item's children.
+func (u *User) ChildPages(folder, arguments string, size int, backward bool) [][]string {
+	u.world.T.Helper()
+	return u.pages(`item(id: "`+folder+`") { children(%s) %s }`, "item.children", arguments, size, backward)
+}
+
 // MoveField is the mutation field that moves items. An empty destination is the top.
 func MoveField(to string, items ...string) string {
 	ids, _ := json.Marshal(items)

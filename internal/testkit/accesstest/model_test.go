@@ -38,6 +38,9 @@ type grant struct {
 
 func (g grant) inForce() bool { return g.expires != longAgo }
 
+// gives is false for the zero grant too, which stands for none.
+func (g grant) gives() bool { return g.level > hidden && g.inForce() }
+
 func (g grant) beats(other grant) bool {
 	return cmp.Or(cmp.Compare(g.level, other.level), cmp.Compare(cmp.Or(g.expires, "never"), cmp.Or(other.expires, "never"))) > 0
 }
@@ -48,6 +51,9 @@ type item struct {
 	createdAt, updatedAt     string
 	grants                   map[string]grant
 	history                  []string
+	// parent is nil at the top.
+	parent        *item
+	sharesVisible bool
 }
 
 func (i *item) record(words ...string) {
@@ -70,6 +76,8 @@ type person struct {
 	vouched []string
 	// invitation is the id that the person's address has when invited.
 	invitation string
+	// link is the id of the link whose secret the person sends.
+	link string
 }
 
 type model struct {
@@ -105,22 +113,34 @@ func (m *model) paths(member string, vouched []string) map[string][]string {
 	return found
 }
 
-func (m *model) reach(p *person) map[string][]string { return m.paths(p.ID, p.vouched) }
+func (m *model) reach(p *person) map[string][]string {
+	found := m.paths(p.ID, p.vouched)
+	if p.link != "" {
+		found[p.link] = []string{""}
+	}
+	return found
+}
 
 func (m *model) level(p *person, id string) level {
-	best := hidden
-	if item := m.items[id]; item != nil {
-		for reached := range m.reach(p) {
-			if held := item.grants[reached]; held.inForce() {
+	best, reach := hidden, m.reach(p)
+	for _, holder := range m.items[id].chain() {
+		for grantee, held := range holder.grants {
+			if held.inForce() && reach[grantee] != nil {
 				best = max(best, held.level)
 			}
 		}
 	}
+	if p.Caller == nil {
+		return min(best, reads)
+	}
 	return best
 }
 
-// keepsOwner reports whether an item has a lasting owner besides this grantee.
+// keepsOwner reports whether an item's tree has a lasting owner without this grantee's share of the item.
 func (m *model) keepsOwner(item *item, without string) bool {
+	if item.parent != nil {
+		return true
+	}
 	for id, held := range item.grants {
 		if id != without && m.lastsAsOwner(id, held) {
 			return true

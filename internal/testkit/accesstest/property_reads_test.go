@@ -14,11 +14,20 @@ import (
 
 func (h *history) checkReads(p *person) {
 	h.signIn(p)
+	if p.Caller == nil {
+		h.changeLink(p)
+	}
 	h.checkDetails(p)
+	h.checkPlaces(p)
+	h.checkLink(p)
 	h.checkLookUps(p)
 	h.checkGroups(p)
 	h.checkRecipe(p)
-	h.checkFilter(p, h.randomFilter(p))
+	h.checkTreesInSQL(p)
+	for range 2 {
+		h.checkFilter(p, h.randomFilter(p, true))
+	}
+	h.checkChildren(p, h.randomFilter(p, false))
 }
 
 // visible lists what a person sees, oldest first.
@@ -42,23 +51,43 @@ func idsOf(items []*item) []string {
 }
 
 func (i *item) isPublic() bool {
-	return i.grants[publicID].level > hidden && i.grants[publicID].inForce()
+	return slices.ContainsFunc(i.chain(), func(holder *item) bool { return holder.grants[publicID].gives() })
 }
 
 // sharesShown lists the grantees whose shares a person may see.
 func (h *history) sharesShown(p *person, i *item) []string {
 	reach, isOwner := h.reach(p), h.level(p, i.id) == owns
-	return slices.DeleteFunc(sortedKeys(i.grants), func(id string) bool { return !i.grants[id].inForce() || !isOwner && reach[id] == nil })
+	isNamed := func(id string) bool { return h.is(id, "User") || h.is(id, "Group") }
+	isFellow := i.sharesVisible && slices.ContainsFunc(i.chain(), func(holder *item) bool {
+		return slices.ContainsFunc(sortedKeys(reach), func(id string) bool { return isNamed(id) && holder.grants[id].gives() })
+	})
+	return slices.DeleteFunc(sortedKeys(i.grants), func(id string) bool {
+		shown := i.grants[id].inForce() && (isOwner || reach[id] != nil || isFellow && isNamed(id))
+		h.meet(fellowShareShown, shown && !isOwner && reach[id] == nil)
+		return !shown
+	})
 }
 
-// explain lists an item's access paths, less those through a group that the asker is not in.
-func (h *history) explain(asker *person, i *item, paths map[string][]string) []string {
+// explain lists an item's access paths, less those through a group that the asker is not in,
+// and those from an ancestor on which the asker holds less than this.
+func (h *history) explain(asker *person, i *item, paths map[string][]string, least level) []string {
 	var lines []string
 	known := h.reach(asker)
-	for grantee, held := range i.grants {
-		for _, via := range paths[grantee] {
-			if held.inForce() && !slices.ContainsFunc(strings.Fields(via), func(group string) bool { return known[group] == nil }) {
-				lines = append(lines, line(grantee, held.level.String(), via))
+	for distance, holder := range i.chain() {
+		if h.level(asker, holder.id) < least {
+			continue
+		}
+		from := ""
+		if holder != i {
+			from = holder.id
+		}
+		for grantee, held := range holder.grants {
+			for _, via := range paths[grantee] {
+				if held.inForce() && !slices.ContainsFunc(strings.Fields(via), func(group string) bool { return known[group] == nil }) {
+					lines = append(lines, line(grantee, held.level.String(), via, from))
+					h.meet(deepItemInherited, distance >= 3)
+					h.meet(linkOpenedFolder, distance > 0 && grantee == asker.link)
+				}
 			}
 		}
 	}
@@ -66,9 +95,9 @@ func (h *history) explain(asker *person, i *item, paths map[string][]string) []s
 }
 
 func (h *history) checkDetails(p *person) {
-	const paths = `{ share { grantee { id } permission } via { id } }`
+	const paths = `{ share { grantee { id } permission } via { id } from { id } }`
 	pathRows := func(node accesstest.Value) []string {
-		return node.Rows("access", "share.grantee.id", "share.permission", "via.id")
+		return node.Rows("access", "share.grantee.id", "share.permission", "via.id", "from.id")
 	}
 	got := p.Must(`{ items(first: 200, orderBy: OLDEST) { nodes { id value kind version updatedAt createdBy { id } permission isPublic
 		shares { totalCount nodes { grantee { __typename id name } permission expiresAt } } access %s
@@ -87,7 +116,7 @@ func (h *history) checkDetails(p *person) {
 		}
 		require.Equal(h.t, shares, node.Rows("shares.nodes", "grantee.__typename", "grantee.id", "grantee.name", "permission", "expiresAt"))
 		require.Len(h.t, shares, node.Int("shares.totalCount"))
-		require.ElementsMatch(h.t, h.explain(p, i, h.reach(p)), pathRows(node))
+		require.ElementsMatch(h.t, h.explain(p, i, h.reach(p), reads), pathRows(node))
 
 		if held == owns {
 			entries = slices.Clone(i.history)
@@ -98,9 +127,9 @@ func (h *history) checkDetails(p *person) {
 	}
 
 	if other := pick(h, h.people); p.Caller != nil && other.Caller != nil && other != p {
-		got = p.Must(`{ items(filter: {permission: OWNER}) { nodes { id access(user: %q) %s } } }`, other.ID, paths)
+		got = p.Must(`{ items(first: 200, filter: {permission: OWNER}) { nodes { id access(user: %q) %s } } }`, other.ID, paths)
 		for _, node := range got.All("items.nodes") {
-			require.ElementsMatch(h.t, h.explain(p, h.items[node.Text("id")], h.paths(other.ID, nil)), pathRows(node))
+			require.ElementsMatch(h.t, h.explain(p, h.items[node.Text("id")], h.paths(other.ID, nil), owns), pathRows(node))
 		}
 	}
 }
@@ -171,10 +200,14 @@ type filter struct {
 	matches   []*item
 }
 
-func (h *history) randomFilter(p *person) filter {
+func (h *history) randomFilter(p *person, withTimes bool) filter {
 	matches := h.visible(p)
 	maybe := func(text string, holds func(*item) bool) string {
 		if h.IntN(6) > 0 {
+			return ""
+		}
+		// Most filters that match nothing are passed over, or few of the combinations would match anything.
+		if !slices.ContainsFunc(matches, holds) && h.IntN(3) > 0 {
 			return ""
 		}
 		matches = slices.DeleteFunc(matches, func(i *item) bool { return !holds(i) })
@@ -182,11 +215,15 @@ func (h *history) randomFilter(p *person) filter {
 	}
 	like := h.items[h.favour(h.itemIDs, func(id string) bool { return h.items[id] != nil })]
 	like = cmp.Or(like, &item{createdAt: longAgo, updatedAt: longAgo, creator: publicID})
+	parent, within, top := h.folderFor(p), h.folderFor(p), h.IntN(2) == 0
 	search, public, least := pick(h, []string{"APPLE", "e_", "%", "p"}), h.IntN(3) == 0, level(1+h.IntN(3))
 
-	arguments := maybe(fmt.Sprintf(`createdAfter: %q`, like.createdAt), func(i *item) bool { return i.createdAt > like.createdAt }) +
-		maybe(fmt.Sprintf(`createdBefore: %q`, like.updatedAt), func(i *item) bool { return i.createdAt < like.updatedAt }) +
-		`filter: {` +
+	arguments := ""
+	if withTimes {
+		arguments = maybe(fmt.Sprintf(`createdAfter: %q`, like.createdAt), func(i *item) bool { return i.createdAt > like.createdAt }) +
+			maybe(fmt.Sprintf(`createdBefore: %q`, like.updatedAt), func(i *item) bool { return i.createdAt < like.updatedAt })
+	}
+	arguments += `filter: {` +
 		maybe(fmt.Sprintf(`search: %q`, search), func(i *item) bool { return strings.Contains(strings.ToLower(i.value), strings.ToLower(search)) }) +
 		maybe(fmt.Sprintf(`kind: %q`, like.kind), func(i *item) bool { return i.kind == like.kind }) +
 		maybe(fmt.Sprintf(`dataContains: {tag: %d}`, like.tag), func(i *item) bool { return i.tag == like.tag }) +
@@ -194,6 +231,9 @@ func (h *history) randomFilter(p *person) filter {
 		maybe(fmt.Sprintf(`updatedAfter: %q`, like.updatedAt), func(i *item) bool { return i.updatedAt > like.updatedAt }) +
 		maybe(fmt.Sprintf(`isPublic: %t`, public), func(i *item) bool { return i.isPublic() == public }) +
 		maybe(fmt.Sprintf(`permission: %s`, least), func(i *item) bool { return h.level(p, i.id) >= least }) +
+		maybe(fmt.Sprintf(`parent: %q`, parent), func(i *item) bool { return h.parentShown(p, i) == parent }) +
+		maybe(fmt.Sprintf(`within: %q`, within), func(i *item) bool { return slices.Contains(h.ancestorsShown(p, i), within) }) +
+		maybe(fmt.Sprintf(`isTop: %t`, top), func(i *item) bool { return (h.parentShown(p, i) == "") == top }) +
 		`}`
 	return filter{arguments, matches}
 }

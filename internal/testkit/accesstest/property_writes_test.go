@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/stretchr/testify/require"
@@ -48,26 +49,6 @@ func (h *history) ref(id string) string {
 	return accesstest.GroupRef(id)
 }
 
-func (h *history) createItems(actor *person) {
-	var (
-		created []*item
-		inputs  []string
-	)
-	for range 1 + h.IntN(2) {
-		i := &item{value: pick(h, words), kind: pick(h, kinds), tag: h.IntN(2), version: 1, creator: actor.ID}
-		created = append(created, i)
-		inputs = append(inputs, fmt.Sprintf(`{value: %q, kind: %q, data: {tag: %d}}`, i.value, i.kind, i.tag))
-	}
-	if got, ok := h.mutate(actor, "", `createItems(inputs: %s) { id createdAt }`, inputs); ok {
-		for n, i := range created {
-			i.id, i.createdAt = got.Texts("done.id")[n], got.Texts("done.createdAt")[n]
-			i.updatedAt, i.grants = i.createdAt, map[string]grant{actor.ID: {owns, never}}
-			i.record("CREATED", actor.ID)
-			h.items[i.id], h.itemIDs = i, append(h.itemIDs, i.id)
-		}
-	}
-}
-
 func (h *history) updateItem(actor *person) {
 	id, value, version := h.itemFor(actor, writes), pick(h, words), 1+h.IntN(2)
 	i := h.items[id]
@@ -80,16 +61,24 @@ func (h *history) updateItem(actor *person) {
 	}
 }
 
-func (h *history) deleteItem(actor *person) {
-	id := h.itemFor(actor, writes)
-	if _, ok := h.mutate(actor, h.needs(actor, id, owns), `deleteItem(id: %q)`, id); ok {
-		delete(h.items, id)
+func (h *history) randomGrant() grant {
+	return grant{level(1 + h.IntN(3)), pick(h, []string{never, never, never, never, "2998-01-01T00:00:00.000000Z", "2999-01-01T00:00:00.000000Z"})}
+}
+
+func (g grant) arguments() string {
+	return fmt.Sprintf(`permission: %s, expiresAt: %s`, g.level, orNull(g.expires))
+}
+
+func orNull(text string) string {
+	if text == "" {
+		return "null"
 	}
+	return strconv.Quote(text)
 }
 
 func (h *history) share(actor *person) {
 	grantee := h.favour(h.granteeIDs, h.exists)
-	given := grant{level(1 + h.IntN(3)), pick(h, []string{never, never, never, never, "2998-01-01T00:00:00.000000Z", "2999-01-01T00:00:00.000000Z"})}
+	given := h.randomGrant()
 	ids := []string{h.itemFor(actor, owns)}
 	if h.IntN(15) == 0 {
 		given.expires = longAgo
@@ -106,12 +95,7 @@ func (h *history) share(actor *person) {
 	for _, id := range ids {
 		want = cmp.Or(want, when(want == "" && !h.lastsAsOwner(grantee, given) && !h.keepsOwner(h.items[id], grantee), fault.Conflict))
 	}
-	expiry := "null"
-	if given.expires != never {
-		expiry = `"` + given.expires + `"`
-	}
-	if _, ok := h.mutate(actor, want, `shareItems(itemIds: %q, with: %s, permission: %s, expiresAt: %s) { id }`,
-		ids, h.ref(grantee), given.level, expiry); ok {
+	if _, ok := h.mutate(actor, want, `shareItems(itemIds: %q, with: %s, %s) { id }`, ids, h.ref(grantee), given.arguments()); ok {
 		for _, id := range ids {
 			h.items[id].setGrant(actor.ID, grantee, given)
 		}
@@ -140,7 +124,7 @@ func (h *history) unshare(actor *person) {
 func (h *history) expire(actor *person) {
 	actor.Must(`{ __typename }`)
 	for _, id := range h.itemIDs {
-		for _, grantee := range h.granteeIDs {
+		for _, grantee := range slices.Concat(h.granteeIDs, h.linkIDs) {
 			if i := h.items[id]; i != nil && i.grants[grantee].expires > longAgo && h.IntN(2) == 0 {
 				h.world.Expire(id, grantee)
 				i.setGrant("", grantee, grant{i.grants[grantee].level, longAgo})

@@ -155,17 +155,23 @@ func (u *User) Values() []string {
 
 // Pages walks items with these arguments from one end to the other, and returns
 // each page's ids. The pages are in the list's order, whichever way it went.
-func (u *User) Pages(arguments string, size int, backward bool) (pages [][]string) {
+func (u *User) Pages(arguments string, size int, backward bool) [][]string {
+	u.world.T.Helper()
+	return u.pages(`items(%s) %s`, "items", arguments, size, backward)
+}
+
+// pages walks the connection at the path. Its field is a format, for the arguments and the selections.
+func (u *User) pages(field, path, arguments string, size int, backward bool) (pages [][]string) {
 	t := u.world.T
 	t.Helper()
 	take, past, cursor, ahead, behind := "first", "after", "endCursor", "hasNextPage", "hasPreviousPage"
 	if backward {
 		take, past, cursor, ahead, behind = "last", "before", "startCursor", behind, ahead
 	}
-	query := fmt.Sprintf(`query ($cursor: String) { items(%s %s: %d, %s: $cursor) {
-		nodes { id } pageInfo { %s hasNextPage hasPreviousPage } } }`, arguments, take, size, past, cursor)
+	query := fmt.Sprintf(`query ($cursor: String) { `+field+` }`, fmt.Sprintf(`%s %s: %d, %s: $cursor`, arguments, take, size, past),
+		`{ nodes { id } pageInfo { `+cursor+` hasNextPage hasPreviousPage } }`)
 	for variables, more := "", true; more; {
-		page := u.Send(query, variables).OK().Get("items")
+		page := u.Send(query, variables).OK().Get(path)
 		require.Equal(t, len(pages) > 0, page.Bool("pageInfo."+behind), query)
 		pages, more = append(pages, page.Texts("nodes.id")), page.Bool("pageInfo."+ahead)
 		variables = fmt.Sprintf(`{"cursor": %q}`, page.Text("pageInfo."+cursor))
