@@ -105,6 +105,56 @@ test("Bob's tab hears what Alice does in hers, and each tab keeps its user", asy
   assert.ok(await tab.user("Bob").isChecked());
 });
 
+const values = ({ nodes }: { nodes: { value: string }[] }) => nodes.map(({ value }) => value);
+const tasks = ["Write the copy", "Pick a font", "Test on phones"];
+let taskId = "";
+
+test("Alice shares a project with its tasks, and Bob adds one", async () => {
+  await tab.click("Make a project");
+  await tab.runAs("Alice");
+  taskId = (await tab.nextAs("Alice")).createItems[0].id;
+  await tab.nextAs("Alice");
+  const { createItem } = await tab.nextAs("Bob");
+  assert.equal(createItem.permission, "WRITE");
+  assert.deepEqual(values(createItem.parent.children), tasks);
+});
+
+test("a link opens the project to someone who is not signed in", async () => {
+  await tab.click("Open the link");
+  await tab.click("First run “Make a link”");
+  const { secret } = (await tab.runAs("Alice")).createShareLink;
+  const { viewer, shareLink } = await tab.nextAs("Anonymous");
+  assert.deepEqual(JSON.parse(await tab.read("request-headers")), { "Rowgate-Link": secret });
+  assert.deepEqual([viewer, shareLink.permission, shareLink.target.value], [null, "READ", "Website"]);
+  assert.deepEqual(values(shareLink.target.children), tasks);
+
+  await tab.write("request-headers", "");
+  await eventually(async () => assert.deepEqual((await tab.run()).data, { viewer: null, shareLink: null }));
+  await eventually(async () => assert.ok((await tab.runAs("Anonymous")).shareLink));
+});
+
+test("Alice moves a task out, and Bob's subscription says that it is gone", async () => {
+  await tab.click("Next step");
+  assert.equal(await tab.read("request-headers"), "");
+  await tab.click("Run as Bob");
+  const [opened] = await Promise.all([
+    browser.context.waitForEvent("page"),
+    tab.page.getByRole("link", { name: "Open Alice's tab" }).click(),
+  ]);
+  const second = new GraphiQL(opened);
+  await eventually(async () => {
+    const metrics = await fetch(new URL("/metrics", gateway.page));
+    assert.match(await metrics.text(), /^rowgate_subscriptions 1$/m);
+  });
+
+  assert.deepEqual((await second.runAs("Alice")).moveItems, [{ value: tasks[0], parent: null }]);
+  await eventually(async () =>
+    assert.deepEqual((await tab.answer()).data.itemEvents, { type: "REMOVED", id: taskId, item: null }),
+  );
+  await second.page.close();
+  await tab.click("Stop listening");
+});
+
 test("the editors' workers and fonts load", async () => {
   await tab.write("operation", "query Mine { itemCount noSuchField }");
   await tab.write("variables", "{ broken }");

@@ -6,6 +6,7 @@ import type { TypedDocumentNode as DocumentNode } from '@graphql-typed-document-
 export type AuditAction =
   | 'CREATED'
   | 'DELETED'
+  | 'MOVED'
   | 'SHARED'
   | 'UNSHARED'
   | 'UPDATED';
@@ -41,12 +42,15 @@ type Who_Invitation_Fragment = { __typename: 'Invitation', id: string, name: str
 
 type Who_Public_Fragment = { __typename: 'Public', id: string, name: string | null };
 
+type Who_ShareLink_Fragment = { __typename: 'ShareLink', id: string, name: string | null };
+
 type Who_User_Fragment = { __typename: 'User', id: string, name: string | null };
 
 export type WhoFragment =
   | Who_Group_Fragment
   | Who_Invitation_Fragment
   | Who_Public_Fragment
+  | Who_ShareLink_Fragment
   | Who_User_Fragment
 ;
 
@@ -56,6 +60,7 @@ export type GrantFragment = { permission: Permission, expiresAt: string | null, 
     | { __typename: 'Group', id: string, name: string | null }
     | { __typename: 'Invitation', id: string, name: string | null }
     | { __typename: 'Public', id: string, name: string | null }
+    | { __typename: 'ShareLink', id: string, name: string | null }
     | { __typename: 'User', id: string, name: string | null }
    };
 
@@ -63,6 +68,7 @@ export type TeamFragment = { id: string, name: string | null, members: { nodes: 
         | { __typename: 'Group', id: string, name: string | null }
         | { __typename: 'Invitation', id: string, name: string | null }
         | { __typename: 'Public', id: string, name: string | null }
+        | { __typename: 'ShareLink', id: string, name: string | null }
         | { __typename: 'User', id: string, name: string | null }
        }> } };
 
@@ -70,6 +76,7 @@ export type MeFragment = { id: string, name: string | null, email: string | null
             | { __typename: 'Group', id: string, name: string | null }
             | { __typename: 'Invitation', id: string, name: string | null }
             | { __typename: 'Public', id: string, name: string | null }
+            | { __typename: 'ShareLink', id: string, name: string | null }
             | { __typename: 'User', id: string, name: string | null }
            }> } }> } };
 
@@ -80,6 +87,7 @@ export type ViewerQuery = { viewer: { id: string, name: string | null, email: st
               | { __typename: 'Group', id: string, name: string | null }
               | { __typename: 'Invitation', id: string, name: string | null }
               | { __typename: 'Public', id: string, name: string | null }
+              | { __typename: 'ShareLink', id: string, name: string | null }
               | { __typename: 'User', id: string, name: string | null }
              }> } }> } } | null };
 
@@ -103,6 +111,7 @@ export type SharingQuery = { item: { id: string, value: string, version: number,
           | { __typename: 'Group', id: string, name: string | null }
           | { __typename: 'Invitation', id: string, name: string | null }
           | { __typename: 'Public', id: string, name: string | null }
+          | { __typename: 'ShareLink', id: string, name: string | null }
           | { __typename: 'User', id: string, name: string | null }
          }> }, createdBy: { __typename: 'User', id: string, name: string | null } | null } | null };
 
@@ -116,6 +125,7 @@ export type AccessQuery = { item: { access: Array<{ via: Array<{ __typename: 'Gr
           | { __typename: 'Group', id: string, name: string | null }
           | { __typename: 'Invitation', id: string, name: string | null }
           | { __typename: 'Public', id: string, name: string | null }
+          | { __typename: 'ShareLink', id: string, name: string | null }
           | { __typename: 'User', id: string, name: string | null }
          } }> } | null };
 
@@ -128,6 +138,7 @@ export type HistoryQuery = { item: { history: { nodes: Array<{ at: string, actio
           | { __typename: 'Group', id: string, name: string | null }
           | { __typename: 'Invitation', id: string, name: string | null }
           | { __typename: 'Public', id: string, name: string | null }
+          | { __typename: 'ShareLink', id: string, name: string | null }
           | { __typename: 'User', id: string, name: string | null }
          | null }> } } | null };
 
@@ -172,6 +183,13 @@ export type UnshareNoteMutationVariables = Exact<{
 
 export type UnshareNoteMutation = { unshareItem: { id: string } | null };
 
+export type DeleteLinkMutationVariables = Exact<{
+  id: string | number;
+}>;
+
+
+export type DeleteLinkMutation = { deleteShareLink: string };
+
 export type CreateGroupMutationVariables = Exact<{
   name: string;
 }>;
@@ -215,6 +233,7 @@ export const EditNoteDocument = {"kind":"Document","definitions":[{"kind":"Opera
 export const DeleteNoteDocument = {"kind":"Document","definitions":[{"kind":"OperationDefinition","operation":"mutation","name":{"kind":"Name","value":"DeleteNote"},"variableDefinitions":[{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"id"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"ID"}}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"deleteItem"},"arguments":[{"kind":"Argument","name":{"kind":"Name","value":"id"},"value":{"kind":"Variable","name":{"kind":"Name","value":"id"}}}]}]}}]} as unknown as DocumentNode<DeleteNoteMutation, DeleteNoteMutationVariables>;
 export const ShareNoteDocument = {"kind":"Document","definitions":[{"kind":"OperationDefinition","operation":"mutation","name":{"kind":"Name","value":"ShareNote"},"variableDefinitions":[{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"id"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"ID"}}}},{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"with"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"Grantee"}}}},{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"permission"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"Permission"}}}},{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"expiresAt"}},"type":{"kind":"NamedType","name":{"kind":"Name","value":"DateTime"}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"shareItem"},"arguments":[{"kind":"Argument","name":{"kind":"Name","value":"itemId"},"value":{"kind":"Variable","name":{"kind":"Name","value":"id"}}},{"kind":"Argument","name":{"kind":"Name","value":"with"},"value":{"kind":"Variable","name":{"kind":"Name","value":"with"}}},{"kind":"Argument","name":{"kind":"Name","value":"permission"},"value":{"kind":"Variable","name":{"kind":"Name","value":"permission"}}},{"kind":"Argument","name":{"kind":"Name","value":"expiresAt"},"value":{"kind":"Variable","name":{"kind":"Name","value":"expiresAt"}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}}]}}]}}]} as unknown as DocumentNode<ShareNoteMutation, ShareNoteMutationVariables>;
 export const UnshareNoteDocument = {"kind":"Document","definitions":[{"kind":"OperationDefinition","operation":"mutation","name":{"kind":"Name","value":"UnshareNote"},"variableDefinitions":[{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"id"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"ID"}}}},{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"with"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"Grantee"}}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"unshareItem"},"arguments":[{"kind":"Argument","name":{"kind":"Name","value":"itemId"},"value":{"kind":"Variable","name":{"kind":"Name","value":"id"}}},{"kind":"Argument","name":{"kind":"Name","value":"with"},"value":{"kind":"Variable","name":{"kind":"Name","value":"with"}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}}]}}]}}]} as unknown as DocumentNode<UnshareNoteMutation, UnshareNoteMutationVariables>;
+export const DeleteLinkDocument = {"kind":"Document","definitions":[{"kind":"OperationDefinition","operation":"mutation","name":{"kind":"Name","value":"DeleteLink"},"variableDefinitions":[{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"id"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"ID"}}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"deleteShareLink"},"arguments":[{"kind":"Argument","name":{"kind":"Name","value":"id"},"value":{"kind":"Variable","name":{"kind":"Name","value":"id"}}}]}]}}]} as unknown as DocumentNode<DeleteLinkMutation, DeleteLinkMutationVariables>;
 export const CreateGroupDocument = {"kind":"Document","definitions":[{"kind":"OperationDefinition","operation":"mutation","name":{"kind":"Name","value":"CreateGroup"},"variableDefinitions":[{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"name"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"String"}}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"createGroup"},"arguments":[{"kind":"Argument","name":{"kind":"Name","value":"name"},"value":{"kind":"Variable","name":{"kind":"Name","value":"name"}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}}]}}]}}]} as unknown as DocumentNode<CreateGroupMutation, CreateGroupMutationVariables>;
 export const AddMemberDocument = {"kind":"Document","definitions":[{"kind":"OperationDefinition","operation":"mutation","name":{"kind":"Name","value":"AddMember"},"variableDefinitions":[{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"groupId"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"ID"}}}},{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"member"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"Member"}}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"addGroupMember"},"arguments":[{"kind":"Argument","name":{"kind":"Name","value":"groupId"},"value":{"kind":"Variable","name":{"kind":"Name","value":"groupId"}}},{"kind":"Argument","name":{"kind":"Name","value":"member"},"value":{"kind":"Variable","name":{"kind":"Name","value":"member"}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}}]}}]}}]} as unknown as DocumentNode<AddMemberMutation, AddMemberMutationVariables>;
 export const RemoveMemberDocument = {"kind":"Document","definitions":[{"kind":"OperationDefinition","operation":"mutation","name":{"kind":"Name","value":"RemoveMember"},"variableDefinitions":[{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"groupId"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"ID"}}}},{"kind":"VariableDefinition","variable":{"kind":"Variable","name":{"kind":"Name","value":"member"}},"type":{"kind":"NonNullType","type":{"kind":"NamedType","name":{"kind":"Name","value":"Member"}}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"removeGroupMember"},"arguments":[{"kind":"Argument","name":{"kind":"Name","value":"groupId"},"value":{"kind":"Variable","name":{"kind":"Name","value":"groupId"}}},{"kind":"Argument","name":{"kind":"Name","value":"member"},"value":{"kind":"Variable","name":{"kind":"Name","value":"member"}}}],"selectionSet":{"kind":"SelectionSet","selections":[{"kind":"Field","name":{"kind":"Name","value":"id"}}]}}]}}]} as unknown as DocumentNode<RemoveMemberMutation, RemoveMemberMutationVariables>;

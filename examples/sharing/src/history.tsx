@@ -8,6 +8,7 @@ const verbs: Record<AuditAction, string> = {
   UPDATED: "edited it",
   SHARED: "shared it with",
   UNSHARED: "stopped sharing it with",
+  MOVED: "moved it",
   DELETED: "deleted it",
 };
 

@@ -19,7 +19,7 @@ export function Avatar({ name, kind = "User" }: { name: string; kind?: WhoFragme
   );
 }
 
-const kindLabels = { User: "", Group: "group", Public: "public", Invitation: "invited" };
+const kindLabels = { User: "", Group: "group", Public: "public", Invitation: "invited", ShareLink: "link" };
 
 export function Who({ who, note }: { who: WhoFragment; note?: string | false | null }) {
   return (

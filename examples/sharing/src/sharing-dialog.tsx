@@ -1,12 +1,14 @@
 import { useState } from "react";
 import { useChange, useLiveQuery } from "./gateway.tsx";
 import {
+  DeleteLinkDocument,
   type GrantFragment,
   type MeFragment,
   type Permission,
   ShareNoteDocument,
   SharingDocument,
   UnshareNoteDocument,
+  type WhoFragment,
 } from "./generated.ts";
 import { History } from "./history.tsx";
 import { asMember, Form, Problem, parseWho, RemoveButton, Who, WhoInput } from "./parts.tsx";
@@ -77,6 +79,12 @@ function Shares({
     });
   }
 
+  function unshare(grantee: WhoFragment) {
+    return grantee.__typename === "ShareLink"
+      ? change(DeleteLinkDocument, { id: grantee.id })
+      : change(UnshareNoteDocument, { id, with: asMember(grantee) });
+  }
+
   function togglePublic() {
     const everyone = { id, with: { public: true } };
     return isPublic
@@ -112,10 +120,7 @@ function Shares({
             <li className="row" key={grantee.id}>
               <Who who={grantee} note={expiresAt && `until ${when(expiresAt)}`} />
               <span className="muted">{permissionLabels[permission]}</span>
-              <RemoveButton
-                who={grantee}
-                onClick={() => change(UnshareNoteDocument, { id, with: asMember(grantee) })}
-              />
+              <RemoveButton who={grantee} onClick={() => unshare(grantee)} />
             </li>
           ))}
       </ul>

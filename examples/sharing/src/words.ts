@@ -5,6 +5,7 @@ export const permissionLabels: Record<Permission, string> = { READ: "Can view", 
 export function nameOf(who: WhoFragment | null): string {
   if (who === null) return "Someone";
   if (who.__typename === "Public") return "Everyone";
+  if (who.__typename === "ShareLink") return who.name ?? "Anyone with the link";
   return who.name ?? "Not signed in yet";
 }
 

@@ -3,6 +3,8 @@ import { createClient } from "graphql-ws";
 
 const url = new URL("graphql", location.href).href;
 
+export const linkHeader = "Rowgate-Link";
+
 interface Options {
   /** Used unless the Headers editor holds an Authorization of its own. */
   token?: () => string | undefined;
@@ -25,7 +27,7 @@ export function gatewayTransport({ token, onAnswer }: Options = {}): Transport {
         url,
         supportedMethods: ["POST"],
         enableIncrementalDelivery: false,
-        subscriptionClient: socketClient(headers.get("Authorization")),
+        subscriptionClient: socketClient(headers),
       }).send({ ...request, headers: Object.fromEntries(headers) });
       if (Symbol.asyncIterator in sent) return sent;
 
@@ -37,13 +39,13 @@ export function gatewayTransport({ token, onAnswer }: Options = {}): Transport {
   };
 }
 
-/** One socket a subscription, since a socket keeps the user that opened it. */
-function socketClient(authorization: string | null): SubscriptionClient {
+/** One socket a subscription, since a socket keeps the user and the link that opened it. */
+function socketClient(headers: Headers): SubscriptionClient {
   return {
     iterate(request) {
       const events = createClient({
         url: url.replace(/^http/, "ws"),
-        connectionParams: authorization === null ? {} : { Authorization: authorization },
+        connectionParams: { Authorization: headers.get("Authorization"), [linkHeader]: headers.get(linkHeader) },
         // Reconnecting quietly would hide the events missed in between.
         retryAttempts: 0,
       }).iterate<Record<string, unknown>, Record<string, unknown>>(request);

@@ -1,6 +1,7 @@
 import type { TransportRequest } from "@graphiql/toolkit";
 import { chosenSubject } from "../demo-users.ts";
 import { Stored } from "../storage.ts";
+import { linkHeader } from "../transport.ts";
 import { findStep, firstStep, type Made, madeBy, type Step } from "./steps.ts";
 
 interface Progress {
@@ -17,12 +18,14 @@ export const shownStep = new Stored<string | null>(sessionStorage, "rowgate:step
 export interface EditorState {
   query: string;
   variables: string;
+  headers: string;
 }
 
 export function editorStateOf(step: Step): EditorState {
   const { made } = progress.get();
   const variables = { ...Object.fromEntries(step.needs.map((key) => [key, made[key]])), ...step.otherVariables?.() };
-  return { query: step.query, variables: JSON.stringify(variables, null, 2) };
+  const headers = step.usesLink ? JSON.stringify({ [linkHeader]: made.secret }, null, 2) : "";
+  return { query: step.query, variables: JSON.stringify(variables, null, 2), headers };
 }
 
 /** A new browser tab opens on the step that its address names, else on the first. */
@@ -37,7 +40,8 @@ export function openingState(): EditorState {
 
 /** The earlier step that must run before this one can, if any. */
 export function missingStep(step: Step, made: Partial<Made>): Step | undefined {
-  const missing = step.needs.find((key) => made[key] === undefined);
+  const needs: (keyof Made)[] = step.usesLink ? [...step.needs, "secret"] : step.needs;
+  const missing = needs.find((key) => made[key] === undefined);
   return missing && findStep(madeBy[missing]);
 }
 

@@ -1,22 +1,29 @@
+import { folders } from "./folder-steps.ts";
+
 /** What earlier steps made. The tour fills these in, so that nobody has to copy an id. */
 export interface Made {
   itemId: string;
   since: string;
   teamId: string;
   companyId: string;
+  projectId: string;
+  taskId: string;
+  secret: string;
 }
 
 export interface Step {
   /** The name of the step's operation. */
   name: string;
   title: string;
-  /** The demo user who runs it. */
-  subject: "alice" | "bob" | "carol";
+  /** The demo user who runs it; empty for a caller without a token. */
+  subject: "alice" | "bob" | "carol" | "";
   text: string;
   query: string;
   /** Variables that come from earlier steps. */
   needs: (keyof Made)[];
   otherVariables?: () => Record<string, string>;
+  /** The request carries the link that an earlier step made. */
+  usesLink?: true;
   /** Takes what later steps need from this step's answer. */
   remember?: (data: never, before: Partial<Made>) => Partial<Made>;
   /** The step keeps running, so the next one belongs in another browser tab. */
@@ -298,7 +305,7 @@ const live: Step[] = [
     name: "Unshare",
     title: "Take it back",
     subject: "alice",
-    text: "Bob's tab shows REMOVED, and he hears nothing more of the item. That is the tour: the Documentation Explorer has the rest.",
+    text: "Bob's tab shows REMOVED, and he hears nothing more of the item.",
     query: `mutation Unshare($itemId: ID!) {
   unshareItem(
     itemId: $itemId
@@ -315,6 +322,7 @@ export const chapters: Chapter[] = [
   { title: "Private until shared", steps: basics },
   { title: "More ways to share", steps: moreWays },
   { title: "Live, in two tabs", steps: live },
+  { title: "Folders and links", steps: folders },
 ];
 
 export const steps = chapters.flatMap((chapter) => chapter.steps);
@@ -325,6 +333,9 @@ export const madeBy: Record<keyof Made, string> = {
   since: "CreateItem",
   teamId: "CreateGroups",
   companyId: "CreateGroups",
+  projectId: "CreateProject",
+  taskId: "AddTasks",
+  secret: "CreateLink",
 };
 
 export function findStep(name: string | null | undefined): Step | undefined {

@@ -1,5 +1,6 @@
 import { useGraphiQL, useGraphiQLActions } from "@graphiql/react";
 import { Stored } from "../storage.ts";
+import { linkHeader } from "../transport.ts";
 import { useActAs } from "../user-switch.tsx";
 import { editorStateOf, shownStep } from "./progress.ts";
 import { type Step, steps } from "./steps.ts";
@@ -13,14 +14,15 @@ const isUntouched = (query: string | null) => !query?.trim() || steps.some((step
 export function useEditors(): Record<"show" | "run", (step: Step) => void> | undefined {
   const actions = useGraphiQLActions();
   const actAs = useActAs();
-  const { queryEditor, variableEditor, responseEditor, tabs, activeTabIndex } = useGraphiQL((state) => ({
+  const { queryEditor, variableEditor, headerEditor, responseEditor, tabs, activeTabIndex } = useGraphiQL((state) => ({
     queryEditor: state.queryEditor,
     variableEditor: state.variableEditor,
+    headerEditor: state.headerEditor,
     responseEditor: state.responseEditor,
     tabs: state.tabs,
     activeTabIndex: state.activeTabIndex,
   }));
-  if (!queryEditor || !variableEditor || !responseEditor) return undefined;
+  if (!queryEditor || !variableEditor || !headerEditor || !responseEditor) return undefined;
 
   const write = (step: Step) => {
     // What the user wrote stays in its own editor tab.
@@ -30,8 +32,11 @@ export function useEditors(): Record<"show" | "run", (step: Step) => void> | und
       else actions.changeTab(spare);
     }
     const state = editorStateOf(step);
+    // The user's own headers stay, but a link must not open anything for a later step.
+    if (!step.usesLink && !headerEditor.getValue().includes(linkHeader)) state.headers = headerEditor.getValue();
     queryEditor.setValue(state.query);
     variableEditor.setValue(state.variables);
+    headerEditor.setValue(state.headers);
     actions.updateActiveTabValues({ ...state, operationName: step.name });
     writtenVariables.set(state.variables);
   };
