@@ -1,6 +1,7 @@
 package migrations_test
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -32,14 +33,26 @@ const mixedItemsSQL = `set local rowgate.loading = 'on'; select setseed(0.5);
 		-- Naming both tables makes it one draw for each pair.
 		where random() < i.version * case p.id when 'WIDE' then 0.5 when 'OWNER' then 0 else 0.015 end;`
 
+// Two items in three go inside an earlier one, most of them inside a few large folders.
+const mixedTreesSQL = `set local rowgate.loading = 'on'; select setseed(0.25);
+	with numbered as materialized (
+		select id, n, 1 + floor((n - 1) * power(random(), 6)) as parent, random() as draw
+		from (select id, row_number() over (order by md5(value)) as n from rowgate.items) shuffled)
+	update rowgate.items i set parent_id = folder.id from numbered child join numbered folder on folder.n = child.parent
+	where i.id = child.id and child.n > 20 and child.draw < 0.67;
+	select rowgate_private.mend_trees();`
+
 type plainRow struct {
 	ID, Value, Kind, At string
 	Permission          int
 	Public              bool
+	// Parent is empty when it is hidden.
+	Parent string
 }
 
 const plainSQL = `select i.id::text, value, kind, to_char(created_at at time zone 'UTC', 'YYYY-MM-DD HH24:MI:SS'),
-		array_position('{read,write,owner}', held.permission), held.public
+		array_position('{read,write,owner}', held.permission), held.public,
+		coalesce((select id::text from rowgate.items where id = i.parent_id), '')
 	from rowgate.items i, lateral (select max(permission) as permission, bool_or(is_public) as public from rowgate.held_shares where item_id = i.id) held
 	order by created_at, id`
 
@@ -55,11 +68,24 @@ func plainRows(t *testing.T, user *accesstest.User) []plainRow {
 
 func TestFastPathsAgreeWithThePlainQuery(t *testing.T) {
 	t.Parallel()
+	checkFastPaths(t, mixedItemsSQL)
+}
+
+func TestFastPathsAgreeWithThePlainQueryAmongFolders(t *testing.T) {
+	t.Parallel()
+	checkFastPaths(t, mixedItemsSQL+mixedTreesSQL)
+}
+
+func checkFastPaths(t *testing.T, itemsSQL string) {
 	w := accesstest.New(t, migrate.Table)
 	owner, wide, joiner := w.User("owner"), w.User("wide"), w.User("joiner")
 	users := []*accesstest.User{wide, joiner, w.User("narrow"), w.Anonymous()}
-	w.Exec(strings.NewReplacer("OWNER", owner.ID, "WIDE", wide.ID, "JOINER", joiner.ID).Replace(mixedItemsSQL))
-	random := rand.New(rand.NewPCG(1, 2))
+	w.Exec(strings.NewReplacer("OWNER", owner.ID, "WIDE", wide.ID, "JOINER", joiner.ID).Replace(itemsSQL))
+	random, parents := rand.New(rand.NewPCG(1, 2)), map[string]string{}
+	for _, pair := range w.Column(`select id || ' ' || parent_id from rowgate.items where parent_id is not null`) {
+		child, parent, _ := strings.Cut(pair, " ")
+		parents[child] = parent
+	}
 
 	for _, strategy := range []migrate.Strategy{migrate.Table, migrate.View, migrate.Column} {
 		w.Switch(strategy)
@@ -73,7 +99,7 @@ func TestFastPathsAgreeWithThePlainQuery(t *testing.T) {
 				w.Run(fmt.Sprint(strategy, " restricted=", restricted), func(t *testing.T, w *accesstest.World) {
 					visible := plainRows(t, user.In(w))
 					for _, search := range []string{"", "", "common", "rare", "ZQ", "absent"} {
-						checkPage(t, user.In(w), random, search, visible)
+						checkPage(t, user.In(w), random, search, visible, parents)
 					}
 					checkDirectCalls(t, user.In(w), visible)
 				})
@@ -83,7 +109,7 @@ func TestFastPathsAgreeWithThePlainQuery(t *testing.T) {
 	}
 }
 
-func checkPage(t *testing.T, user *accesstest.User, random *rand.Rand, search string, visible []plainRow) {
+func checkPage(t *testing.T, user *accesstest.User, random *rand.Rand, search string, visible []plainRow, parents map[string]string) {
 	matches := slices.Clone(visible)
 	narrow := func(oneIn int, argument string, keep func(plainRow) bool) string {
 		if random.IntN(oneIn) > 0 {
@@ -94,9 +120,21 @@ func checkPage(t *testing.T, user *accesstest.User, random *rand.Rand, search st
 	}
 	from, to := visible[random.IntN(len(visible))/2].At, visible[len(visible)-1-random.IntN(len(visible))/2].At
 	least, public := 1+random.IntN(3), random.IntN(2) == 0
+	folder := cmp.Or(visible[random.IntN(len(visible))].Parent, visible[0].ID)
+	within := func(row plainRow) bool {
+		above := parents[row.ID]
+		for above != "" && above != folder {
+			above = parents[above]
+		}
+		return above == folder
+	}
+	top := random.IntN(2) == 0
 	arguments := narrow(3, fmt.Sprintf(`createdAfter: %q`, from), func(row plainRow) bool { return row.At > from }) +
 		narrow(3, fmt.Sprintf(`createdBefore: %q`, to), func(row plainRow) bool { return row.At < to }) + `filter: {` +
 		narrow(1, fmt.Sprintf(`search: %q`, search), func(row plainRow) bool { return strings.Contains(strings.ToLower(row.Value), strings.ToLower(search)) }) +
+		narrow(8, fmt.Sprintf(`parent: %q`, folder), func(row plainRow) bool { return row.Parent == folder }) +
+		narrow(8, fmt.Sprintf(`within: %q`, folder), within) +
+		narrow(8, fmt.Sprint(`isTop: `, top), func(row plainRow) bool { return top == (row.Parent == "") }) +
 		narrow(5, `kind: "odd"`, func(row plainRow) bool { return row.Kind == "odd" }) +
 		narrow(4, `permission: `+[]string{"", "READ", "WRITE", "OWNER"}[least], func(row plainRow) bool { return row.Permission >= least }) +
 		narrow(4, fmt.Sprint(`isPublic: `, public), func(row plainRow) bool { return row.Public == public }) + `}`

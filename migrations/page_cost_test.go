@@ -26,6 +26,13 @@ const oldItemsSQL = `set local rowgate.loading = 'on';
 		select i.id, i.created_at, p.id from (select id, created_at from rowgate.items order by created_at limit 2000) i
 		join rowgate.principals p on p.name = (extract(minute from i.created_at) % 4)::text;`
 
+// The oldest item holds the next 1,999, half of them through the second oldest.
+const oldFolderSQL = `set local rowgate.loading = 'on';
+	with numbered as (select id, row_number() over (order by created_at) as n from rowgate.items)
+	update rowgate.items i set parent_id = folder.id from numbered child, numbered folder
+	where i.id = child.id and child.n between 2 and 2000 and folder.n = 1 + child.n % 2;
+	select rowgate_private.mend_trees();`
+
 // recorder keeps the gateway's latest batch, so that its very SQL can be measured.
 type recorder struct{ batch []*pgx.QueuedQuery }
 
@@ -68,11 +75,14 @@ func TestAPageReadsAboutAPageOfRows(t *testing.T) {
 	w := accesstest.Open(t, plain.Database, db.Config{Tracer: sent})
 	owner, reader := w.User("owner"), w.User("reader")
 	w.Exec(strings.NewReplacer("OWNER", owner.ID, "READER", reader.ID).Replace(oldItemsSQL))
+	w.Exec(oldFolderSQL)
+	folder, heir := w.Column(`select id::text from rowgate.items order by created_at limit 1`)[0], w.User("heir")
+	owner.Share(folder, heir.Ref(), "READ")
 	newest := reader.Column(`select id::text from rowgate.items order by created_at desc limit 100`)
 
 	for _, strategy := range []migrate.Strategy{migrate.Table, migrate.View, migrate.Column} {
 		w.Switch(strategy)
-		w.Exec(`vacuum analyze ` + w.ItemTable() + `, rowgate.grants, rowgate.principals, rowgate.memberships`)
+		w.Exec(`vacuum analyze ` + w.ItemTable() + `, rowgate.grants, rowgate.ancestry, rowgate.principals, rowgate.memberships`)
 		page := reader.Must(`{ items(first: 100) { nodes { id } pageInfo { endCursor } } }`)
 		require.Equal(t, newest, page.Texts("items.nodes.id"))
 
@@ -87,6 +97,11 @@ func TestAPageReadsAboutAPageOfRows(t *testing.T) {
 			{reader, `{ items(first: 20, after: "` + page.Text("items.pageInfo.endCursor") + `") { nodes { id } pageInfo { hasPreviousPage } } }`, 400},
 			{reader, `{ itemStats { oldest newest } }`, 100},
 			{reader, `{ item(id: "` + newest[0] + `") { permission } }`, 100},
+			{heir, `{ items(first: 20) { nodes { id permission } } }`, 600},
+			{heir, `{ items(first: 20, filter: {parent: "` + folder + `"}) { nodes { id } } }`, 400},
+			{heir, `{ items(first: 20, filter: {within: "` + folder + `"}, orderBy: OLDEST) { nodes { id } } }`, 400},
+			{heir, `{ items(filter: {isTop: true}) { nodes { id } } }`, 100},
+			{heir, `{ item(id: "` + newest[0] + `") { permission } }`, 100},
 			{w.Anonymous(), `{ items { nodes { id } } }`, 20},
 			{owner, `{ items(first: 20, filter: {search: "needle"}) { totalCount nodes { id } } }`, 2000},
 		} {

@@ -28,22 +28,32 @@ func TestAFunctionPlantedInAWhereSeesNoHiddenRow(t *testing.T) {
 		ann.Share(lapsed, ben.Ref(), "OWNER")
 		w.Expire(lapsed, ben.ID)
 		ours, foreign := ben.CreateGroup("ours"), ann.CreateGroup("foreign", cy.Ref())
+		inner := ann.CreateIn(private, "word")
+		ann.Share(private, cy.Ref(), "READ")
+		ann.Share(inner, ben.Ref(), "READ")
+		child := ben.CreateIn(visible, "word")
+		ben.Move(visible, censored)
 		w.Restrict(`value not like '%censored'`)
 
 		for query, sees := range map[string]string{
-			`select from rowgate.items where pg_temp.note(id::text)`:                                              visible,
-			`update rowgate.items set kind = 'k' where pg_temp.note(id::text)`:                                    visible,
-			`delete from rowgate.items where not pg_temp.note(id::text)`:                                          visible,
-			`select from rowgate.items_in_order() where pg_temp.note(id::text)`:                                   visible,
-			`select from rowgate.items_in_order(first_batch => 1, search => 'word') where pg_temp.note(id::text)`: visible,
-			`select from rowgate.items_containing('word') where pg_temp.note(id::text)`:                           visible,
-			`select from rowgate.held_shares where pg_temp.note(concat(item_id, principal_id))`:                   visible,
-			`select from rowgate.shares where pg_temp.note(concat(item_id, principal_id))`:                        visible,
-			`delete from rowgate.grants where not pg_temp.note(concat(item_id, principal_id))`:                    visible,
-			`select from rowgate.history where pg_temp.note(concat(item_id, grantee_id))`:                         visible,
-			`select from rowgate.members where pg_temp.note(concat(group_id, member_id, member_name))`:            ours,
-			`select from rowgate.groups where pg_temp.note(id::text)`:                                             ours,
-			`select from rowgate.principals where pg_temp.note(id::text)`:                                         ours,
+			`select from rowgate.items where pg_temp.note(id::text)`:                                                          visible,
+			`update rowgate.items set kind = 'k' where pg_temp.note(id::text)`:                                                visible,
+			`delete from rowgate.items where not pg_temp.note(id::text)`:                                                      visible,
+			`select from rowgate.items_in_order() where pg_temp.note(id::text)`:                                               visible,
+			`select from rowgate.items_in_order(first_batch => 1, search => 'word') where pg_temp.note(id::text)`:             visible,
+			`select from rowgate.items_containing('word') where pg_temp.note(id::text)`:                                       visible,
+			`select from rowgate.top_items() where pg_temp.note(id::text)`:                                                    inner,
+			`select from rowgate.items_inside('` + visible + `') where pg_temp.note(id::text)`:                                child,
+			`select from rowgate.items_within('` + visible + `') where pg_temp.note(id::text)`:                                child,
+			`select from rowgate.items i, rowgate.ancestors_of(i.id) a where pg_temp.note(a.id::text)`:                        visible,
+			`select from rowgate.items i, rowgate.shares_above(i.id) s where pg_temp.note(concat(s.item_id, s.principal_id))`: visible,
+			`select from rowgate.held_shares where pg_temp.note(concat(item_id, principal_id))`:                               visible,
+			`select from rowgate.shares where pg_temp.note(concat(item_id, principal_id))`:                                    visible,
+			`delete from rowgate.grants where not pg_temp.note(concat(item_id, principal_id))`:                                visible,
+			`select from rowgate.history where pg_temp.note(concat(item_id, grantee_id))`:                                     visible,
+			`select from rowgate.members where pg_temp.note(concat(group_id, member_id, member_name))`:                        ours,
+			`select from rowgate.groups where pg_temp.note(id::text)`:                                                         ours,
+			`select from rowgate.principals where pg_temp.note(id::text)`:                                                     ours,
 		} {
 			for _, plan := range []string{"enable_seqscan", "enable_indexscan", "enable_nestloop"} {
 				tx := ben.Begin(pgx.ReadCommitted)
