@@ -22,7 +22,7 @@ import (
 func TestMain(m *testing.M) { pgtest.Main(m) }
 
 var (
-	exchange    = regexp.MustCompile("(?s)```graphql\n(# as (\\w+)\n.*?)```\n\n```json\n(.*?)```")
+	exchange    = regexp.MustCompile("(?s)```graphql\n(# as (\\w+)(?:, with Rowgate-Link: (<\\w+>))?\n.*?)```\n\n```json\n(.*?)```")
 	sqlBlock    = regexp.MustCompile("(?s)```sql\n(.*?)```")
 	placeholder = regexp.MustCompile(`^<\w+>$`)
 	link        = regexp.MustCompile(`\]\(([^):]*?)(?:#([^)]*))?\)`)
@@ -75,11 +75,14 @@ func TestDocumentedRequestsGetTheDocumentedAnswers(t *testing.T) {
 			}
 			token, err := auth.Sign(gatewaytest.Secret, auth.Claims{Subject: user, Email: user + "@example.com", EmailVerified: true, TTL: time.Hour})
 			require.NoError(t, err)
-			response, err := gateway.Post(t.Context(), token, query, nil)
+			if user == "anyone" {
+				token = ""
+			}
+			response, err := gateway.WithLink(known[parts[3]]).Post(t.Context(), token, query, nil)
 			require.NoError(t, err)
 
 			var documented gatewaytest.Response
-			require.NoError(t, json.Unmarshal([]byte(parts[3]), &documented))
+			require.NoError(t, json.Unmarshal([]byte(parts[4]), &documented))
 			var want, got any
 			require.NoError(t, json.Unmarshal(documented.Data, &want))
 			require.NoError(t, json.Unmarshal(response.Data, &got))
