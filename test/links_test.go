@@ -188,7 +188,7 @@ func TestASecretIsInNoLogTraceMetricEventOrStatement(t *testing.T) {
 	output := g.Stop()
 
 	require.Contains(t, statements.String(), link.key(t))
-	assert.False(t, strings.Contains(statements.String(), link.Secret), "the secret was sent to Postgres")
+	assert.Zero(t, strings.Count(statements.String(), link.Secret), "the secret was sent to Postgres")
 	for proof, text := range map[string]string{
 		"UNAUTHENTICATED": output.Stdout + output.Stderr, "create_link": traces.String(), "rowgate_subscriptions 1": string(metrics), "ADDED": events.String(),
 	} {

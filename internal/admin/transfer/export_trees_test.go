@@ -147,7 +147,8 @@ func TestAnExportWhoseTreesOrLinksAreDamagedIsRefusedWithTheLine(t *testing.T) {
 	} {
 		lines, place := slices.Concat(start, c.lines), fmt.Sprintf("in line %d", c.line)
 		refuse(w, sealed(t, lines), place+" of the export", c.problem)
-		refuse(w, strings.Join(lines, "")+sound[strings.Index(sound, `{"end"`):], "altered", place+",", c.problem)
+		_, seal, _ := strings.Cut(sound, `{"end"`)
+		refuse(w, strings.Join(lines, "")+`{"end"`+seal, "altered", place+",", c.problem)
 	}
 
 	mustLoad(w, sound)

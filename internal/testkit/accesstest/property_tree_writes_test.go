@@ -79,7 +79,8 @@ func (h *history) inSQL(actor *person) bool { return h.IntN(4) == 0 && actor.Cal
 
 func (h *history) deleteItem(actor *person) {
 	id, recursive := h.itemFor(actor, writes), h.IntN(2) == 0
-	want, ok := h.judgeDeletion(actor, id, recursive), false
+	want := h.judgeDeletion(actor, id, recursive)
+	var ok bool
 	if !recursive && h.inSQL(actor) {
 		ok = h.writeInSQL(actor, []fault.Code{want}, `delete from rowgate.items where id = $1`, id)
 	} else {
