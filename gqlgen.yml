@@ -42,6 +42,7 @@ models:
       value: { omittable: true }
       kind: { omittable: true }
       data: { omittable: true }
+      dataPatch: { omittable: true }
   ItemStats:
     fields:
       byKind: { resolver: true }

@@ -42,6 +42,7 @@ var sections = []section{
 	{"http", (*bench).http},
 	{"writes", (*bench).writes},
 	{"folders", (*bench).folders},
+	{"lists", (*bench).lists},
 	{"release", (*bench).release},
 	{"openfga", (*bench).againstOpenFGA},
 	{"live", (*bench).live},

@@ -106,8 +106,11 @@ func (b *bench) serveOpenFGA(ctx context.Context, undo *cleanup, forest *fixture
 		return nil, err
 	}
 	undo.add(peer.Stop)
-	if err := peer.Load(forest); err != nil {
+	analyze := func() error {
+		return fixture.With(ctx, url, func(conn *pgx.Conn) error { return fixture.Exec(ctx, conn, `vacuum (analyze)`) })
+	}
+	if err := peer.Load(forest, analyze); err != nil {
 		return nil, err
 	}
-	return peer, fixture.With(ctx, url, func(conn *pgx.Conn) error { return fixture.Exec(ctx, conn, `vacuum (analyze)`) })
+	return peer, analyze()
 }

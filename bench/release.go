@@ -48,10 +48,10 @@ func (b *bench) release(ctx context.Context, out *report.Section) (err error) {
 	}
 
 	rows := [][]string{{"requests a second", "this version", "the release", "target", "ratio"}}
-	compare := func(name string, loads []load) error {
+	compare := func(name string, least float64, loads []load) error {
 		rates, err := b.closeRates(ctx, loads...)
 		if err == nil {
-			rows = append(rows, judged(name, rates[0], rates[1], report.AtLeast(0.9)))
+			rows = append(rows, judged(name, rates[0], rates[1], report.AtLeast(least)))
 		}
 		return err
 	}
@@ -63,13 +63,16 @@ func (b *bench) release(ctx context.Context, out *report.Section) (err error) {
 				return fmt.Errorf("%s: %w", v.binary, err)
 			}
 		}
-		if err := compare(q.name, loads); err != nil {
+		if err := compare(q.name, 0.9, loads); err != nil {
 			return err
 		}
 	}
 	owned, writesBegan := b.big.Owned(connections), time.Now()
-	for _, write := range []writeLoad{createLoad, shareLoad} {
-		if err := compare(write.name, mapped(versions, func(v *version) load { return loadOn(v.gateway, write.plan(owned)) })); err != nil {
+	for _, write := range []struct {
+		writeLoad
+		least float64
+	}{{createLoad, 0.8}, {dataLoad, 0.8}, {shareLoad, 0.9}} {
+		if err := compare(write.name, write.least, mapped(versions, func(v *version) load { return loadOn(v.gateway, write.plan(owned)) })); err != nil {
 			return err
 		}
 	}

@@ -21,6 +21,7 @@ import (
 const (
 	createMutation = `mutation($input: NewItem!) { createItem(input: $input) { id } }`
 	updateMutation = `mutation($id: ID!, $value: String) { updateItem(id: $id, input: { value: $value }) { id } }`
+	dataMutation   = `mutation($id: ID!, $data: JSON) { updateItem(id: $id, input: { data: $data }) { id } }`
 	shareMutation  = `mutation($id: ID!, $user: ID!, $permission: Permission! = READ) {
 		shareItem(itemId: $id, with: { user: $user }, permission: $permission) { id } }`
 
@@ -157,6 +158,10 @@ func (b *bench) writeTimes(ctx context.Context, out *report.Section) error {
 		if rows = append(rows, report.Row(o.name, times...)); len(rows) <= len(ordinary) && strings.HasPrefix(o.name, "share") {
 			table := times[slices.Index(migrate.Strategies, migrate.Table)]
 			targets = append(targets, report.AtMost(3).Row(o.name+" ÷ the table strategy's", mapped(times, func(ms float64) float64 { return ms / table })...))
+		} else if strings.HasSuffix(o.name, "totalCount") {
+			column := times[slices.Index(migrate.Strategies, migrate.Column)]
+			targets = append(targets, report.AtMost(2).Row("totalCount of "+report.Count(b.wideShares)+" shares ÷ the column strategy's",
+				mapped(times, func(ms float64) float64 { return ms / column })...))
 		}
 	}
 

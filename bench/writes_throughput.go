@@ -76,6 +76,9 @@ var (
 	updateLoad = writeLoad{"updateItem", updateMutation, func(item uuid.UUID, number, pass int) replay.Variables {
 		return replay.Variables{"id": item, "value": newItem(2*number + pass)["value"]}
 	}}
+	dataLoad = writeLoad{"updateItem, `data`", dataMutation, func(item uuid.UUID, number, pass int) replay.Variables {
+		return replay.Variables{"id": item, "data": replay.Variables{"number": number, "done": pass == 1}}
+	}}
 	shareLoad = writeLoad{"shareItem", shareMutation, func(item uuid.UUID, _, pass int) replay.Variables {
 		return replay.Variables{"id": item, "user": guestID(0), "permission": []string{"READ", "WRITE"}[pass]}
 	}}

@@ -3,13 +3,10 @@ package graph
 import (
 	"encoding/base64"
 	"encoding/binary"
-	"time"
 
 	"github.com/google/uuid"
 
-	"rowgate/internal/common/datetime"
 	"rowgate/internal/common/fault"
-	"rowgate/internal/db"
 )
 
 // A cursor is a position, not a right: one byte that says which sort of list it
@@ -17,7 +14,6 @@ import (
 type cursorKind byte
 
 const (
-	itemCursor    cursorKind = 'i'
 	shareCursor   cursorKind = 's'
 	memberCursor  cursorKind = 'm'
 	groupCursor   cursorKind = 'g'
@@ -58,20 +54,4 @@ func numberKey(number int64) []byte {
 
 func keyNumber(key []byte) int64 {
 	return int64(binary.BigEndian.Uint64(key)) //nolint:gosec // Undoes numberKey.
-}
-
-func encodePosition(at time.Time, id uuid.UUID) string {
-	return itemCursor.encode(append(numberKey(at.UnixMicro()), id[:]...))
-}
-
-func decodePosition(argument string, cursor *string) (*db.Position, error) {
-	key, err := itemCursor.decode(argument, cursor, numberBytes+idBytes)
-	if key == nil {
-		return nil, err
-	}
-	position := db.Position{At: time.UnixMicro(keyNumber(key)), ID: uuid.UUID(key[numberBytes:])}
-	if !datetime.InRange(position.At) {
-		return nil, badCursor(argument)
-	}
-	return &position, nil
 }

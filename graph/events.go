@@ -3,7 +3,11 @@ package graph
 import (
 	"context"
 
+	"github.com/google/uuid"
+
 	"rowgate/graph/model"
+	"rowgate/graph/scalar"
+	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
 	"rowgate/internal/engine"
 	"rowgate/internal/live"
@@ -11,8 +15,16 @@ import (
 
 func (schema) Subscribe(ctx context.Context, hub *live.Hub, s *engine.Subscription) error {
 	needs := s.Plan.(*needs)
+	var within *uuid.UUID
+	if given := s.Arguments["within"]; given != nil {
+		id, err := scalar.UnmarshalID(given)
+		if err != nil {
+			return fault.New(fault.BadUserInput, "within must be a UUID")
+		}
+		within = &id
+	}
 	return hub.Subscribe(ctx, live.Subscription{
-		Caller: s.Caller, Fields: needs.item, Nested: needs.loads,
+		Caller: s.Caller, Within: within, Fields: needs.item, Nested: needs.loads,
 		MaxItems: s.MaxEvents, MaxBytes: s.MaxBytes, Timeout: s.Timeout,
 		Resolve: func(ctx context.Context, tx *db.Tx, events []live.Event) ([]live.Delivery, error) {
 			return engine.ResolveEvents(ctx, s, tx, toEvents(events))
@@ -45,7 +57,7 @@ func toEvents(events []live.Event) []*model.ItemEvent {
 }
 
 // ItemEvents yields the one event of this execution.
-func (subscriptionResolver) ItemEvents(ctx context.Context) (<-chan *model.ItemEvent, error) {
+func (subscriptionResolver) ItemEvents(ctx context.Context, _ *uuid.UUID) (<-chan *model.ItemEvent, error) {
 	events := make(chan *model.ItemEvent, 1)
 	events <- engine.EventOf[*model.ItemEvent](ctx)
 	return events, nil

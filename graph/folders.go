@@ -9,7 +9,6 @@ import (
 	"github.com/google/uuid"
 
 	"rowgate/graph/model"
-	"rowgate/internal/db"
 	"rowgate/internal/engine"
 )
 
@@ -84,29 +83,29 @@ func (itemResolver) Children(
 	ctx context.Context, item *model.Item, filter *model.ItemFilter,
 	orderBy model.ItemOrder, first *int, after *string, last *int, before *string,
 ) (*model.ItemConnection, error) {
-	request, backward, err := pageRequest(first, after, last, before)
-	if err != nil {
-		return nil, err
-	}
 	connections, err := model.Load(item.Siblings, keyOfField(ctx), func(folders []uuid.UUID) (map[uuid.UUID]*model.ItemConnection, error) {
-		needs := needsOf(ctx)
-		return childConnections(ctx, folders, needs.complete(request, toFilter(nil, nil, filter), orderBy, backward), backward, needs.edges)
+		list, err := newItemList(needsOf(ctx), orderBy, first, after, last, before)
+		if err == nil {
+			list.request.Filter, err = toFilter(nil, nil, filter)
+		}
+		if err != nil {
+			return nil, err
+		}
+		return childConnections(ctx, folders, list)
 	})
 	return connections[item.ID], err
 }
 
-func childConnections(
-	ctx context.Context, folders []uuid.UUID, request db.ItemPageRequest, backward, withEdges bool,
-) (map[uuid.UUID]*model.ItemConnection, error) {
-	if request.WantTotal {
+func childConnections(ctx context.Context, folders []uuid.UUID, list itemList) (map[uuid.UUID]*model.ItemConnection, error) {
+	if list.request.WantTotal {
 		if err := engine.PayForAggregate(ctx); err != nil {
 			return nil, err
 		}
 	}
-	pages, err := engine.Tx(ctx).ChildPages(ctx, folders, request)
+	pages, err := engine.Tx(ctx).ChildPages(ctx, folders, list.request)
 	children, connections := &model.Siblings{}, make(map[uuid.UUID]*model.ItemConnection, len(pages))
 	for folder, page := range pages {
-		connections[folder] = toItemConnection(page, children, backward, withEdges)
+		connections[folder] = list.connection(page, children)
 	}
 	return connections, err
 }

@@ -12,14 +12,21 @@ import (
 	"rowgate/internal/engine"
 )
 
-func (queryResolver) ItemCount(ctx context.Context, createdAfter, createdBefore *time.Time, filter *model.ItemFilter) (int, error) {
-	return engine.Tx(ctx).CountItems(ctx, toFilter(createdAfter, createdBefore, filter))
+func (queryResolver) ItemCount(ctx context.Context, createdAfter, createdBefore *time.Time, given *model.ItemFilter) (int, error) {
+	filter, err := toFilter(createdAfter, createdBefore, given)
+	if err != nil {
+		return 0, err
+	}
+	return engine.Tx(ctx).CountItems(ctx, filter)
 }
 
 func (queryResolver) ItemStats(
 	ctx context.Context, createdAfter, createdBefore *time.Time, given *model.ItemFilter,
 ) (*model.ItemStats, error) {
-	filter := toFilter(createdAfter, createdBefore, given)
+	filter, err := toFilter(createdAfter, createdBefore, given)
+	if err != nil {
+		return nil, err
+	}
 	stats, err := engine.Tx(ctx).ItemStats(ctx, filter, needsOf(ctx).stats)
 	return &model.ItemStats{ItemStats: stats, Filter: filter}, err
 }

@@ -65,9 +65,23 @@ func (mutationResolver) UpdateItem(ctx context.Context, id uuid.UUID, input mode
 	changes := db.ItemChanges{Value: input.Value.Value()}
 	changes.Kind, changes.SetKind = input.Kind.ValueOK()
 	changes.Data, changes.SetData = input.Data.ValueOK()
+	if patch, given := input.DataPatch.ValueOK(); given {
+		if changes.SetData {
+			return nil, fault.New(fault.BadUserInput, "give input.data or input.dataPatch, not both")
+		}
+		// A patch that is null makes the data null.
+		changes.DataPatch, changes.SetData = patch, patch == nil
+	}
 	return toItem(engine.Tx(ctx).UpdateItem(ctx, id, changes, ifVersion, needsOf(ctx).item))
 }
 
 func (mutationResolver) DeleteItem(ctx context.Context, id uuid.UUID, recursive bool) (uuid.UUID, error) {
 	return id, engine.Tx(ctx).DeleteItems(ctx, []uuid.UUID{id}, recursive)
+}
+
+func (mutationResolver) DeleteItems(ctx context.Context, ids []uuid.UUID, recursive bool) ([]uuid.UUID, error) {
+	if err := checkBatchSize("ids", len(ids)); err != nil {
+		return nil, err
+	}
+	return ids, engine.Tx(ctx).DeleteItems(ctx, ids, recursive)
 }

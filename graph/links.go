@@ -16,6 +16,7 @@ func (mutationResolver) CreateShareLink(
 	ctx context.Context, on uuid.UUID, permission model.Permission, expiresAt *time.Time, name *string,
 ) (*model.CreatedShareLink, error) {
 	secret, key := auth.NewLink()
+	engine.NeverStore(ctx, secret)
 	id, err := engine.Tx(ctx).CreateLink(ctx, db.NewLink{Item: on, Key: key, Permission: fromPermission(permission), ExpiresAt: expiresAt, Name: name})
 	if err != nil {
 		return nil, err

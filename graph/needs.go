@@ -90,7 +90,10 @@ func (n *needs) add(parent *ast.Field) {
 			n.item.IsPublic = true
 		case "Item.sharesVisible":
 			n.item.SharesVisible = true
+		case "Item.updatedBy":
+			n.item.UpdatedBy = true
 		case "User.name", "Principal.name":
+			n.item.EditorName = n.item.EditorName || parent.Name == "updatedBy"
 			n.item.CreatorName = n.item.CreatorName || parent.Name == "createdBy"
 		case "Item.access":
 			n.item.Permission, n.loads = true, true

@@ -12,7 +12,9 @@ import (
 )
 
 func toShare(row db.Share, groups *model.Siblings) *model.Share {
-	return &model.Share{Grantee: toPrincipal(row.Grantee, groups), Permission: toPermission(row.Permission), ExpiresAt: row.ExpiresAt}
+	return &model.Share{
+		Grantee: toPrincipal(row.Grantee, groups), Permission: toPermission(row.Permission), ExpiresAt: row.ExpiresAt, PendingSubject: row.PendingSubject,
+	}
 }
 
 var shareListing = listing[db.Share, *model.Share]{
@@ -62,6 +64,17 @@ func (mutationResolver) UnshareItem(ctx context.Context, itemID uuid.UUID, with 
 		return nil, err
 	}
 	return toItem(engine.Tx(ctx).UnshareItem(ctx, itemID, grantee, needsOf(ctx).item))
+}
+
+func (mutationResolver) UnshareItems(ctx context.Context, itemIDs []uuid.UUID, with model.Grantee) ([]uuid.UUID, error) {
+	if err := checkBatchSize("itemIds", len(itemIDs)); err != nil {
+		return nil, err
+	}
+	grantee, err := toRef("with", with)
+	if err != nil {
+		return nil, err
+	}
+	return itemIDs, engine.Tx(ctx).UnshareItems(ctx, itemIDs, grantee)
 }
 
 func (mutationResolver) SetSharesVisible(ctx context.Context, on uuid.UUID, visible bool) (model.Shareable, error) {

@@ -3,6 +3,7 @@ package migrations_test
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -19,9 +20,11 @@ import (
 // index, "rare" in a few, and "zq" has no trigram. The narrow caller has too few
 // items for the index, the wide one has more, and the joiner has more groups than a page has items.
 const mixedItemsSQL = `set local rowgate.loading = 'on'; select setseed(0.5);
-	insert into rowgate.items (value, kind, created_at, created_by)
+	insert into rowgate.items (value, kind, created_at, created_by, updated_at, shares_visible)
 		select concat_ws(' ', case when n % 7 > 0 then 'Common' end, case when n % 40 = 0 then 'RARE' end, case when n % 11 = 0 then 'zq' end, n),
-			case when n % 13 = 0 then 'censored' when n % 50 = 1 then 'odd' else 'plain' end, timestamptz '2020-01-01 00:00Z' + n / 3 * interval '1 second', 'OWNER'
+			case when n % 13 = 0 then 'censored' when n % 50 = 1 then 'odd' else 'plain' end, timestamptz '2020-01-01 00:00Z' + n / 3 * interval '1 second',
+			case when n % 90 = 0 then 'JOINER' when n % 4 = 0 then 'WIDE' else 'OWNER' end::uuid,
+			timestamptz '2021-01-01 00:00Z' + floor(random() * 1000) * interval '1 second', n % 5 = 0
 		from generate_series(1, 2600) n;
 	insert into rowgate.principals (name) select n from generate_series(1, 30) n;
 	insert into rowgate.memberships (group_id, member_id) select id, 'JOINER' from rowgate.principals where kind = 'group';
@@ -43,17 +46,24 @@ const mixedTreesSQL = `set local rowgate.loading = 'on'; select setseed(0.25);
 	select rowgate_private.mend_trees();`
 
 type plainRow struct {
-	ID, Value, Kind, At string
-	Permission          int
-	Public              bool
+	ID, Value, Kind, At, UpdatedAt, Creator string
+	Permission                              int
+	Public, WithMe                          bool
 	// Parent is empty when it is hidden.
-	Parent string
+	Parent    string
+	Grantees  []string
+	ValueRank int
 }
 
-const plainSQL = `select i.id::text, value, kind, to_char(created_at at time zone 'UTC', 'YYYY-MM-DD HH24:MI:SS'),
+const plainSQL = `select i.id::text, value, kind,
+		to_char(created_at at time zone 'UTC', 'YYYY-MM-DD HH24:MI:SS'), to_char(updated_at at time zone 'UTC', 'YYYY-MM-DD HH24:MI:SS'), created_by::text,
 		array_position('{read,write,owner}', held.permission), held.public,
-		coalesce((select id::text from rowgate.items where id = i.parent_id), '')
-	from rowgate.items i, lateral (select max(permission) as permission, bool_or(is_public) as public from rowgate.held_shares where item_id = i.id) held
+		created_by is distinct from rowgate.caller_id() and exists (
+			select from unnest(shown) grantee where grantee <> rowgate.public_id() and grantee = any ((select rowgate.caller_principals())::uuid[])),
+		coalesce((select id::text from rowgate.items where id = i.parent_id), ''), shown::text[],
+		row_number() over (order by rowgate.sort_key(value) collate rowgate.by_name, id)
+	from rowgate.items i, lateral (select max(permission) as permission, bool_or(is_public) as public from rowgate.held_shares where item_id = i.id) held,
+		lateral (select array(select principal_id from rowgate.shares where item_id = i.id) as shown offset 0) own
 	order by created_at, id`
 
 func plainRows(t *testing.T, user *accesstest.User) []plainRow {
@@ -98,8 +108,9 @@ func checkFastPaths(t *testing.T, itemsSQL string) {
 			for _, user := range users {
 				w.Run(fmt.Sprint(strategy, " restricted=", restricted), func(t *testing.T, w *accesstest.World) {
 					visible := plainRows(t, user.In(w))
-					for _, search := range []string{"", "", "common", "rare", "ZQ", "absent"} {
-						checkPage(t, user.In(w), random, search, visible, parents)
+					for _, search := range []string{"", "", "", "", "", "common", "rare", "ZQ", "absent"} {
+						arguments, matches := randomFilter(random, search, visible, parents, []string{owner.ID, wide.ID, joiner.ID})
+						checkPages(t, user.In(w), random, arguments, matches)
 					}
 					checkDirectCalls(t, user.In(w), visible)
 				})
@@ -109,8 +120,8 @@ func checkFastPaths(t *testing.T, itemsSQL string) {
 	}
 }
 
-func checkPage(t *testing.T, user *accesstest.User, random *rand.Rand, search string, visible []plainRow, parents map[string]string) {
-	matches := slices.Clone(visible)
+func randomFilter(random *rand.Rand, search string, visible []plainRow, parents map[string]string, people []string) (arguments string, matches []plainRow) {
+	matches = slices.Clone(visible)
 	narrow := func(oneIn int, argument string, keep func(plainRow) bool) string {
 		if random.IntN(oneIn) > 0 {
 			return ""
@@ -129,28 +140,48 @@ func checkPage(t *testing.T, user *accesstest.User, random *rand.Rand, search st
 		return above == folder
 	}
 	top := random.IntN(2) == 0
-	arguments := narrow(3, fmt.Sprintf(`createdAfter: %q`, from), func(row plainRow) bool { return row.At > from }) +
-		narrow(3, fmt.Sprintf(`createdBefore: %q`, to), func(row plainRow) bool { return row.At < to }) + `filter: {` +
+	person, withMe, since := people[random.IntN(len(people))], random.IntN(2) == 0, visible[random.IntN(len(visible))].UpdatedAt
+	chosen := map[string]bool{}
+	for range []int{1, 30, 900}[random.IntN(3)] {
+		chosen[visible[random.IntN(len(visible))].ID] = true
+	}
+	kinds := strings.Fields("odd censored a b c d e f g h plain")[:1+random.IntN(11)]
+	arguments = narrow(6, fmt.Sprintf(`createdAfter: %q`, from), func(row plainRow) bool { return row.At > from }) +
+		narrow(6, fmt.Sprintf(`createdBefore: %q`, to), func(row plainRow) bool { return row.At < to }) + `filter: {` +
 		narrow(1, fmt.Sprintf(`search: %q`, search), func(row plainRow) bool { return strings.Contains(strings.ToLower(row.Value), strings.ToLower(search)) }) +
-		narrow(8, fmt.Sprintf(`parent: %q`, folder), func(row plainRow) bool { return row.Parent == folder }) +
-		narrow(8, fmt.Sprintf(`within: %q`, folder), within) +
+		narrow(12, fmt.Sprintf(`parent: %q`, folder), func(row plainRow) bool { return row.Parent == folder }) +
+		narrow(12, fmt.Sprintf(`within: %q`, folder), within) +
 		narrow(8, fmt.Sprint(`isTop: `, top), func(row plainRow) bool { return top == (row.Parent == "") }) +
-		narrow(5, `kind: "odd"`, func(row plainRow) bool { return row.Kind == "odd" }) +
-		narrow(4, `permission: `+[]string{"", "READ", "WRITE", "OWNER"}[least], func(row plainRow) bool { return row.Permission >= least }) +
-		narrow(4, fmt.Sprint(`isPublic: `, public), func(row plainRow) bool { return row.Public == public }) + `}`
+		narrow(12, `kind: "odd"`, func(row plainRow) bool { return row.Kind == "odd" }) +
+		narrow(8, fmt.Sprintf(`kinds: %q`, kinds), func(row plainRow) bool { return slices.Contains(kinds, row.Kind) }) +
+		narrow(12, fmt.Sprintf(`ids: %q`, slices.Sorted(maps.Keys(chosen))), func(row plainRow) bool { return chosen[row.ID] }) +
+		narrow(8, fmt.Sprintf(`createdBy: %q`, person), func(row plainRow) bool { return row.Creator == person }) +
+		narrow(8, fmt.Sprintf(`updatedAfter: %q`, since), func(row plainRow) bool { return row.UpdatedAt > since }) +
+		narrow(6, fmt.Sprintf(`sharedWith: {user: %q}`, person), func(row plainRow) bool { return slices.Contains(row.Grantees, person) }) +
+		narrow(8, fmt.Sprint(`sharedWithMe: `, withMe), func(row plainRow) bool { return row.WithMe == withMe }) +
+		narrow(6, `permission: `+[]string{"", "READ", "WRITE", "OWNER"}[least], func(row plainRow) bool { return row.Permission >= least }) +
+		narrow(6, fmt.Sprint(`isPublic: `, public), func(row plainRow) bool { return row.Public == public }) + `}`
+	return arguments, matches
+}
+
+func checkPages(t *testing.T, user *accesstest.User, random *rand.Rand, arguments string, matches []plainRow) {
 	require.Len(t, matches, user.Must(`{ itemCount(%s) }`, arguments).Int("itemCount"), arguments)
 
-	if random.IntN(2) == 0 {
-		arguments += ` orderBy: OLDEST`
-	} else {
+	order := random.IntN(6)
+	arguments += ` orderBy: ` + strings.Fields("OLDEST NEWEST LEAST_RECENTLY_UPDATED RECENTLY_UPDATED VALUE_ASC VALUE_DESC")[order]
+	slices.SortStableFunc(matches, func(a, b plainRow) int {
+		return []int{0, cmp.Or(strings.Compare(a.UpdatedAt, b.UpdatedAt), strings.Compare(a.ID, b.ID)), a.ValueRank - b.ValueRank}[order/2]
+	})
+	if order%2 == 1 {
 		slices.Reverse(matches)
 	}
 	want, after := idsOf(matches), "null"
 	for range 2 {
 		size := []int{1, 3, 20, 200}[random.IntN(4)]
-		page := user.Must(`{ items(%s first: %d after: %s) { nodes { id } pageInfo { hasNextPage endCursor } } }`, arguments, size, after).Get("items")
+		page := user.Must(`{ items(%s first: %d after: %s) { nodes { id } pageInfo { hasNextPage hasPreviousPage endCursor } } }`, arguments, size, after).Get("items")
 		require.Equal(t, want[:min(size, len(want))], page.Texts("nodes.id"), arguments)
 		require.Equal(t, len(want) > size, page.Bool("pageInfo.hasNextPage"), arguments)
+		require.Equal(t, after != "null", page.Bool("pageInfo.hasPreviousPage"), arguments)
 		if len(want) <= size {
 			return
 		}
@@ -170,6 +201,7 @@ func idsOf(rows []plainRow) []string {
 func checkDirectCalls(t *testing.T, user *accesstest.User, visible []plainRow) {
 	ids := idsOf(visible)
 	require.Equal(t, ids, user.Column(`select id::text from rowgate.items_in_order(newest => false, first_batch => -5)`))
+	require.Equal(t, ids, user.Column(`select id::text from rowgate.find_items('created')`))
 	isVisible := map[string]bool{}
 	for _, id := range ids {
 		isVisible[id] = true
@@ -177,6 +209,7 @@ func checkDirectCalls(t *testing.T, user *accesstest.User, visible []plainRow) {
 	for _, call := range []string{
 		`items_in_order(null, first_batch => null, only_public => null)`, `items_in_order(at_least => null)`,
 		`items_in_order(first_batch => 2147483647, search => '%')`, `items_containing('rare')`, `items_containing(null)`,
+		`find_items('other', null, 0)`, `find_items('value', null, after_id => gen_random_uuid())`, `find_items('updated', size => 2147483647, ids => '{null}')`,
 	} {
 		for _, id := range user.Column(`select id::text from rowgate.` + call + ` limit 100`) {
 			require.True(t, isVisible[id], call)

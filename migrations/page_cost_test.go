@@ -17,8 +17,9 @@ import (
 
 // Of 10,000 items the reader sees the oldest 2,000, through four groups.
 const oldItemsSQL = `set local rowgate.loading = 'on';
-	insert into rowgate.items (value, created_at, created_by)
-		select case when n % 500 = 0 then 'needle' else '' end, timestamptz '2020-01-01 00:00Z' + n * interval '1 minute', 'OWNER' from generate_series(1, 10000) n;
+	insert into rowgate.items (value, kind, created_at, created_by)
+		select case when n % 500 = 0 then 'needle' else '' end, case when n % 400 = 0 then 'rare' else 'plain' end,
+			 timestamptz '2020-01-01 00:00Z' + n * interval '1 minute', 'OWNER' from generate_series(1, 10000) n;
 	insert into rowgate.principals (name) select n from generate_series(0, 3) n;
 	insert into rowgate.memberships (group_id, member_id) select id, 'READER' from rowgate.principals where kind = 'group';
 	insert into rowgate.grants (item_id, item_created_at, principal_id, permission) select id, created_at, 'OWNER', 'owner' from rowgate.items;
@@ -82,7 +83,7 @@ func TestAPageReadsAboutAPageOfRows(t *testing.T) {
 
 	for _, strategy := range []migrate.Strategy{migrate.Table, migrate.View, migrate.Column} {
 		w.Switch(strategy)
-		w.Exec(`vacuum analyze ` + w.ItemTable() + `, rowgate.grants, rowgate.ancestry, rowgate.principals, rowgate.memberships`)
+		w.Exec(`vacuum analyze ` + w.ItemTable() + `, rowgate.grants, rowgate.ancestry, rowgate.recency, rowgate.principals, rowgate.memberships`)
 		page := reader.Must(`{ items(first: 100) { nodes { id } pageInfo { endCursor } } }`)
 		require.Equal(t, newest, page.Texts("items.nodes.id"))
 
@@ -102,6 +103,11 @@ func TestAPageReadsAboutAPageOfRows(t *testing.T) {
 			{heir, `{ items(first: 20, filter: {within: "` + folder + `"}, orderBy: OLDEST) { nodes { id } } }`, 400},
 			{heir, `{ items(filter: {isTop: true}) { nodes { id } } }`, 100},
 			{heir, `{ item(id: "` + newest[0] + `") { permission } }`, 100},
+			{heir, `{ items(first: 20, filter: {parent: "` + folder + `"}, orderBy: VALUE_DESC) { nodes { id } } }`, 600},
+			{heir, `{ items(first: 20, filter: {parent: "` + folder + `"}, orderBy: RECENTLY_UPDATED) { nodes { id } } }`, 600},
+			{owner, `{ items(first: 20, orderBy: VALUE_ASC) { nodes { id } } }`, 600},
+			{owner, `{ items(first: 20, filter: {kind: "rare"}, orderBy: RECENTLY_UPDATED) { totalCount nodes { id } } }`, 600},
+			{owner, `{ items(first: 20, filter: {createdBy: "` + reader.ID + `"}) { totalCount nodes { id } } }`, 100},
 			{w.Anonymous(), `{ items { nodes { id } } }`, 20},
 			{owner, `{ items(first: 20, filter: {search: "needle"}) { totalCount nodes { id } } }`, 2000},
 		} {

@@ -5,6 +5,8 @@ CREATE SCHEMA rowgate;
 
 CREATE SCHEMA rowgate_private;
 
+CREATE COLLATION rowgate.by_name (provider = icu, locale = 'und-u-kn-true');
+
 CREATE COLLATION rowgate.unicode (provider = icu, locale = 'und');
 
 CREATE EXTENSION IF NOT EXISTS pg_trgm WITH SCHEMA public;
@@ -40,10 +42,37 @@ CREATE TYPE rowgate_private.change_kind AS ENUM (
     'edited',
     'joined',
     'left',
-    'many'
+    'many',
+    'moved'
 );
 
 CREATE DOMAIN rowgate_private.id_chunk AS uuid[];
+
+CREATE TYPE rowgate_private.item_walk AS (
+	sort text,
+	descending boolean,
+	after_at timestamp with time zone,
+	after_key text,
+	after_id uuid,
+	before_at timestamp with time zone,
+	before_key text,
+	before_id uuid,
+	ids uuid[],
+	kinds text[],
+	creator uuid,
+	created_after timestamp with time zone,
+	created_before timestamp with time zone,
+	updated_after timestamp with time zone,
+	search text,
+	parent uuid,
+	within uuid,
+	shared_with uuid,
+	at_least rowgate.permission,
+	only_public boolean,
+	with_inherited boolean,
+	size integer,
+	round integer
+);
 
 CREATE FUNCTION rowgate.administers(group_id uuid) RETURNS boolean
     LANGUAGE plpgsql STABLE
@@ -77,7 +106,8 @@ CREATE TABLE rowgate.items (
     parent_id uuid,
     shares_visible boolean DEFAULT false NOT NULL,
     ancestors uuid[],
-    is_folder boolean DEFAULT false NOT NULL
+    is_folder boolean DEFAULT false NOT NULL,
+    updated_by uuid
 );
 
 CREATE VIEW rowgate_private.item_ancestors AS
@@ -97,7 +127,8 @@ CREATE VIEW rowgate_private.visible_items WITH (security_invoker='true') AS
     items.kind,
     items.data,
     items.parent_id,
-    items.shares_visible
+    items.shares_visible,
+    items.updated_by
    FROM rowgate.items;
 
 CREATE FUNCTION rowgate.ancestors_of(item uuid) RETURNS TABLE(id uuid, distance integer)
@@ -178,11 +209,7 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate.changes_lock() RETURNS bigint
-    LANGUAGE sql IMMUTABLE PARALLEL SAFE
-    RETURN '32210706055657061'::bigint;
-
-CREATE FUNCTION rowgate.changes_since(since pg_snapshot, most integer) RETURNS TABLE(xid xid8, kind text, subject uuid, principals uuid[], others uuid[], lapses_at timestamp with time zone)
+CREATE FUNCTION rowgate.changes_after(since pg_snapshot, most integer) RETURNS TABLE(xid xid8, kind text, subject uuid, principals uuid[], others uuid[], lapses_at timestamp with time zone, folders uuid[])
     LANGUAGE plpgsql STABLE SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
     SET plan_cache_mode TO 'force_generic_plan'
@@ -199,9 +226,48 @@ begin
       union all
       select c.* from rowgate_private.changes c where c.xid >= pg_snapshot_xmax(since) and c.xid < until
     ), size as (select count(*) > most as too_many from fresh)
-    select f.xid, f.kind::text, f.subject, f.principals, f.others, f.lapses_at from fresh f where not (select too_many from size)
+    select f.xid, f.kind::text, f.subject, f.principals, f.others, f.lapses_at, f.folders from fresh f where not (select too_many from size)
     union all
-    select until, 'many', null, array(select distinct unnest(f.principals) from fresh f), null, null from size where too_many;
+    select until, 'many', null, array(select distinct unnest(f.principals) from fresh f), null, null, null from size where too_many;
+end
+$$;
+
+CREATE FUNCTION rowgate.changes_lock() RETURNS bigint
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN '32210706055657061'::bigint;
+
+CREATE FUNCTION rowgate.changes_since(since pg_snapshot, most integer) RETURNS TABLE(xid xid8, kind text, subject uuid, principals uuid[], others uuid[], lapses_at timestamp with time zone)
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ SELECT c.xid,
+     c.kind,
+     c.subject,
+     c.principals,
+     c.others,
+     c.lapses_at
+    FROM rowgate.changes_after(changes_since.since, changes_since.most) c(xid, kind, subject, principals, others, lapses_at, folders)
+   WHERE (c.kind <> 'moved'::text);
+END;
+
+CREATE FUNCTION rowgate.claim_key(key text, request bytea, OUT repeated boolean, OUT answer bytea) RETURNS record
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  stored rowgate.answers;
+begin
+  if not rowgate_private.caller_is_user() then
+    raise insufficient_privilege using message = 'only a signed-in user has keys';
+  end if;
+  insert into rowgate.answers (user_id, key, request) values (rowgate.caller_id(), claim_key.key, claim_key.request)
+    on conflict on constraint answers_pkey do update set repeated = true returning * into stored;
+  if stored.request <> claim_key.request then
+    raise exception 'this Idempotency-Key was used for another request: make a new key for each' using errcode = 'RG400';
+  elsif not stored.repeated then
+    perform rowgate_private.forget_answers(4);
+  end if;
+  repeated := stored.repeated;
+  answer := stored.answer;
 end
 $$;
 
@@ -359,6 +425,32 @@ CREATE FUNCTION rowgate.delete_items(ids uuid[], recursive boolean DEFAULT false
          END) AS try_delete;
 END;
 
+CREATE FUNCTION rowgate.link_id() RETURNS uuid
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return (select id from rowgate.principals where link_hash = sha256(convert_to(current_setting('rowgate.link', true), 'UTF8')));
+end
+$$;
+
+CREATE FUNCTION rowgate.permission_on(item uuid) RETURNS rowgate.permission
+    LANGUAGE plpgsql STABLE STRICT
+    AS $$
+declare
+  focus_before pg_catalog.text := coalesce(pg_catalog.current_setting('rowgate.focus', true), '');
+  focus pg_catalog.text := pg_catalog.set_config('rowgate.focus', item::pg_catalog.text, true);
+  held rowgate.permission := (select pg_catalog.max(permission) from rowgate.held_shares where item_id operator(pg_catalog.=) item);
+begin
+  focus := pg_catalog.set_config('rowgate.focus', focus_before, true);
+  return held;
+end
+$$;
+
+CREATE FUNCTION rowgate.sort_key(value text) RETURNS text
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN "left"(value, 128);
+
 CREATE FUNCTION rowgate_private.describe_principal(principal uuid) RETURNS TABLE(kind rowgate.principal_kind, name text, issuer_managed boolean)
     LANGUAGE plpgsql STABLE SECURITY DEFINER ROWS 1
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -367,6 +459,466 @@ begin
   return query select p.kind, p.name, p.issuer_managed from rowgate.principals p where p.id = principal;
 end
 $$;
+
+CREATE FUNCTION rowgate_private.folders_held(principals uuid[], at_least rowgate.permission) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    AS $$
+begin
+  return rowgate_private.with_inner_folders(array(
+    select item_id from rowgate.grants
+    where on_folder and principal_id = any (principals) and permission >= at_least and (expires_at is null or expires_at > now())));
+end
+$$;
+
+CREATE FUNCTION rowgate_private.held_directly(principals uuid[], at_least rowgate.permission) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'off'
+    AS $$
+begin
+  return array(select id from rowgate_private.items_held(principals, at_least, false, '-infinity', 'infinity'));
+end
+$$;
+
+CREATE FUNCTION rowgate_private.ids_shared_with(grantee uuid) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'off'
+    AS $$
+declare
+  most bigint;
+  list uuid[];
+begin
+  if grantee <> all (rowgate.caller_principals()) then
+    most := 4 * rowgate_private.scan_size(null, 100000) + 1;
+  end if;
+  list := array(select id from rowgate_private.items_held(array[grantee], 'read', false, '-infinity', 'infinity') limit most);
+  return case when cardinality(list) = most then null else list end;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.is_between(sort text, id uuid, created_at timestamp with time zone, updated_at timestamp with time zone, value text, after_at timestamp with time zone, after_key text, after_id uuid, before_at timestamp with time zone, before_key text, before_id uuid) RETURNS boolean
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN (((after_id IS NULL) OR CASE sort WHEN 'created'::text THEN (ROW(created_at, id) > ROW(after_at, after_id)) WHEN 'updated'::text THEN (ROW(updated_at, id) > ROW(after_at, after_id)) ELSE (ROW((rowgate.sort_key(value) COLLATE rowgate.by_name), id) > ROW(after_key, after_id)) END) AND ((before_id IS NULL) OR CASE sort WHEN 'created'::text THEN (ROW(created_at, id) < ROW(before_at, before_id)) WHEN 'updated'::text THEN (ROW(updated_at, id) < ROW(before_at, before_id)) ELSE (ROW((rowgate.sort_key(value) COLLATE rowgate.by_name), id) < ROW(before_key, before_id)) END));
+
+CREATE FUNCTION rowgate_private.items_are_restricted() RETURNS boolean
+    LANGUAGE plpgsql STABLE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return exists (select from pg_policy
+    where polrelid in (to_regclass('rowgate.items'), to_regclass('rowgate.item_rows')) and not polpermissive and polcmd in ('r', '*'));
+end
+$$;
+
+CREATE FUNCTION rowgate_private.next_proposals(INOUT walk rowgate_private.item_walk, OUT ids uuid[]) RETURNS record
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET jit TO 'off'
+    AS $$
+declare
+  -- Reading an item by its id costs as much as scanning about ten, and earlier rounds count too.
+  scanned_for_each constant bigint := 50;
+  always_worth constant integer := 100;
+  listed integer := greatest(walk.size, always_worth);
+  affordable boolean := true;
+  near text;
+  next record;
+begin
+  walk.round := walk.round + 1;
+  if walk.round = 1 then
+    walk := rowgate_private.start_walk(walk);
+    if coalesce(walk.parent, walk.within) is not null then
+      near := set_config('rowgate.near', coalesce(walk.parent, walk.within)::text, true);
+    end if;
+  else
+    walk.size := walk.size * 4;
+    -- A common word has filled the page by now, sooner than its long list could be read.
+    if walk.round = 2 and walk.search is not null then
+      ids := rowgate_private.short_text_list(walk.search, walk.parent);
+    end if;
+    if ids is null and walk.size > always_worth then
+      affordable := rowgate_private.scan_size(walk.parent, walk.size * scanned_for_each) = walk.size * scanned_for_each;
+      listed := walk.size * 4;
+    end if;
+  end if;
+
+  if ids is null and affordable then
+    ids := rowgate_private.short_list(walk, listed);
+  end if;
+  if ids is not null then
+    walk.size := 0;
+    if walk.sort is null then
+      ids := array(select distinct unnest(ids));
+    else
+      ids := array(
+        select i.id from (select distinct unnest(ids)) listed (id), lateral (
+          select id, case walk.sort when 'created' then created_at when 'updated' then updated_at end as at,
+            case walk.sort when 'value' then rowgate.sort_key(value) end collate rowgate.by_name as key
+          from rowgate_private.all_items
+          where id = listed.id and rowgate_private.is_between(walk.sort, id, created_at, updated_at, value,
+            walk.after_at, walk.after_key, walk.after_id, walk.before_at, walk.before_key, walk.before_id) is true
+          offset 0) i
+        order by case when walk.descending then i.at end desc, case when walk.descending then i.key end desc,
+          case when walk.descending then i.id end desc, i.at, i.key, i.id);
+    end if;
+  elsif not affordable then
+    walk.size := -1;
+    ids := '{null}';
+  elsif walk.sort is not null then
+    next := rowgate_private.step(walk);
+    walk := next.walk;
+    ids := next.ids;
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.principals_giving(at_least rowgate.permission, only_public boolean) RETURNS uuid[]
+    LANGUAGE sql STABLE
+    RETURN CASE WHEN (only_public OR ((at_least > 'read'::rowgate.permission) AND (rowgate.caller_id() IS NULL))) THEN ARRAY[rowgate.public_id()] ELSE rowgate.caller_principals() END;
+
+CREATE FUNCTION rowgate_private.with_inner_folders(folders uuid[]) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'off'
+    AS $$
+begin
+  return array(
+    with recursive reached (id) as (
+      select unnest(folders)
+      union
+      select inside.id from reached, lateral (select id from rowgate_private.all_items where parent_id = reached.id and is_folder offset 0) inside
+    )
+    select id from reached);
+end
+$$;
+
+CREATE TABLE rowgate.ancestry (
+    ancestor_id uuid NOT NULL,
+    item_created_at timestamp with time zone NOT NULL,
+    item_id uuid NOT NULL
+);
+
+CREATE TABLE rowgate.principals (
+    id uuid DEFAULT gen_random_uuid() NOT NULL,
+    kind rowgate.principal_kind DEFAULT 'group'::rowgate.principal_kind NOT NULL,
+    name text,
+    subject text,
+    email text,
+    issuer_managed boolean DEFAULT false NOT NULL,
+    created_by uuid DEFAULT rowgate.caller_id(),
+    created_at timestamp with time zone DEFAULT now() NOT NULL,
+    link_hash bytea,
+    pending boolean DEFAULT false NOT NULL,
+    CONSTRAINT link_has_hash CHECK (((link_hash IS NOT NULL) = ((kind)::text = 'link'::text))),
+    CONSTRAINT link_id_is_version_8 CHECK (((link_hash IS NULL) OR ((get_byte(uuid_send(id), 6) >> 4) = 8))),
+    CONSTRAINT principals_check CHECK (((subject IS NOT NULL) = (kind = 'user'::rowgate.principal_kind))),
+    CONSTRAINT principals_check1 CHECK (((email IS NULL) OR (kind = 'user'::rowgate.principal_kind))),
+    CONSTRAINT principals_check2 CHECK (((NOT issuer_managed) OR (kind = 'group'::rowgate.principal_kind))),
+    CONSTRAINT principals_check3 CHECK (((kind = 'public'::rowgate.principal_kind) = (id = rowgate.public_id())))
+);
+
+CREATE VIEW rowgate_private.pending_users AS
+ SELECT principals.id,
+    principals.subject
+   FROM rowgate.principals
+  WHERE principals.pending;
+
+CREATE VIEW rowgate.shares WITH (security_invoker='true') AS
+ SELECT g.item_id,
+    g.principal_id,
+    g.permission,
+    g.expires_at,
+    ( SELECT describe_principal.kind
+           FROM rowgate_private.describe_principal(g.principal_id) describe_principal(kind, name, issuer_managed)) AS principal_kind,
+    ( SELECT describe_principal.name
+           FROM rowgate_private.describe_principal(g.principal_id) describe_principal(kind, name, issuer_managed)) AS principal_name,
+    ( SELECT pending_users.subject
+           FROM rowgate_private.pending_users
+          WHERE ((pending_users.id = g.principal_id) AND
+                CASE
+                    WHEN (pending_users.id IS NOT NULL) THEN (rowgate.permission_on(g.item_id) = 'owner'::rowgate.permission)
+                    ELSE NULL::boolean
+                END)) AS pending_subject
+   FROM rowgate.grants g
+  WHERE ((g.expires_at IS NULL) OR (g.expires_at > now()));
+
+CREATE VIEW rowgate_private.reaching_grants AS
+ SELECT grants.item_id,
+    grants.principal_id,
+    grants.permission,
+    grants.expires_at,
+    NULL::uuid AS from_id
+   FROM rowgate.grants
+  WHERE ((grants.expires_at IS NULL) OR (grants.expires_at > now()))
+UNION ALL
+ SELECT a.item_id,
+    g.principal_id,
+    g.permission,
+    g.expires_at,
+    a.ancestor_id AS from_id
+   FROM (rowgate.ancestry a
+     JOIN rowgate.grants g ON ((g.item_id = a.ancestor_id)))
+  WHERE (g.on_folder AND ((g.expires_at IS NULL) OR (g.expires_at > now())));
+
+CREATE VIEW rowgate_private.caller_grants AS
+ SELECT reaching_grants.item_id,
+    reaching_grants.principal_id,
+        CASE
+            WHEN ((reaching_grants.permission <> 'write'::rowgate.permission) OR (( SELECT rowgate.caller_id() AS caller_id) IS NOT NULL)) THEN reaching_grants.permission
+            ELSE 'read'::rowgate.permission
+        END AS permission,
+    reaching_grants.from_id
+   FROM rowgate_private.reaching_grants
+  WHERE (reaching_grants.principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[]));
+
+CREATE FUNCTION rowgate.find_items(sort text DEFAULT NULL::text, descending boolean DEFAULT false, size integer DEFAULT NULL::integer, after_at timestamp with time zone DEFAULT NULL::timestamp with time zone, after_value text DEFAULT NULL::text, after_id uuid DEFAULT NULL::uuid, before_at timestamp with time zone DEFAULT NULL::timestamp with time zone, before_value text DEFAULT NULL::text, before_id uuid DEFAULT NULL::uuid, ids uuid[] DEFAULT NULL::uuid[], kinds text[] DEFAULT NULL::text[], creator uuid DEFAULT NULL::uuid, search text DEFAULT NULL::text, data_contains jsonb DEFAULT NULL::jsonb, created_after timestamp with time zone DEFAULT NULL::timestamp with time zone, created_before timestamp with time zone DEFAULT NULL::timestamp with time zone, updated_after timestamp with time zone DEFAULT NULL::timestamp with time zone, parent uuid DEFAULT NULL::uuid, within uuid DEFAULT NULL::uuid, is_top boolean DEFAULT NULL::boolean, at_least rowgate.permission DEFAULT NULL::rowgate.permission, is_public boolean DEFAULT NULL::boolean, shared_with uuid DEFAULT NULL::uuid, shared_with_me boolean DEFAULT NULL::boolean) RETURNS SETOF rowgate_private.visible_items
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ WITH RECURSIVE wanted AS NOT MATERIALIZED (
+          SELECT i.id,
+             i.created_at,
+             i.updated_at,
+             i.created_by,
+             i.version,
+             i.value,
+             i.kind,
+             i.data,
+             i.parent_id,
+             i.shares_visible,
+             i.updated_by
+            FROM rowgate_private.visible_items i
+           WHERE ((((find_items.kinds IS NULL) OR
+                 CASE
+                     WHEN (cardinality(find_items.kinds) <= 8) THEN (i.kind = ANY (find_items.kinds))
+                     ELSE (i.kind IN ( SELECT unnest(find_items.kinds) AS unnest))
+                 END) AND ((find_items.creator IS NULL) OR (i.created_by = find_items.creator)) AND ((find_items.created_after IS NULL) OR (i.created_at > find_items.created_after)) AND ((find_items.created_before IS NULL) OR (i.created_at < find_items.created_before)) AND ((find_items.updated_after IS NULL) OR (i.updated_at > find_items.updated_after))) IS TRUE)
+         ), mine AS MATERIALIZED (
+          SELECT ARRAY( SELECT unnest(rowgate.caller_principals()) AS unnest
+                 EXCEPT
+                  VALUES (rowgate.public_id()), (rowgate.link_id())) AS principals
+         ), rounds(walk, proposed) AS (
+          SELECT ROW(find_items.sort, find_items.descending, find_items.after_at, rowgate.sort_key(find_items.after_value), find_items.after_id, find_items.before_at, rowgate.sort_key(find_items.before_value), find_items.before_id, find_items.ids, find_items.kinds, find_items.creator, COALESCE(find_items.created_after, '-infinity'::timestamp with time zone), COALESCE(find_items.created_before, 'infinity'::timestamp with time zone), find_items.updated_after, find_items.search, find_items.parent, find_items.within, find_items.shared_with,
+                 CASE
+                     WHEN find_items.shared_with_me THEN 'read'::rowgate.permission
+                     ELSE COALESCE(find_items.at_least, 'read'::rowgate.permission)
+                 END, ((find_items.is_public IS TRUE) AND (COALESCE(find_items.at_least, 'read'::rowgate.permission) = 'read'::rowgate.permission) AND (find_items.shared_with_me IS NOT TRUE)), ((find_items.shared_with_me IS NOT TRUE) AND ((find_items.is_top IS NOT TRUE) OR rowgate_private.items_are_restricted())),
+                 CASE
+                     WHEN (find_items.sort IS NULL) THEN 100
+                     ELSE GREATEST(find_items.size, 8)
+                 END, 0)::rowgate_private.item_walk AS "row",
+             NULL::uuid[] AS uuid
+           WHERE (((find_items.parent IS NULL) OR ( SELECT true
+                    FROM rowgate_private.visible_items
+                   WHERE (visible_items.id = find_items.parent))) AND ((find_items.within IS NULL) OR ( SELECT true
+                    FROM rowgate_private.visible_items
+                   WHERE (visible_items.id = find_items.within))))
+         UNION ALL
+          SELECT next.walk,
+             next.ids
+            FROM rounds,
+             LATERAL rowgate_private.next_proposals(rounds.walk) next(walk, ids)
+           WHERE ((rounds.walk).size > 0)
+         ), walked AS MATERIALIZED (
+          SELECT i.id,
+             i.created_at,
+             i.updated_at,
+             i.created_by,
+             i.version,
+             i.value,
+             i.kind,
+             i.data,
+             i.parent_id,
+             i.shares_visible,
+             i.updated_by
+            FROM rounds,
+             (LATERAL unnest(rounds.proposed) candidate(candidate)
+              LEFT JOIN LATERAL ( SELECT wanted.id,
+                     wanted.created_at,
+                     wanted.updated_at,
+                     wanted.created_by,
+                     wanted.version,
+                     wanted.value,
+                     wanted.kind,
+                     wanted.data,
+                     wanted.parent_id,
+                     wanted.shares_visible,
+                     wanted.updated_by
+                    FROM wanted
+                   WHERE (wanted.id = candidate.candidate)
+                  OFFSET 0) i ON (true))
+           WHERE ((candidate.candidate IS NULL) OR ((i.id IS NOT NULL) AND ((find_items.ids IS NULL) OR (i.id IN ( SELECT unnest(find_items.ids) AS unnest))) AND ((find_items.search IS NULL) OR rowgate.contains_text(i.value, find_items.search)) AND ((find_items.data_contains IS NULL) OR (i.data @> find_items.data_contains)) AND ((find_items.parent IS NULL) OR (i.parent_id = find_items.parent)) AND ((find_items.within IS NULL) OR ( SELECT true
+                    FROM rowgate_private.item_ancestors a
+                   WHERE ((a.item_id = i.id) AND (a.id = find_items.within)))) AND ((find_items.is_top IS NULL) OR (find_items.is_top = ((i.parent_id IS NULL) OR (( SELECT true
+                    FROM rowgate_private.visible_items p
+                   WHERE (p.id = i.parent_id)) IS NULL)))) AND ((find_items.at_least IS NULL) OR ( SELECT true
+                    FROM rowgate_private.caller_grants g
+                   WHERE ((g.item_id = i.id) AND (g.permission >= find_items.at_least))
+                  LIMIT 1)) AND ((find_items.is_public IS NULL) OR (find_items.is_public = (( SELECT true
+                    FROM rowgate_private.caller_grants g
+                   WHERE ((g.item_id = i.id) AND (g.principal_id = rowgate.public_id()))
+                  LIMIT 1) IS NOT NULL))) AND ((find_items.shared_with IS NULL) OR ( SELECT true
+                    FROM rowgate.shares s
+                   WHERE ((s.item_id = i.id) AND (s.principal_id = find_items.shared_with)))) AND ((find_items.shared_with_me IS NULL) OR (find_items.shared_with_me = ((i.created_by IS DISTINCT FROM ( SELECT rowgate.caller_id() AS caller_id)) AND (( SELECT true
+                    FROM rowgate_private.caller_grants g
+                   WHERE ((g.item_id = i.id) AND (g.from_id IS NULL) AND (g.principal_id = ANY (( SELECT mine.principals
+                            FROM mine)::uuid[])))
+                  LIMIT 1) IS NOT NULL))))))
+          LIMIT find_items.size
+         ), grantee AS MATERIALIZED (
+          SELECT rowgate_private.ids_shared_with(find_items.shared_with) AS items,
+             (find_items.shared_with = ANY (rowgate.caller_principals())) AS is_mine
+         ), scanned AS NOT MATERIALIZED (
+          SELECT i.id,
+             i.created_at,
+             i.updated_at,
+             i.created_by,
+             i.version,
+             i.value,
+             i.kind,
+             i.data,
+             i.parent_id,
+             i.shares_visible,
+             i.updated_by
+            FROM ( SELECT wanted.id,
+                     wanted.created_at,
+                     wanted.updated_at,
+                     wanted.created_by,
+                     wanted.version,
+                     wanted.value,
+                     wanted.kind,
+                     wanted.data,
+                     wanted.parent_id,
+                     wanted.shares_visible,
+                     wanted.updated_by
+                    FROM wanted
+                   WHERE (find_items.parent IS NULL)
+                 UNION ALL
+                  SELECT wanted.id,
+                     wanted.created_at,
+                     wanted.updated_at,
+                     wanted.created_by,
+                     wanted.version,
+                     wanted.value,
+                     wanted.kind,
+                     wanted.data,
+                     wanted.parent_id,
+                     wanted.shares_visible,
+                     wanted.updated_by
+                    FROM wanted
+                   WHERE (wanted.parent_id = find_items.parent)) i
+           WHERE ((rowgate_private.is_between(find_items.sort, i.id, i.created_at, i.updated_at, i.value, find_items.after_at, rowgate.sort_key(find_items.after_value), find_items.after_id, find_items.before_at, rowgate.sort_key(find_items.before_value), find_items.before_id) AND ((find_items.ids IS NULL) OR (i.id IN ( SELECT unnest(find_items.ids) AS unnest))) AND ((find_items.search IS NULL) OR rowgate.contains_text(i.value, find_items.search)) AND ((find_items.data_contains IS NULL) OR (i.data @> find_items.data_contains)) AND ((find_items.within IS NULL) OR (i.parent_id IN ( SELECT unnest(rowgate_private.with_inner_folders(ARRAY[find_items.within])) AS unnest))) AND ((find_items.is_top IS NULL) OR (find_items.is_top = ((i.parent_id IS NULL) OR
+                 CASE
+                     WHEN ( SELECT rowgate_private.items_are_restricted() AS items_are_restricted) THEN (( SELECT true
+                        FROM rowgate_private.visible_items p
+                       WHERE (p.id = i.parent_id)) IS NULL)
+                     ELSE (NOT (i.parent_id IN ( SELECT unnest(rowgate_private.folders_held(rowgate.caller_principals(), 'read'::rowgate.permission)) AS unnest)))
+                 END))) AND ((find_items.at_least IS NULL) OR ((i.parent_id IS NOT NULL) AND (i.parent_id IN ( SELECT unnest(rowgate_private.folders_held(rowgate_private.principals_giving(find_items.at_least, false), find_items.at_least)) AS unnest))) OR (i.id IN ( SELECT unnest(rowgate_private.held_directly(rowgate_private.principals_giving(find_items.at_least, false), find_items.at_least)) AS unnest))) AND ((find_items.is_public IS NULL) OR (find_items.is_public = (((i.parent_id IS NOT NULL) AND (i.parent_id IN ( SELECT unnest(rowgate_private.folders_held(ARRAY[rowgate.public_id()], 'read'::rowgate.permission)) AS unnest))) OR (i.id IN ( SELECT unnest(rowgate_private.held_directly(ARRAY[rowgate.public_id()], 'read'::rowgate.permission)) AS unnest))))) AND ((find_items.shared_with_me IS NULL) OR (find_items.shared_with_me = ((i.created_by IS DISTINCT FROM ( SELECT rowgate.caller_id() AS caller_id)) AND (i.id IN ( SELECT unnest(rowgate_private.held_directly(mine.principals, 'read'::rowgate.permission)) AS unnest
+                    FROM mine))))) AND ((find_items.shared_with IS NULL) OR
+                 CASE
+                     WHEN (NOT (( SELECT (grantee.items IS NULL)
+                        FROM grantee) OR (i.id IN ( SELECT unnest(grantee.items) AS unnest
+                        FROM grantee)))) THEN false
+                     WHEN ( SELECT grantee.is_mine
+                        FROM grantee) THEN true
+                     WHEN ((i.parent_id IN ( SELECT unnest(rowgate_private.folders_held(rowgate_private.principals_giving('owner'::rowgate.permission, false), 'owner'::rowgate.permission)) AS unnest)) OR (i.id IN ( SELECT unnest(rowgate_private.held_directly(rowgate_private.principals_giving('owner'::rowgate.permission, false), 'owner'::rowgate.permission)) AS unnest))) THEN (( SELECT (grantee.items IS NOT NULL)
+                        FROM grantee) OR ( SELECT true
+                        FROM rowgate_private.reaching_grants g
+                       WHERE ((g.item_id = i.id) AND (g.from_id IS NULL) AND (g.principal_id = find_items.shared_with))))
+                     ELSE (i.shares_visible AND ( SELECT true
+                        FROM rowgate.shares s
+                       WHERE ((s.item_id = i.id) AND (s.principal_id = find_items.shared_with))))
+                 END)) IS TRUE)
+           ORDER BY
+                 CASE
+                     WHEN find_items.descending THEN
+                     CASE find_items.sort
+                         WHEN 'created'::text THEN i.created_at
+                         WHEN 'updated'::text THEN i.updated_at
+                         ELSE NULL::timestamp with time zone
+                     END
+                     ELSE NULL::timestamp with time zone
+                 END DESC, (
+                 CASE
+                     WHEN (find_items.descending AND (find_items.sort = 'value'::text)) THEN rowgate.sort_key(i.value)
+                     ELSE NULL::text
+                 END COLLATE rowgate.by_name) DESC,
+                 CASE
+                     WHEN (find_items.descending AND (find_items.sort IS NOT NULL)) THEN i.id
+                     ELSE NULL::uuid
+                 END DESC,
+                 CASE
+                     WHEN (NOT find_items.descending) THEN
+                     CASE find_items.sort
+                         WHEN 'created'::text THEN i.created_at
+                         WHEN 'updated'::text THEN i.updated_at
+                         ELSE NULL::timestamp with time zone
+                     END
+                     ELSE NULL::timestamp with time zone
+                 END, (
+                 CASE
+                     WHEN ((NOT find_items.descending) AND (find_items.sort = 'value'::text)) THEN rowgate.sort_key(i.value)
+                     ELSE NULL::text
+                 END COLLATE rowgate.by_name),
+                 CASE
+                     WHEN ((NOT find_items.descending) AND (find_items.sort IS NOT NULL)) THEN i.id
+                     ELSE NULL::uuid
+                 END
+          LIMIT find_items.size
+         )
+  SELECT found.id,
+     found.created_at,
+     found.updated_at,
+     found.created_by,
+     found.version,
+     found.value,
+     found.kind,
+     found.data,
+     found.parent_id,
+     found.shares_visible,
+     found.updated_by
+    FROM ( SELECT walked.id,
+             walked.created_at,
+             walked.updated_at,
+             walked.created_by,
+             walked.version,
+             walked.value,
+             walked.kind,
+             walked.data,
+             walked.parent_id,
+             walked.shares_visible,
+             walked.updated_by
+            FROM walked
+           WHERE (NOT (EXISTS ( SELECT
+                    FROM walked walked_1
+                   WHERE (walked_1.id IS NULL))))
+         UNION ALL
+          SELECT scanned.id,
+             scanned.created_at,
+             scanned.updated_at,
+             scanned.created_by,
+             scanned.version,
+             scanned.value,
+             scanned.kind,
+             scanned.data,
+             scanned.parent_id,
+             scanned.shares_visible,
+             scanned.updated_by
+            FROM scanned
+           WHERE (EXISTS ( SELECT
+                    FROM walked
+                   WHERE (walked.id IS NULL)))) found;
+END;
 
 CREATE FUNCTION rowgate.find_principal(principal uuid) RETURNS TABLE(id uuid, kind rowgate.principal_kind, name text, issuer_managed boolean)
     LANGUAGE sql STABLE
@@ -378,6 +930,22 @@ CREATE FUNCTION rowgate.find_principal(principal uuid) RETURNS TABLE(id uuid, ki
     FROM rowgate_private.describe_principal(find_principal.principal) found(kind, name, issuer_managed)
    WHERE ((found.kind = ANY (ARRAY['user'::rowgate.principal_kind, 'group'::rowgate.principal_kind])) AND (( SELECT rowgate.caller_id() AS caller_id) IS NOT NULL));
 END;
+
+CREATE FUNCTION rowgate.id_of(naming text, name text) RETURNS uuid
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  literal uuid := rowgate_private.as_id(name);
+  stored text := (select kind from rowgate.principals where id = literal);
+begin
+  return case naming
+    when 'email' then rowgate.invitation_id(name)
+    when 'role' then case when stored = 'group' then literal else rowgate_private.role_id(name) end
+    when 'subject' then case when stored is null or stored = 'user' then rowgate_private.user_id(name) end
+    when stored then literal end;
+end
+$$;
 
 CREATE FUNCTION rowgate_private.fold_address(address text) RETURNS text
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
@@ -461,30 +1029,24 @@ CREATE FUNCTION rowgate.invitation_id(address text) RETURNS uuid
     SET search_path TO 'pg_catalog', 'pg_temp'
     RETURN rowgate_private.exact_invitation_id(CASE WHEN rowgate_private.is_address(rowgate_private.tidy_address(address)) THEN rowgate_private.tidy_address(address) ELSE address END);
 
+CREATE FUNCTION rowgate.is_within(item uuid, folder uuid) RETURNS boolean
+    LANGUAGE sql STABLE
+    RETURN ((EXISTS (SELECT FROM rowgate_private.item_ancestors WHERE ((item_ancestors.item_id = is_within.item) AND (item_ancestors.id = is_within.folder)))) AND (EXISTS (SELECT FROM rowgate_private.visible_items WHERE (visible_items.id = is_within.item))) AND (EXISTS (SELECT FROM rowgate_private.visible_items WHERE (visible_items.id = is_within.folder))));
+
 CREATE FUNCTION rowgate_private.rare_matches(search text) RETURNS uuid[]
     LANGUAGE plpgsql STABLE SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
     SET plan_cache_mode TO 'force_generic_plan'
     SET enable_seqscan TO 'off'
-    SET enable_bitmapscan TO 'on'
     AS $$
 declare
   few_items constant int := 500;
-  many_matches constant int := 2000;
-  pattern text := '%' || regexp_replace(rowgate.fold_case(search), '[\\%_]', '\\\&', 'g') || '%';
-  matches uuid[];
+  held uuid[] := array(select item_id from rowgate_private.caller_grants limit few_items);
 begin
-  matches := array(select item_id from rowgate_private.caller_grants limit few_items);
-  if cardinality(matches) < few_items then
-    return array(select distinct unnest(matches));
+  if cardinality(held) < few_items then
+    return array(select distinct unnest(held));
   end if;
-  -- With no trigram to look for, the index would be read whole.
-  if pattern !~ '[[:alnum:]]{3}' then
-    return null;
-  end if;
-
-  matches := array(select id from rowgate_private.all_items where rowgate.fold_case(value) like pattern limit many_matches);
-  return case when cardinality(matches) < many_matches then matches end;
+  return rowgate_private.text_matches(search, 2000);
 end
 $$;
 
@@ -664,137 +1226,19 @@ CREATE FUNCTION rowgate.items_in_order(newest boolean DEFAULT true, after_at tim
    WHERE ((items_in_order.search IS NULL) OR rowgate.contains_text(item.value, items_in_order.search));
 END;
 
-CREATE FUNCTION rowgate_private.next_inside(folder uuid, deep boolean, newest boolean, INOUT after_at timestamp with time zone, INOUT after_id uuid, INOUT before_at timestamp with time zone, INOUT before_id uuid, INOUT size integer, OUT ids uuid[]) RETURNS record
-    LANGUAGE plpgsql STABLE SECURITY DEFINER
+CREATE FUNCTION rowgate.keep_answer(key text, answer bytea) RETURNS void
+    LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
-    SET plan_cache_mode TO 'force_generic_plan'
-    SET enable_seqscan TO 'off'
-    SET enable_bitmapscan TO 'off'
-    SET enable_sort TO 'off'
-    SET jit TO 'off'
     AS $$
-declare
-  times timestamptz[];
-  near text := set_config('rowgate.near', folder::text, true);
 begin
-  if deep then
-    select array_agg(id), array_agg(at) into ids, times
-    from rowgate_private.first_inside(folder, newest, after_at, after_id, before_at, before_id, size);
-  else
-    with between_bounds as not materialized (
-      select created_at, id from rowgate_private.all_items
-      where parent_id = folder and (created_at, id) > (after_at, after_id) and (created_at, id) < (before_at, before_id)
-    )
-    select array_agg(id), array_agg(created_at) into ids, times from (
-      (select * from between_bounds where newest order by 1 desc, 2 desc limit size)
-      union all
-      (select * from between_bounds where not newest order by 1, 2 limit size)
-    ) children;
-  end if;
-
-  if ids[size] is null then
-    size := 0;
-    return;
-  elsif newest then
-    before_at := times[size];
-    before_id := ids[size];
-  else
-    after_at := times[size];
-    after_id := ids[size];
-  end if;
-  size := least(size * 4, 100000);
+  update rowgate.answers a set answer = keep_answer.answer
+  where a.user_id = rowgate.caller_id() and a.key = keep_answer.key and a.at = now() and not a.repeated;
 end
 $$;
 
-CREATE FUNCTION rowgate.items_inside(folder uuid, deep boolean DEFAULT false, newest boolean DEFAULT true, after_at timestamp with time zone DEFAULT '-infinity'::timestamp with time zone, after_id uuid DEFAULT 'ffffffff-ffff-ffff-ffff-ffffffffffff'::uuid, before_at timestamp with time zone DEFAULT 'infinity'::timestamp with time zone, before_id uuid DEFAULT '00000000-0000-0000-0000-000000000000'::uuid, first_batch integer DEFAULT 50) RETURNS SETOF rowgate_private.visible_items
+CREATE FUNCTION rowgate.last_created() RETURNS uuid[]
     LANGUAGE sql STABLE
-    BEGIN ATOMIC
- WITH RECURSIVE batch AS (
-          SELECT next_inside.after_at,
-             next_inside.after_id,
-             next_inside.before_at,
-             next_inside.before_id,
-             next_inside.size,
-             next_inside.ids
-            FROM rowgate_private.next_inside(items_inside.folder, items_inside.deep, items_inside.newest, items_inside.after_at, items_inside.after_id, items_inside.before_at, items_inside.before_id, GREATEST(items_inside.first_batch, 1)) next_inside(after_at, after_id, before_at, before_id, size, ids)
-           WHERE ( SELECT true
-                    FROM rowgate_private.visible_items i
-                   WHERE (i.id = items_inside.folder))
-         UNION ALL
-          SELECT following.after_at,
-             following.after_id,
-             following.before_at,
-             following.before_id,
-             following.size,
-             following.ids
-            FROM batch b,
-             LATERAL rowgate_private.next_inside(items_inside.folder, items_inside.deep, items_inside.newest, b.after_at, b.after_id, b.before_at, b.before_id, b.size) following(after_at, after_id, before_at, before_id, size, ids)
-           WHERE (b.size > 0)
-         )
-  SELECT item.id,
-     item.created_at,
-     item.updated_at,
-     item.created_by,
-     item.version,
-     item.value,
-     item.kind,
-     item.data,
-     item.parent_id,
-     item.shares_visible
-    FROM batch,
-     LATERAL unnest(batch.ids) candidate(candidate),
-     LATERAL ( SELECT i.id,
-             i.created_at,
-             i.updated_at,
-             i.created_by,
-             i.version,
-             i.value,
-             i.kind,
-             i.data,
-             i.parent_id,
-             i.shares_visible
-            FROM rowgate_private.visible_items i
-           WHERE (i.id = candidate.candidate)
-          OFFSET 0) item;
-END;
-
-CREATE FUNCTION rowgate_private.ids_within(folder uuid) RETURNS uuid[]
-    LANGUAGE plpgsql STABLE SECURITY DEFINER
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    AS $$
-begin
-  perform set_config('rowgate.near', folder::text, true);
-  return array(select item_id from rowgate.ancestry where ancestor_id = folder);
-end
-$$;
-
-CREATE FUNCTION rowgate.items_within(folder uuid) RETURNS SETOF rowgate_private.visible_items
-    LANGUAGE sql STABLE
-    BEGIN ATOMIC
- SELECT i.id,
-     i.created_at,
-     i.updated_at,
-     i.created_by,
-     i.version,
-     i.value,
-     i.kind,
-     i.data,
-     i.parent_id,
-     i.shares_visible
-    FROM rowgate_private.visible_items i
-   WHERE (i.id = ANY (( SELECT rowgate_private.ids_within(f.id) AS ids_within
-            FROM rowgate_private.visible_items f
-           WHERE (f.id = items_within.folder))::uuid[]));
-END;
-
-CREATE FUNCTION rowgate.link_id() RETURNS uuid
-    LANGUAGE plpgsql STABLE SECURITY DEFINER
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    AS $$
-begin
-  return (select id from rowgate.principals where link_hash = sha256(convert_to(current_setting('rowgate.link', true), 'UTF8')));
-end
-$$;
+    RETURN (NULLIF(current_setting('rowgate.last_created'::text, true), ''::text))::uuid[];
 
 CREATE FUNCTION rowgate.link_item(link uuid) RETURNS uuid
     LANGUAGE sql STABLE
@@ -856,6 +1300,24 @@ $$;
 CREATE FUNCTION rowgate.lock_shares(items uuid[]) RETURNS void
     LANGUAGE sql
     RETURN rowgate_private.lock_items(rowgate_private.with_shares_to_change(items));
+
+CREATE FUNCTION rowgate.merge_patch(target jsonb, patch jsonb) RETURNS jsonb
+    LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  if jsonb_typeof(patch) is distinct from 'object' then
+    return patch;
+  elsif jsonb_typeof(target) is distinct from 'object' then
+    target := '{}';
+  end if;
+  return (
+    select coalesce(jsonb_object_agg(key,
+      case when jsonb_typeof(given.value) = 'object' then rowgate.merge_patch(kept.value, given.value) else coalesce(given.value, kept.value) end), '{}')
+    from jsonb_each(target) kept full join jsonb_each(patch) given using (key)
+    where given.value is distinct from 'null');
+end
+$$;
 
 CREATE FUNCTION rowgate_private.try_move(ids uuid[], destination uuid) RETURNS void
     LANGUAGE plpgsql
@@ -921,19 +1383,6 @@ CREATE FUNCTION rowgate.open_changes() RETURNS void
                     FROM rowgate_private.change_horizon change_horizon_1))) ON CONFLICT DO NOTHING;
 END;
 
-CREATE FUNCTION rowgate.permission_on(item uuid) RETURNS rowgate.permission
-    LANGUAGE plpgsql STABLE STRICT
-    AS $$
-declare
-  focus_before pg_catalog.text := coalesce(pg_catalog.current_setting('rowgate.focus', true), '');
-  focus pg_catalog.text := pg_catalog.set_config('rowgate.focus', item::pg_catalog.text, true);
-  held rowgate.permission := (select pg_catalog.max(permission) from rowgate.held_shares where item_id operator(pg_catalog.=) item);
-begin
-  focus := pg_catalog.set_config('rowgate.focus', focus_before, true);
-  return held;
-end
-$$;
-
 CREATE FUNCTION rowgate.principal_for(naming text, name text) RETURNS uuid
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -966,7 +1415,7 @@ declare
   up_to_date boolean;
 begin
   perform from rowgate.principals p
-  where p.id = caller and p.subject = require_signed_in.subject
+  where p.id = caller and p.subject = require_signed_in.subject and (not p.pending or email_verified is null)
     and (require_signed_in.name is null or p.name = require_signed_in.name)
     and (require_signed_in.email is null or p.email = require_signed_in.email);
   up_to_date := found;
@@ -1002,18 +1451,6 @@ CREATE FUNCTION rowgate.schema_version() RETURNS bigint
     SET search_path TO 'pg_catalog', 'pg_temp'
     RETURN (SELECT max(migrations.version_id) AS max FROM rowgate.migrations WHERE migrations.is_applied);
 
-CREATE VIEW rowgate.shares WITH (security_invoker='true') AS
- SELECT g.item_id,
-    g.principal_id,
-    g.permission,
-    g.expires_at,
-    ( SELECT describe_principal.kind
-           FROM rowgate_private.describe_principal(g.principal_id) describe_principal(kind, name, issuer_managed)) AS principal_kind,
-    ( SELECT describe_principal.name
-           FROM rowgate_private.describe_principal(g.principal_id) describe_principal(kind, name, issuer_managed)) AS principal_name
-   FROM rowgate.grants g
-  WHERE ((g.expires_at IS NULL) OR (g.expires_at > now()));
-
 CREATE FUNCTION rowgate.shares_above(item uuid, only_owned boolean DEFAULT false) RETURNS SETOF rowgate.shares
     LANGUAGE sql STABLE
     BEGIN ATOMIC
@@ -1022,14 +1459,16 @@ CREATE FUNCTION rowgate.shares_above(item uuid, only_owned boolean DEFAULT false
      s.permission,
      s.expires_at,
      s.principal_kind,
-     s.principal_name
+     s.principal_name,
+     s.pending_subject
     FROM rowgate_private.item_ancestors a,
      LATERAL ( SELECT s_1.item_id,
              s_1.principal_id,
              s_1.permission,
              s_1.expires_at,
              s_1.principal_kind,
-             s_1.principal_name
+             s_1.principal_name,
+             s_1.pending_subject
             FROM rowgate.shares s_1
            WHERE ((s_1.item_id = a.id) AND ((NOT shares_above.only_owned) OR (rowgate.permission_on(a.id) = 'owner'::rowgate.permission)))) s
    WHERE ((a.item_id = shares_above.item) AND ( SELECT true
@@ -1060,77 +1499,28 @@ begin
     perform set_config('jwt.claims.roles', coalesce(claims_before, ''), true);
   end if;
 
-  update rowgate.principals p set name = coalesce(sign_in.name, p.name), email = coalesce(sign_in.email, p.email)
-  where p.id = caller and (p.name, p.email) is distinct from (coalesce(sign_in.name, p.name), coalesce(sign_in.email, p.email));
+  update rowgate.principals p set name = coalesce(sign_in.name, p.name), email = coalesce(sign_in.email, p.email), pending = false
+  where p.id = caller and (p.name, p.email, p.pending) is distinct from (coalesce(sign_in.name, p.name), coalesce(sign_in.email, p.email), false);
   return caller;
 end
 $$;
 
-CREATE FUNCTION rowgate_private.items_are_restricted() RETURNS boolean
-    LANGUAGE plpgsql STABLE
-    SET search_path TO 'pg_catalog', 'pg_temp'
+CREATE FUNCTION rowgate.unshare_items(ids uuid[], grantee uuid) RETURNS void
+    LANGUAGE plpgsql
+    SET plan_cache_mode TO 'force_generic_plan'
     AS $$
+declare
+  is_mine boolean := cardinality(ids) > 1 and grantee = any (rowgate.caller_principals());
+  level uuid[];
 begin
-  return exists (select from pg_policy
-    where polrelid in (to_regclass('rowgate.items'), to_regclass('rowgate.item_rows')) and not polpermissive and polcmd in ('r', '*'));
+  for level in
+    select array_agg(item) from (select item, case when is_mine then (select count(*) from rowgate.ancestors_of(item)) end as depth from unnest(ids) item) placed
+    group by depth order by depth desc
+  loop
+    delete from rowgate.grants where item_id = any (level) and principal_id = grantee;
+  end loop;
 end
 $$;
-
-CREATE FUNCTION rowgate.top_items(newest boolean DEFAULT true, after_at timestamp with time zone DEFAULT '-infinity'::timestamp with time zone, after_id uuid DEFAULT 'ffffffff-ffff-ffff-ffff-ffffffffffff'::uuid, before_at timestamp with time zone DEFAULT 'infinity'::timestamp with time zone, before_id uuid DEFAULT '00000000-0000-0000-0000-000000000000'::uuid, first_batch integer DEFAULT 50, at_least rowgate.permission DEFAULT 'read'::rowgate.permission, only_public boolean DEFAULT false, search text DEFAULT NULL::text) RETURNS SETOF rowgate_private.visible_items
-    LANGUAGE sql STABLE
-    BEGIN ATOMIC
- WITH RECURSIVE restricted AS MATERIALIZED (
-          SELECT rowgate_private.items_are_restricted() AS so
-         ), batch AS (
-          SELECT next_visible.after_at,
-             next_visible.after_id,
-             next_visible.before_at,
-             next_visible.before_id,
-             next_visible.size,
-             next_visible.ids
-            FROM rowgate_private.next_visible(top_items.newest, top_items.at_least, top_items.only_public, NULL::text, ( SELECT restricted.so
-                    FROM restricted), top_items.after_at, top_items.after_id, top_items.before_at, top_items.before_id, GREATEST(top_items.first_batch, 1)) next_visible(after_at, after_id, before_at, before_id, size, ids)
-         UNION ALL
-          SELECT following.after_at,
-             following.after_id,
-             following.before_at,
-             following.before_id,
-             following.size,
-             following.ids
-            FROM batch b,
-             LATERAL rowgate_private.next_visible(top_items.newest, top_items.at_least, top_items.only_public, top_items.search, ( SELECT restricted.so
-                    FROM restricted), b.after_at, b.after_id, b.before_at, b.before_id, b.size) following(after_at, after_id, before_at, before_id, size, ids)
-           WHERE (b.size > 0)
-         )
-  SELECT item.id,
-     item.created_at,
-     item.updated_at,
-     item.created_by,
-     item.version,
-     item.value,
-     item.kind,
-     item.data,
-     item.parent_id,
-     item.shares_visible
-    FROM batch,
-     LATERAL unnest(batch.ids) candidate(candidate),
-     LATERAL ( SELECT i.id,
-             i.created_at,
-             i.updated_at,
-             i.created_by,
-             i.version,
-             i.value,
-             i.kind,
-             i.data,
-             i.parent_id,
-             i.shares_visible
-            FROM rowgate_private.visible_items i
-           WHERE (i.id = candidate.candidate)
-          OFFSET 0) item
-   WHERE (((top_items.search IS NULL) OR rowgate.contains_text(item.value, top_items.search)) AND ((item.parent_id IS NULL) OR (( SELECT true
-            FROM rowgate_private.visible_items parent
-           WHERE (parent.id = item.parent_id)) IS NULL)));
-END;
 
 CREATE FUNCTION rowgate.user_item_stats() RETURNS TABLE(user_id uuid, subject text, item_count bigint, elapsed interval)
     LANGUAGE plpgsql
@@ -1160,7 +1550,7 @@ CREATE PROCEDURE rowgate_private.allow_item_access(IN relation regclass, IN gran
     AS $$
 begin
   execute format(
-    'grant select (id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible),
+    'grant select (id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible, updated_by),
        insert (value, kind, data, parent_id, shares_visible), update (value, kind, data, parent_id, shares_visible),
        delete on %s to %s', relation, grantee);
 end
@@ -1387,6 +1777,7 @@ begin
   if (new.value, new.kind, new.data::text) is distinct from (old.value, old.kind, old.data::text) then
     new.version := old.version + 1;
     new.updated_at := greatest(now(), old.updated_at + interval '1 microsecond');
+    new.updated_by := rowgate.caller_id();
   end if;
   return new;
 end
@@ -1445,7 +1836,7 @@ declare
 begin
   perform rowgate_private.require_name('subject', given);
   if wanted <> rowgate.public_id() then
-    insert into rowgate.principals (id, kind, subject, created_by) values (wanted, 'user', canonical, null)
+    insert into rowgate.principals (id, kind, subject, created_by, pending) values (wanted, 'user', canonical, null, true)
       on conflict do nothing;
   end if;
   return (select id from rowgate.principals where id = wanted and subject = canonical);
@@ -1509,6 +1900,103 @@ begin
 end
 $$;
 
+CREATE TABLE rowgate.recency (
+    item_id uuid NOT NULL,
+    parent_id uuid,
+    updated_at timestamp with time zone NOT NULL
+);
+
+CREATE VIEW rowgate_private.all_items AS
+ SELECT items.id,
+    items.created_at,
+    items.updated_at,
+    items.created_by,
+    items.version,
+    items.value,
+    items.kind,
+    items.data,
+    items.parent_id,
+    items.shares_visible,
+    items.ancestors,
+    items.is_folder,
+    items.updated_by
+   FROM rowgate.items;
+
+CREATE FUNCTION rowgate_private.first_by_time(walk rowgate_private.item_walk, source text, of_id uuid, of_kind text) RETURNS TABLE(at timestamp with time zone, id uuid)
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ WITH between_bounds AS NOT MATERIALIZED (
+          SELECT entries.at,
+             entries.id
+            FROM ( SELECT 'items'::text AS "?column?",
+                     all_items.created_at,
+                     all_items.id,
+                     all_items.parent_id,
+                     all_items.created_by,
+                     all_items.kind
+                    FROM rowgate_private.all_items
+                 UNION ALL
+                  SELECT 'recency'::text,
+                     recency.updated_at,
+                     recency.item_id,
+                     recency.parent_id,
+                     NULL::uuid,
+                     NULL::text
+                    FROM rowgate.recency) entries(relation, at, id, parent_id, created_by, kind)
+           WHERE ((entries.relation =
+                 CASE
+                     WHEN (first_by_time.source = ANY (ARRAY['recency'::text, 'recency in parent'::text])) THEN 'recency'::text
+                     ELSE 'items'::text
+                 END) AND
+                 CASE first_by_time.source
+                     WHEN 'recency'::text THEN true
+                     WHEN 'kind'::text THEN (entries.kind = first_by_time.of_kind)
+                     WHEN 'creator'::text THEN (entries.created_by = first_by_time.of_id)
+                     ELSE (entries.parent_id = first_by_time.of_id)
+                 END AND (ROW(entries.at, entries.id) > ROW((first_by_time.walk).after_at, (first_by_time.walk).after_id)) AND (ROW(entries.at, entries.id) < ROW((first_by_time.walk).before_at, (first_by_time.walk).before_id)))
+         )
+ ( SELECT between_bounds.at,
+     between_bounds.id
+    FROM between_bounds
+   WHERE (first_by_time.walk).descending
+   ORDER BY between_bounds.at DESC, between_bounds.id DESC
+  LIMIT (first_by_time.walk).size)
+ UNION ALL
+ ( SELECT between_bounds.at,
+     between_bounds.id
+    FROM between_bounds
+   WHERE (NOT (first_by_time.walk).descending)
+   ORDER BY between_bounds.at, between_bounds.id
+  LIMIT (first_by_time.walk).size);
+END;
+
+CREATE FUNCTION rowgate_private.first_by_value(walk rowgate_private.item_walk, in_parent boolean) RETURNS TABLE(key text, id uuid)
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ WITH between_bounds AS NOT MATERIALIZED (
+          SELECT i.key,
+             i.id
+            FROM ( SELECT (rowgate.sort_key(all_items.value) COLLATE rowgate.by_name) AS key,
+                     all_items.id,
+                     all_items.parent_id
+                    FROM rowgate_private.all_items) i
+           WHERE (((NOT first_by_value.in_parent) OR (i.parent_id = (first_by_value.walk).parent)) AND (ROW(i.key, i.id) > ROW((first_by_value.walk).after_key, (first_by_value.walk).after_id)) AND (ROW(i.key, i.id) < ROW((first_by_value.walk).before_key, (first_by_value.walk).before_id)))
+         )
+ ( SELECT between_bounds.key,
+     between_bounds.id
+    FROM between_bounds
+   WHERE (first_by_value.walk).descending
+   ORDER BY between_bounds.key DESC, between_bounds.id DESC
+  LIMIT (first_by_value.walk).size)
+ UNION ALL
+ ( SELECT between_bounds.key,
+     between_bounds.id
+    FROM between_bounds
+   WHERE (NOT (first_by_value.walk).descending)
+   ORDER BY between_bounds.key, between_bounds.id
+  LIMIT (first_by_value.walk).size);
+END;
+
 CREATE FUNCTION rowgate_private.first_grants(principal uuid, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, at_least rowgate.permission, size integer) RETURNS TABLE(at timestamp with time zone, id uuid)
     LANGUAGE sql STABLE
     BEGIN ATOMIC
@@ -1532,12 +2020,6 @@ CREATE FUNCTION rowgate_private.first_grants(principal uuid, newest boolean, aft
    ORDER BY between_bounds.item_created_at, between_bounds.item_id
   LIMIT first_grants.size);
 END;
-
-CREATE TABLE rowgate.ancestry (
-    ancestor_id uuid NOT NULL,
-    item_created_at timestamp with time zone NOT NULL,
-    item_id uuid NOT NULL
-);
 
 CREATE FUNCTION rowgate_private.first_inside(folder uuid, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, size integer) RETURNS TABLE(at timestamp with time zone, id uuid)
     LANGUAGE sql STABLE
@@ -1570,7 +2052,7 @@ CREATE FUNCTION rowgate_private.folder_chunks() RETURNS rowgate_private.id_chunk
     SET enable_seqscan TO 'off'
     AS $$
 declare
-  focus uuid := nullif(current_setting('rowgate.focus', true), '');
+  focus text := nullif(current_setting('rowgate.focus', true), '');
   near uuid := nullif(current_setting('rowgate.near', true), '');
   principals uuid[];
   folders uuid[];
@@ -1583,7 +2065,8 @@ begin
       folders := array(select coalesce(from_id, item_id) from rowgate_private.caller_grants where item_id = near limit 1) || folders;
     end if;
   else
-    folders := array(select from_id from rowgate_private.caller_grants where item_id = focus and from_id is not null limit 1);
+    folders := array(select held.* from unnest(string_to_array(focus, ',')::uuid[]) item, lateral (
+      select coalesce(from_id, item_id) from rowgate_private.caller_grants where item_id = item limit 1) held);
   end if;
   return rowgate_private.in_chunks(folders);
 end
@@ -1602,6 +2085,18 @@ begin
     else delete from rowgate.ancestry;
   end case;
   return null;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.forget_answers(most integer) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    AS $$
+begin
+  delete from rowgate.answers where ctid = any (array(
+    select ctid from rowgate.answers where at < now() - interval '25 hours' order by at limit most for update skip locked));
 end
 $$;
 
@@ -1635,6 +2130,7 @@ declare
   at_top boolean;
   nested boolean;
   items uuid[];
+  noted text;
 begin
   select bool_or(parent_id is null and created_by is null), bool_or(parent_id is null), bool_or(parent_id is not null), array_agg(id)
     into ownerless, at_top, nested, items from created;
@@ -1665,6 +2161,9 @@ begin
   insert into rowgate.history (item_id, seq, action)
     select id, last.seq + 1, 'created' from created, rowgate_private.last_entry(id) last;
   perform rowgate_private.track_arrivals(items);
+  if pg_trigger_depth() = 1 then
+    noted := set_config('rowgate.last_created', coalesce(items, '{}')::text, true);
+  end if;
   return null;
 end
 $$;
@@ -1722,6 +2221,46 @@ CREATE FUNCTION rowgate_private.item_arrays(item uuid) RETURNS TABLE(readers uui
     FROM rowgate.grants
    WHERE (grants.item_id = item_arrays.item);
 END;
+
+CREATE FUNCTION rowgate_private.items_held(principals uuid[], at_least rowgate.permission, with_inherited boolean, after_at timestamp with time zone, before_at timestamp with time zone) RETURNS TABLE(id uuid)
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ WITH held AS NOT MATERIALIZED (
+          SELECT grants.item_id,
+             grants.item_created_at,
+             grants.on_folder
+            FROM rowgate.grants
+           WHERE ((grants.principal_id = ANY (items_held.principals)) AND (grants.permission >= items_held.at_least) AND ((grants.expires_at IS NULL) OR (grants.expires_at > now())))
+         )
+  SELECT held.item_id
+    FROM held
+   WHERE ((held.item_created_at > items_held.after_at) AND (held.item_created_at < items_held.before_at))
+ UNION ALL
+  SELECT inside.item_id
+    FROM held,
+     LATERAL ( SELECT ancestry.item_id
+            FROM rowgate.ancestry
+           WHERE ((ancestry.ancestor_id = held.item_id) AND (ancestry.item_created_at > items_held.after_at) AND (ancestry.item_created_at < items_held.before_at))
+          OFFSET 0) inside
+   WHERE (items_held.with_inherited AND held.on_folder);
+END;
+
+CREATE FUNCTION rowgate_private.keep_recency() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    AS $$
+begin
+  case tg_op
+    when 'INSERT' then insert into rowgate.recency (item_id, parent_id, updated_at) select id, parent_id, updated_at from created;
+    when 'UPDATE' then update rowgate.recency set item_id = new.id, parent_id = new.parent_id, updated_at = new.updated_at where item_id = old.id;
+    when 'DELETE' then delete from rowgate.recency where item_id = old.id;
+    else delete from rowgate.recency;
+  end case;
+  return null;
+end
+$$;
 
 CREATE TABLE rowgate.history (
     item_id uuid NOT NULL,
@@ -1781,7 +2320,7 @@ CREATE FUNCTION rowgate_private.mend_trees() RETURNS void
 declare
   stale uuid[];
 begin
-  lock rowgate_private.all_items, rowgate.grants, rowgate.ancestry in exclusive mode;
+  lock rowgate_private.all_items, rowgate.grants, rowgate.ancestry, rowgate.recency in exclusive mode;
   stale := array(select distinct item_id from rowgate_private.stale_copies);
 
   update rowgate_private.all_items i set ancestors = paths.ancestors
@@ -1790,11 +2329,73 @@ begin
   delete from rowgate.ancestry where item_id = any (stale);
   insert into rowgate.ancestry (ancestor_id, item_created_at, item_id)
     select unnest(ancestors), created_at, id from rowgate_private.all_items where id = any (stale);
+  delete from rowgate.recency where item_id = any (stale);
+  insert into rowgate.recency (item_id, parent_id, updated_at) select id, parent_id, updated_at from rowgate_private.all_items where id = any (stale);
 
   update rowgate_private.all_items i set is_folder = true
   where id = any (stale) and not is_folder and exists (select from rowgate_private.all_items child where child.parent_id = i.id);
   perform rowgate_private.mark_grants_on_folders(array(select id from rowgate_private.all_items where id = any (stale) and is_folder));
   perform rowgate_private.note_many(array[rowgate.public_id()]);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.next_created(walk rowgate_private.item_walk, OUT ids uuid[], OUT last_at timestamp with time zone) RETURNS record
+    LANGUAGE plpgsql STABLE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'off'
+    AS $$
+declare
+  source text;
+  list uuid[];
+  times timestamptz[];
+  reached timestamptz;
+begin
+  foreach source in array array_remove(array[
+    case when walk.parent is not null then 'parent' end,
+    case when walk.within is not null then 'within' end,
+    case when walk.kinds is not null then 'kinds' end,
+    case when walk.creator is not null then 'creator' end,
+    case when walk.shared_with is not null then 'grantee' end,
+    -- Whoever sees a folder holds all that is in it.
+    case when coalesce(walk.parent, walk.within) is null or walk.at_least > 'read' or walk.only_public or not walk.with_inherited
+      then 'caller' end], null)
+  loop
+    case source
+      when 'parent' then
+        select array_agg(id), array_agg(at) into list, times from rowgate_private.first_by_time(walk, 'parent', walk.parent, null);
+      when 'within' then
+        select array_agg(id), array_agg(at) into list, times from rowgate_private.first_inside(
+          walk.within, walk.descending, walk.after_at, walk.after_id, walk.before_at, walk.before_id, walk.size);
+      when 'kinds' then
+        select array_agg(id), array_agg(at) into list, times from (
+          select e.* from (select distinct unnest(walk.kinds)) wanted (kind), rowgate_private.first_by_time(walk, 'kind', null, wanted.kind) e
+          order by case when walk.descending then at end desc, case when walk.descending then id end desc, at, id limit walk.size) merged;
+      when 'creator' then
+        select array_agg(id), array_agg(at) into list, times from rowgate_private.first_by_time(walk, 'creator', walk.creator, null);
+      when 'grantee' then
+        select array_agg(id), array_agg(at) into list, times from rowgate_private.first_grants(
+          walk.shared_with, walk.descending, walk.after_at, walk.after_id, walk.before_at, walk.before_id, 'read', walk.size);
+      else
+        select next.ids, case when walk.descending then next.before_at else next.after_at end into list, reached
+        from rowgate_private.next_visible(walk.descending, walk.at_least, walk.only_public, null, walk.with_inherited,
+          walk.after_at, walk.after_id, walk.before_at, walk.before_id, walk.size) next;
+    end case;
+    if source <> 'caller' then
+      reached := times[walk.size];
+    end if;
+
+    if list[walk.size] is null then
+      if ids is null or coalesce(cardinality(list), 0) < cardinality(ids) then
+        ids := coalesce(list, '{}');
+      end if;
+      exit when cardinality(ids) <= 32;
+    elsif ids is null or cardinality(ids) = walk.size and (case when walk.descending then reached < last_at else reached > last_at end) then
+      ids := list;
+      last_at := reached;
+    end if;
+  end loop;
 end
 $$;
 
@@ -1816,8 +2417,9 @@ CREATE FUNCTION rowgate_private.note_reach(kind rowgate_private.change_kind, ite
 declare
   written bigint;
 begin
-  insert into rowgate_private.changes (kind, subject, principals, others, lapses_at)
-    select note_reach.kind, c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at)
+  insert into rowgate_private.changes (kind, subject, principals, others, lapses_at, folders)
+    select note_reach.kind, c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at),
+      (select ancestors from rowgate_private.all_items where id = c.item_id)
     from (
       select item_id, array_agg(principal_id) as principals, min(expires_at) as lapses_at
       from unnest(items, note_reach.principals, expiries) reach (item_id, principal_id, expires_at) group by item_id
@@ -1915,6 +2517,7 @@ begin
     select ctid from rowgate_private.changes
     where xid < pg_snapshot_xmax(horizon.pruned) and pg_visible_in_snapshot(xid, horizon.pruned)
     order by xid limit 4096));
+  perform rowgate_private.forget_answers(256);
 end
 $$;
 
@@ -2158,6 +2761,31 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.scan_size(parent uuid, most bigint) RETURNS bigint
+    LANGUAGE plpgsql STABLE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'off'
+    AS $$
+declare
+  principals uuid[];
+begin
+  if parent is not null then
+    return (select count(*) from (select from rowgate_private.all_items where parent_id = parent limit most) children);
+  elsif (select strategy from rowgate.settings) = 'table' and (select reltuples from pg_class where oid = 'rowgate.items'::regclass) >= most then
+    return most;
+  end if;
+  principals := rowgate.caller_principals();
+  return (select count(*) from (
+    select from rowgate.grants where principal_id = any (principals)
+    union all
+    select from rowgate.grants g, lateral (select from rowgate.ancestry where ancestor_id = g.item_id offset 0) inside
+    where g.on_folder and g.principal_id = any (principals)
+    limit most) held);
+end
+$$;
+
 CREATE FUNCTION rowgate_private.settle_grants() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -2265,34 +2893,74 @@ begin
 end
 $$;
 
-CREATE VIEW rowgate_private.reaching_grants AS
- SELECT grants.item_id,
-    grants.principal_id,
-    grants.permission,
-    grants.expires_at,
-    NULL::uuid AS from_id
-   FROM rowgate.grants
-  WHERE ((grants.expires_at IS NULL) OR (grants.expires_at > now()))
-UNION ALL
- SELECT a.item_id,
-    g.principal_id,
-    g.permission,
-    g.expires_at,
-    a.ancestor_id AS from_id
-   FROM (rowgate.ancestry a
-     JOIN rowgate.grants g ON ((g.item_id = a.ancestor_id)))
-  WHERE (g.on_folder AND ((g.expires_at IS NULL) OR (g.expires_at > now())));
+CREATE FUNCTION rowgate_private.short_list(walk rowgate_private.item_walk, most integer) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'off'
+    AS $$
+declare
+  source text;
+  list uuid[];
+  shortest uuid[];
+  principals uuid[];
+begin
+  foreach source in array array_remove(array[
+    case when walk.ids is not null then 'ids' end,
+    case when walk.updated_after is not null then 'recency' end,
+    case when walk.parent is not null then 'parent' end,
+    case when walk.within is not null then 'within' end,
+    case when walk.kinds is not null then 'kinds' end,
+    case when walk.creator is not null then 'creator' end,
+    case when walk.shared_with is not null then 'grantee' end,
+    'caller'], null)
+  loop
+    -- In the order of creation, a walk ends by itself when one of the others is short.
+    exit when walk.sort = 'created' and source not in ('ids', 'recency') or cardinality(shortest) <= 32;
+    case source
+      when 'ids' then list := walk.ids;
+      when 'recency' then list := array(select item_id from rowgate.recency where updated_at > walk.updated_after limit most);
+      when 'parent' then list := array(select id from rowgate_private.all_items
+        where parent_id = walk.parent and created_at > walk.created_after and created_at < walk.created_before limit most);
+      when 'within' then list := array(select item_id from rowgate.ancestry
+        where ancestor_id = walk.within and item_created_at > walk.created_after and item_created_at < walk.created_before limit most);
+      when 'kinds' then list := array(select id from rowgate_private.all_items
+        where kind = any (walk.kinds) and created_at > walk.created_after and created_at < walk.created_before limit most);
+      when 'creator' then list := array(select id from rowgate_private.all_items
+        where created_by = walk.creator and created_at > walk.created_after and created_at < walk.created_before limit most);
+      when 'grantee' then list := array(select item_id from rowgate.grants
+        where principal_id = walk.shared_with and item_created_at > walk.created_after and item_created_at < walk.created_before limit most);
+      else
+        principals := rowgate_private.principals_giving(walk.at_least, walk.only_public);
+        list := array(select id from rowgate_private.items_held(
+          principals, walk.at_least, walk.with_inherited, walk.created_after, walk.created_before) limit most);
+    end case;
+    if cardinality(list) < most then
+      shortest := list;
+      most := cardinality(list);
+    end if;
+  end loop;
+  return shortest;
+end
+$$;
 
-CREATE VIEW rowgate_private.caller_grants AS
- SELECT reaching_grants.item_id,
-    reaching_grants.principal_id,
-        CASE
-            WHEN ((reaching_grants.permission <> 'write'::rowgate.permission) OR (( SELECT rowgate.caller_id() AS caller_id) IS NOT NULL)) THEN reaching_grants.permission
-            ELSE 'read'::rowgate.permission
-        END AS permission,
-    reaching_grants.from_id
-   FROM rowgate_private.reaching_grants
-  WHERE (reaching_grants.principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[]));
+CREATE FUNCTION rowgate_private.short_text_list(search text, parent uuid) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  matches uuid[];
+begin
+  if rowgate_private.scan_size(parent, 500) = 500 then
+    matches := rowgate_private.text_matches(search, 2000);
+  end if;
+  if cardinality(matches) > 125 and rowgate_private.scan_size(parent, 4 * cardinality(matches)) < 4 * cardinality(matches) then
+    return null;
+  end if;
+  return matches;
+end
+$$;
 
 CREATE VIEW rowgate.held_shares WITH (security_invoker='true', security_barrier='true') AS
  SELECT g.item_id,
@@ -2317,6 +2985,77 @@ CREATE FUNCTION rowgate_private.start_readers() RETURNS trigger
 begin
   new.readers := array_remove(array[new.created_by], null);
   return new;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.start_walk(INOUT walk rowgate_private.item_walk) RETURNS rowgate_private.item_walk
+    LANGUAGE plpgsql STABLE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET enable_seqscan TO 'off'
+    AS $$
+declare
+  least_id constant uuid := '00000000-0000-0000-0000-000000000000';
+  greatest_id constant uuid := 'ffffffff-ffff-ffff-ffff-ffffffffffff';
+  earliest timestamptz := case walk.sort when 'created' then walk.created_after else coalesce(walk.updated_after, '-infinity') end;
+  latest timestamptz := case walk.sort when 'created' then walk.created_before else 'infinity' end;
+begin
+  if walk.sort = 'value' then
+    if walk.after_id is null then
+      walk.after_key := '';
+      walk.after_id := least_id;
+    end if;
+    if walk.before_id is null then
+      walk.before_key := (select max(rowgate.sort_key(value) collate rowgate.by_name) from rowgate_private.all_items);
+      walk.before_id := greatest_id;
+    end if;
+    return;
+  end if;
+  if walk.after_id is null or walk.after_at <= earliest then
+    walk.after_at := earliest;
+    walk.after_id := greatest_id;
+  end if;
+  if walk.before_id is null or walk.before_at >= latest then
+    walk.before_at := latest;
+    walk.before_id := least_id;
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.step(INOUT walk rowgate_private.item_walk, OUT ids uuid[]) RETURNS record
+    LANGUAGE plpgsql STABLE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'off'
+    SET enable_sort TO 'off'
+    AS $$
+declare
+  last_at timestamptz;
+  keys text[];
+begin
+  if walk.sort = 'created' then
+    select * into ids, last_at from rowgate_private.next_created(walk);
+  elsif walk.sort = 'updated' and walk.parent is null then
+    select array_agg(id), (array_agg(at))[walk.size] into ids, last_at from rowgate_private.first_by_time(walk, 'recency', null, null);
+  elsif walk.sort = 'updated' then
+    select array_agg(id), (array_agg(at))[walk.size] into ids, last_at from rowgate_private.first_by_time(walk, 'recency in parent', walk.parent, null);
+  elsif walk.parent is null then
+    select array_agg(id), array_agg(key) into ids, keys from rowgate_private.first_by_value(walk, false);
+  else
+    select array_agg(id), array_agg(key) into ids, keys from rowgate_private.first_by_value(walk, true);
+  end if;
+
+  if ids[walk.size] is null then
+    walk.size := 0;
+  elsif walk.descending then
+    walk.before_at := last_at;
+    walk.before_key := keys[walk.size];
+    walk.before_id := ids[walk.size];
+  else
+    walk.after_at := last_at;
+    walk.after_key := keys[walk.size];
+    walk.after_id := ids[walk.size];
+  end if;
 end
 $$;
 
@@ -2371,6 +3110,26 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.text_matches(search text, too_many integer) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'on'
+    AS $$
+declare
+  pattern text := '%' || regexp_replace(rowgate.fold_case(search), '[\\%_]', '\\\&', 'g') || '%';
+  matches uuid[];
+begin
+  -- With no trigram to look for, the index would be read whole.
+  if pattern !~ '[[:alnum:]]{3}' then
+    return null;
+  end if;
+  matches := array(select id from rowgate_private.all_items where rowgate.fold_case(value) like pattern limit too_many);
+  return case when cardinality(matches) < too_many then matches end;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.track_arrivals(items uuid[]) RETURNS void
     LANGUAGE plpgsql STRICT
     AS $$
@@ -2382,8 +3141,8 @@ begin
         and (expires_at is null or expires_at > now())));
     return;
   end if;
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
-    select 'shared', item, held.* from unnest(items) item, lateral (
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
+    select 'shared', item, held.*, (select array_agg(ancestor_id) from rowgate.ancestry where item_id = item) from unnest(items) item, lateral (
       select array_agg(principal_id), min(expires_at) from rowgate_private.reaching_grants where item_id = item having count(*) > 0) held;
   perform rowgate_private.announce_changes(cardinality(items));
 end
@@ -2396,8 +3155,8 @@ CREATE FUNCTION rowgate_private.track_departure() RETURNS trigger
     AS $$
 begin
   perform pg_advisory_xact_lock_shared(rowgate_private.tree_lock(old.ancestors[1]));
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
-    select 'unshared', old.id, array_agg(principal_id), min(expires_at) from rowgate.grants
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
+    select 'unshared', old.id, array_agg(principal_id), min(expires_at), old.ancestors from rowgate.grants
     where item_id = any (old.ancestors) and (expires_at is null or expires_at > now()) having count(*) > 0;
   perform rowgate_private.announce_changes(1);
   return old;
@@ -2413,8 +3172,8 @@ begin
   if new.parent_id is not null then
     perform rowgate_private.share_tree_above(new.ancestors);
   end if;
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
-    select 'edited', new.id, coalesce(array_agg(principal_id), '{}'), min(expires_at)
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
+    select 'edited', new.id, coalesce(array_agg(principal_id), '{}'), min(expires_at), new.ancestors
     from rowgate_private.reaching_grants where item_id = new.id;
   perform rowgate_private.announce_changes(1);
   return null;
@@ -2529,9 +3288,16 @@ begin
     group by kind;
   end if;
 
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
-    select 'edited', subtree[1], array_agg(principal_id), min(expires_at) from rowgate.grants
-    where item_id = any (both_paths) and (expires_at is null or expires_at > now()) having count(*) > 0;
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
+    select noted.kind, noted.subject, held.*, noted.folders
+    from (
+      select array_agg(principal_id), min(expires_at) from rowgate.grants
+      where item_id = any (both_paths) and (expires_at is null or expires_at > now()) having count(*) > 0
+    ) held, (
+      select 'edited'::rowgate_private.change_kind, subtree[1], both_paths
+      union all
+      select 'moved', unnest(case when cardinality(subtree) > 101 then '{null}' else subtree end), left_behind || entered
+    ) noted (kind, subject, folders);
   perform rowgate_private.announce_changes(1);
 end
 $$;
@@ -2564,22 +3330,13 @@ begin
 end
 $$;
 
-CREATE TABLE rowgate.principals (
-    id uuid DEFAULT gen_random_uuid() NOT NULL,
-    kind rowgate.principal_kind DEFAULT 'group'::rowgate.principal_kind NOT NULL,
-    name text,
-    subject text,
-    email text,
-    issuer_managed boolean DEFAULT false NOT NULL,
-    created_by uuid DEFAULT rowgate.caller_id(),
-    created_at timestamp with time zone DEFAULT now() NOT NULL,
-    link_hash bytea,
-    CONSTRAINT link_has_hash CHECK (((link_hash IS NOT NULL) = ((kind)::text = 'link'::text))),
-    CONSTRAINT link_id_is_version_8 CHECK (((link_hash IS NULL) OR ((get_byte(uuid_send(id), 6) >> 4) = 8))),
-    CONSTRAINT principals_check CHECK (((subject IS NOT NULL) = (kind = 'user'::rowgate.principal_kind))),
-    CONSTRAINT principals_check1 CHECK (((email IS NULL) OR (kind = 'user'::rowgate.principal_kind))),
-    CONSTRAINT principals_check2 CHECK (((NOT issuer_managed) OR (kind = 'group'::rowgate.principal_kind))),
-    CONSTRAINT principals_check3 CHECK (((kind = 'public'::rowgate.principal_kind) = (id = rowgate.public_id())))
+CREATE TABLE rowgate.answers (
+    user_id uuid NOT NULL,
+    key text NOT NULL COLLATE pg_catalog."C",
+    request bytea NOT NULL,
+    answer bytea,
+    repeated boolean DEFAULT false NOT NULL,
+    at timestamp with time zone DEFAULT now() NOT NULL
 );
 
 CREATE VIEW rowgate.groups WITH (security_invoker='true') AS
@@ -2642,28 +3399,14 @@ CREATE VIEW rowgate_private.administered_groups AS
    FROM rowgate.memberships
   WHERE ((memberships.member_id = ( SELECT rowgate.caller_id() AS caller_id)) AND memberships.admin);
 
-CREATE VIEW rowgate_private.all_items AS
- SELECT items.id,
-    items.created_at,
-    items.updated_at,
-    items.created_by,
-    items.version,
-    items.value,
-    items.kind,
-    items.data,
-    items.parent_id,
-    items.shares_visible,
-    items.ancestors,
-    items.is_folder
-   FROM rowgate.items;
-
 CREATE UNLOGGED TABLE rowgate_private.changes (
     xid xid8 DEFAULT pg_current_xact_id() NOT NULL,
     kind rowgate_private.change_kind NOT NULL,
     subject uuid,
     principals uuid[] NOT NULL,
     others uuid[],
-    lapses_at timestamp with time zone
+    lapses_at timestamp with time zone,
+    folders uuid[]
 );
 
 CREATE VIEW rowgate_private.items_showing_shares AS
@@ -2734,7 +3477,13 @@ UNION ALL
     'on_folder'::text AS copy
    FROM (rowgate.grants g
      JOIN rowgate.items i ON ((i.id = g.item_id)))
-  WHERE (i.is_folder AND (NOT g.on_folder));
+  WHERE (i.is_folder AND (NOT g.on_folder))
+UNION ALL
+ SELECT COALESCE(i.id, r.item_id) AS item_id,
+    'recency'::text AS copy
+   FROM (rowgate.items i
+     FULL JOIN rowgate.recency r ON ((r.item_id = i.id)))
+  WHERE ((r.parent_id IS DISTINCT FROM i.parent_id) OR (r.updated_at IS DISTINCT FROM i.updated_at));
 
 CREATE VIEW rowgate_private.stored_principals AS
  SELECT principals.id,
@@ -2743,6 +3492,9 @@ CREATE VIEW rowgate_private.stored_principals AS
 
 ALTER TABLE ONLY rowgate.ancestry
     ADD CONSTRAINT ancestry_pkey PRIMARY KEY (item_id, ancestor_id);
+
+ALTER TABLE ONLY rowgate.answers
+    ADD CONSTRAINT answers_pkey PRIMARY KEY (user_id, key);
 
 ALTER TABLE ONLY rowgate.grants
     ADD CONSTRAINT grants_pkey PRIMARY KEY (item_id, principal_id);
@@ -2768,6 +3520,9 @@ ALTER TABLE ONLY rowgate.migrations
 ALTER TABLE ONLY rowgate.principals
     ADD CONSTRAINT principals_pkey PRIMARY KEY (id);
 
+ALTER TABLE ONLY rowgate.recency
+    ADD CONSTRAINT recency_pkey PRIMARY KEY (item_id);
+
 ALTER TABLE ONLY rowgate.rule_sets
     ADD CONSTRAINT rule_sets_pkey PRIMARY KEY ("position");
 
@@ -2778,6 +3533,12 @@ ALTER TABLE ONLY rowgate_private.change_horizon
     ADD CONSTRAINT change_horizon_pkey PRIMARY KEY (only_row);
 
 CREATE INDEX ancestry_by_ancestor ON rowgate.ancestry USING btree (ancestor_id, item_created_at, item_id);
+
+CREATE INDEX answers_by_time ON rowgate.answers USING btree (at);
+
+CREATE INDEX children_by_value ON rowgate.items USING btree (parent_id, rowgate.sort_key(value) COLLATE rowgate.by_name, id) WHERE (parent_id IS NOT NULL);
+
+CREATE INDEX folders_by_parent ON rowgate.items USING btree (parent_id, id) WHERE ((parent_id IS NOT NULL) AND is_folder);
 
 CREATE INDEX grants_by_expiry ON rowgate.grants USING btree (principal_id, expires_at) WHERE (expires_at IS NOT NULL);
 
@@ -2791,13 +3552,17 @@ CREATE INDEX invitations_by_address ON rowgate.principals USING btree (name) WHE
 
 CREATE INDEX items_by_ancestor ON rowgate.items USING gin (ancestors) WITH (fastupdate=off) WHERE (ancestors IS NOT NULL);
 
-CREATE INDEX items_by_creator ON rowgate.items USING btree (created_by);
+CREATE INDEX items_by_creator ON rowgate.items USING btree (created_by, created_at, id);
+
+CREATE INDEX items_by_kind ON rowgate.items USING btree (kind, created_at, id) WHERE (kind IS NOT NULL);
 
 CREATE INDEX items_by_parent ON rowgate.items USING btree (parent_id, created_at, id) WHERE (parent_id IS NOT NULL);
 
 CREATE INDEX items_by_reader ON rowgate.items USING gin (readers) WITH (fastupdate=off);
 
 CREATE INDEX items_by_text ON rowgate.items USING gin (rowgate.fold_case(value) public.gin_trgm_ops) WITH (gin_pending_list_limit='256');
+
+CREATE INDEX items_by_value ON rowgate.items USING btree (rowgate.sort_key(value) COLLATE rowgate.by_name, id);
 
 CREATE UNIQUE INDEX links_by_hash ON rowgate.principals USING btree (link_hash) WHERE (link_hash IS NOT NULL);
 
@@ -2806,6 +3571,10 @@ CREATE INDEX memberships_by_member ON rowgate.memberships USING btree (member_id
 CREATE INDEX memberships_of_groups ON rowgate.memberships USING btree (member_id, group_id) WHERE (member_kind = 'group'::rowgate.principal_kind);
 
 CREATE INDEX principals_by_creator ON rowgate.principals USING btree (created_by) WHERE (created_by IS NOT NULL);
+
+CREATE INDEX recency_by_parent ON rowgate.recency USING btree (parent_id, updated_at, item_id) WHERE (parent_id IS NOT NULL);
+
+CREATE INDEX recency_by_time ON rowgate.recency USING btree (updated_at, item_id);
 
 CREATE INDEX changes_by_transaction ON rowgate_private.changes USING btree (xid);
 
@@ -2842,6 +3611,14 @@ CREATE TRIGGER make_creator_admin AFTER INSERT ON rowgate.principals FOR EACH RO
 CREATE TRIGGER place_for_caller BEFORE INSERT ON rowgate.items FOR EACH ROW WHEN (((new.parent_id IS NOT NULL) AND row_security_active(('rowgate.grants'::regclass)::oid) AND (rowgate.permission_on(new.parent_id) >= 'write'::rowgate.permission))) EXECUTE FUNCTION rowgate_private.place_new_item('recheck');
 
 CREATE TRIGGER place_for_operator BEFORE INSERT ON rowgate.items FOR EACH ROW WHEN (((new.parent_id IS NOT NULL) AND (NOT row_security_active(('rowgate.grants'::regclass)::oid)) AND (NOT rowgate_private.is_loading()))) EXECUTE FUNCTION rowgate_private.place_new_item('trust');
+
+CREATE TRIGGER recency_after_delete AFTER DELETE ON rowgate.items FOR EACH ROW EXECUTE FUNCTION rowgate_private.keep_recency();
+
+CREATE TRIGGER recency_after_insert AFTER INSERT ON rowgate.items REFERENCING NEW TABLE AS created FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.keep_recency();
+
+CREATE TRIGGER recency_after_truncate AFTER TRUNCATE ON rowgate.items FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.keep_recency();
+
+CREATE TRIGGER recency_after_update AFTER UPDATE ON rowgate.items FOR EACH ROW WHEN (((old.updated_at <> new.updated_at) OR (old.parent_id IS DISTINCT FROM new.parent_id) OR (old.id <> new.id))) EXECUTE FUNCTION rowgate_private.keep_recency();
 
 CREATE TRIGGER recheck_changer BEFORE DELETE OR UPDATE ON rowgate.grants FOR EACH ROW WHEN (row_security_active(('rowgate.grants'::regclass)::oid)) EXECUTE FUNCTION rowgate_private.recheck_grant_right();
 
@@ -2905,6 +3682,9 @@ CREATE TRIGGER track_updates_to AFTER UPDATE ON rowgate.grants REFERENCING NEW T
 
 CREATE TRIGGER unshare_first BEFORE DELETE ON rowgate.principals FOR EACH ROW WHEN ((old.kind = 'group'::rowgate.principal_kind)) EXECUTE FUNCTION rowgate_private.unshare_from_group();
 
+ALTER TABLE ONLY rowgate.answers
+    ADD CONSTRAINT answers_user_id_fkey FOREIGN KEY (user_id) REFERENCES rowgate.principals(id) ON DELETE CASCADE;
+
 ALTER TABLE ONLY rowgate.grants
     ADD CONSTRAINT grants_item_fkey FOREIGN KEY (item_created_at, item_id) REFERENCES rowgate.items(created_at, id) ON UPDATE CASCADE ON DELETE CASCADE;
 
@@ -2927,6 +3707,8 @@ ALTER TABLE ONLY rowgate.principals
     ADD CONSTRAINT principals_created_by_fkey FOREIGN KEY (created_by) REFERENCES rowgate.principals(id) ON DELETE SET NULL;
 
 ALTER TABLE rowgate.ancestry ENABLE ROW LEVEL SECURITY;
+
+ALTER TABLE rowgate.answers ENABLE ROW LEVEL SECURITY;
 
 CREATE POLICY delete_admin ON rowgate.principals FOR DELETE TO rowgate_app USING ((id IN ( SELECT administered_groups.group_id
    FROM rowgate_private.administered_groups)));
@@ -2975,6 +3757,8 @@ ALTER TABLE rowgate.memberships ENABLE ROW LEVEL SECURITY;
 ALTER TABLE rowgate.migrations ENABLE ROW LEVEL SECURITY;
 
 ALTER TABLE rowgate.principals ENABLE ROW LEVEL SECURITY;
+
+ALTER TABLE rowgate.recency ENABLE ROW LEVEL SECURITY;
 
 ALTER TABLE rowgate.rule_sets ENABLE ROW LEVEL SECURITY;
 
@@ -3064,6 +3848,8 @@ GRANT SELECT(parent_id),INSERT(parent_id),UPDATE(parent_id) ON TABLE rowgate.ite
 
 GRANT SELECT(shares_visible),INSERT(shares_visible),UPDATE(shares_visible) ON TABLE rowgate.items TO rowgate_app;
 
+GRANT SELECT(updated_by) ON TABLE rowgate.items TO rowgate_app;
+
 GRANT SELECT ON TABLE rowgate_private.item_ancestors TO rowgate_app;
 
 GRANT SELECT ON TABLE rowgate_private.visible_items TO rowgate_app;
@@ -3077,11 +3863,17 @@ GRANT ALL ON FUNCTION rowgate.caller_principals() TO rowgate_app;
 REVOKE ALL ON FUNCTION rowgate.change_position(since pg_snapshot) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.change_position(since pg_snapshot) TO rowgate_gateway;
 
+REVOKE ALL ON FUNCTION rowgate.changes_after(since pg_snapshot, most integer) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.changes_after(since pg_snapshot, most integer) TO rowgate_gateway;
+
 REVOKE ALL ON FUNCTION rowgate.changes_lock() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.changes_lock() TO rowgate_gateway;
 
 REVOKE ALL ON FUNCTION rowgate.changes_since(since pg_snapshot, most integer) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.changes_since(since pg_snapshot, most integer) TO rowgate_gateway;
+
+REVOKE ALL ON FUNCTION rowgate.claim_key(key text, request bytea, OUT repeated boolean, OUT answer bytea) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.claim_key(key text, request bytea, OUT repeated boolean, OUT answer bytea) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.fold_case(original text) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.fold_case(original text) TO rowgate_app;
@@ -3132,11 +3924,70 @@ GRANT ALL ON FUNCTION rowgate_private.with_contents(ids uuid[]) TO rowgate_app;
 REVOKE ALL ON FUNCTION rowgate.delete_items(ids uuid[], recursive boolean) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.delete_items(ids uuid[], recursive boolean) TO rowgate_app;
 
+REVOKE ALL ON FUNCTION rowgate.link_id() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.link_id() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.permission_on(item uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.permission_on(item uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.sort_key(value text) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.sort_key(value text) TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate_private.describe_principal(principal uuid) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.describe_principal(principal uuid) TO rowgate_app;
 
+REVOKE ALL ON FUNCTION rowgate_private.folders_held(principals uuid[], at_least rowgate.permission) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.folders_held(principals uuid[], at_least rowgate.permission) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.held_directly(principals uuid[], at_least rowgate.permission) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.held_directly(principals uuid[], at_least rowgate.permission) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.ids_shared_with(grantee uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.ids_shared_with(grantee uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.is_between(sort text, id uuid, created_at timestamp with time zone, updated_at timestamp with time zone, value text, after_at timestamp with time zone, after_key text, after_id uuid, before_at timestamp with time zone, before_key text, before_id uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.is_between(sort text, id uuid, created_at timestamp with time zone, updated_at timestamp with time zone, value text, after_at timestamp with time zone, after_key text, after_id uuid, before_at timestamp with time zone, before_key text, before_id uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.items_are_restricted() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.items_are_restricted() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.next_proposals(INOUT walk rowgate_private.item_walk, OUT ids uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.next_proposals(INOUT walk rowgate_private.item_walk, OUT ids uuid[]) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.principals_giving(at_least rowgate.permission, only_public boolean) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.principals_giving(at_least rowgate.permission, only_public boolean) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.with_inner_folders(folders uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.with_inner_folders(folders uuid[]) TO rowgate_app;
+
+GRANT DELETE ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT(id) ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT(kind) ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT(name),INSERT(name),UPDATE(name) ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT(email) ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT(issuer_managed) ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate_private.pending_users TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate.shares TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate_private.reaching_grants TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate_private.caller_grants TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.find_items(sort text, descending boolean, size integer, after_at timestamp with time zone, after_value text, after_id uuid, before_at timestamp with time zone, before_value text, before_id uuid, ids uuid[], kinds text[], creator uuid, search text, data_contains jsonb, created_after timestamp with time zone, created_before timestamp with time zone, updated_after timestamp with time zone, parent uuid, within uuid, is_top boolean, at_least rowgate.permission, is_public boolean, shared_with uuid, shared_with_me boolean) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.find_items(sort text, descending boolean, size integer, after_at timestamp with time zone, after_value text, after_id uuid, before_at timestamp with time zone, before_value text, before_id uuid, ids uuid[], kinds text[], creator uuid, search text, data_contains jsonb, created_after timestamp with time zone, created_before timestamp with time zone, updated_after timestamp with time zone, parent uuid, within uuid, is_top boolean, at_least rowgate.permission, is_public boolean, shared_with uuid, shared_with_me boolean) TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate.find_principal(principal uuid) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.find_principal(principal uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.id_of(naming text, name text) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.id_of(naming text, name text) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.fold_address(address text) FROM PUBLIC;
 
@@ -3153,6 +4004,9 @@ REVOKE ALL ON FUNCTION rowgate_private.tidy_address(typed text) FROM PUBLIC;
 REVOKE ALL ON FUNCTION rowgate.invitation_id(address text) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.invitation_id(address text) TO rowgate_app;
 
+REVOKE ALL ON FUNCTION rowgate.is_within(item uuid, folder uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.is_within(item uuid, folder uuid) TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate_private.rare_matches(search text) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.rare_matches(search text) TO rowgate_app;
 
@@ -3165,20 +4019,11 @@ GRANT ALL ON FUNCTION rowgate_private.next_visible(newest boolean, at_least rowg
 REVOKE ALL ON FUNCTION rowgate.items_in_order(newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, first_batch integer, at_least rowgate.permission, only_public boolean, search text) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.items_in_order(newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, first_batch integer, at_least rowgate.permission, only_public boolean, search text) TO rowgate_app;
 
-REVOKE ALL ON FUNCTION rowgate_private.next_inside(folder uuid, deep boolean, newest boolean, INOUT after_at timestamp with time zone, INOUT after_id uuid, INOUT before_at timestamp with time zone, INOUT before_id uuid, INOUT size integer, OUT ids uuid[]) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate_private.next_inside(folder uuid, deep boolean, newest boolean, INOUT after_at timestamp with time zone, INOUT after_id uuid, INOUT before_at timestamp with time zone, INOUT before_id uuid, INOUT size integer, OUT ids uuid[]) TO rowgate_app;
+REVOKE ALL ON FUNCTION rowgate.keep_answer(key text, answer bytea) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.keep_answer(key text, answer bytea) TO rowgate_app;
 
-REVOKE ALL ON FUNCTION rowgate.items_inside(folder uuid, deep boolean, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, first_batch integer) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate.items_inside(folder uuid, deep boolean, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, first_batch integer) TO rowgate_app;
-
-REVOKE ALL ON FUNCTION rowgate_private.ids_within(folder uuid) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate_private.ids_within(folder uuid) TO rowgate_app;
-
-REVOKE ALL ON FUNCTION rowgate.items_within(folder uuid) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate.items_within(folder uuid) TO rowgate_app;
-
-REVOKE ALL ON FUNCTION rowgate.link_id() FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate.link_id() TO rowgate_app;
+REVOKE ALL ON FUNCTION rowgate.last_created() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.last_created() TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.link_item(link uuid) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.link_item(link uuid) TO rowgate_app;
@@ -3201,6 +4046,9 @@ GRANT ALL ON FUNCTION rowgate_private.with_shares_to_change(items uuid[]) TO row
 REVOKE ALL ON FUNCTION rowgate.lock_shares(items uuid[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.lock_shares(items uuid[]) TO rowgate_app;
 
+REVOKE ALL ON FUNCTION rowgate.merge_patch(target jsonb, patch jsonb) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.merge_patch(target jsonb, patch jsonb) TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate_private.try_move(ids uuid[], destination uuid) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.try_move(ids uuid[], destination uuid) TO rowgate_app;
 
@@ -3213,9 +4061,6 @@ GRANT ALL ON FUNCTION rowgate.next_hidden_expiry() TO rowgate_app;
 REVOKE ALL ON FUNCTION rowgate.open_changes() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.open_changes() TO rowgate_gateway;
 
-REVOKE ALL ON FUNCTION rowgate.permission_on(item uuid) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate.permission_on(item uuid) TO rowgate_app;
-
 REVOKE ALL ON FUNCTION rowgate.principal_for(naming text, name text) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.principal_for(naming text, name text) TO rowgate_app;
 
@@ -3225,19 +4070,14 @@ GRANT ALL ON FUNCTION rowgate.require_signed_in(caller uuid, subject text, name 
 REVOKE ALL ON FUNCTION rowgate.schema_version() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.schema_version() TO rowgate_gateway;
 
-GRANT SELECT ON TABLE rowgate.shares TO rowgate_app;
-
 REVOKE ALL ON FUNCTION rowgate.shares_above(item uuid, only_owned boolean) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.shares_above(item uuid, only_owned boolean) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.sign_in(subject text, name text, email text, email_verified boolean, roles text[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.sign_in(subject text, name text, email text, email_verified boolean, roles text[]) TO rowgate_gateway;
 
-REVOKE ALL ON FUNCTION rowgate_private.items_are_restricted() FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate_private.items_are_restricted() TO rowgate_app;
-
-REVOKE ALL ON FUNCTION rowgate.top_items(newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, first_batch integer, at_least rowgate.permission, only_public boolean, search text) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate.top_items(newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, first_batch integer, at_least rowgate.permission, only_public boolean, search text) TO rowgate_app;
+REVOKE ALL ON FUNCTION rowgate.unshare_items(ids uuid[], grantee uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.unshare_items(ids uuid[], grantee uuid) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.user_item_stats() FROM PUBLIC;
 
@@ -3276,6 +4116,10 @@ REVOKE ALL ON FUNCTION rowgate_private.ensure_user(given text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.finish_move() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.first_by_time(walk rowgate_private.item_walk, source text, of_id uuid, of_kind text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.first_by_value(walk rowgate_private.item_walk, in_parent boolean) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.first_grants(principal uuid, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, at_least rowgate.permission, size integer) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.first_inside(folder uuid, newest boolean, after_at timestamp with time zone, after_id uuid, before_at timestamp with time zone, before_id uuid, size integer) FROM PUBLIC;
@@ -3284,6 +4128,8 @@ REVOKE ALL ON FUNCTION rowgate_private.folder_chunks() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.folder_chunks() TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.follow_item() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.forget_answers(most integer) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.forget_unused_invitations(candidates uuid[]) FROM PUBLIC;
 
@@ -3301,6 +4147,10 @@ GRANT ALL ON FUNCTION rowgate_private.is_loading() TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.item_arrays(item uuid) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.items_held(principals uuid[], at_least rowgate.permission, with_inherited boolean, after_at timestamp with time zone, before_at timestamp with time zone) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.keep_recency() FROM PUBLIC;
+
 GRANT SELECT ON TABLE rowgate.history TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.last_entry(item uuid) FROM PUBLIC;
@@ -3313,6 +4163,8 @@ REVOKE ALL ON FUNCTION rowgate_private.may_be_link(principal uuid) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.may_be_link(principal uuid) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.mend_trees() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.next_created(walk rowgate_private.item_walk, OUT ids uuid[], OUT last_at timestamp with time zone) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.note_many(principals uuid[]) FROM PUBLIC;
 
@@ -3361,6 +4213,8 @@ REVOKE ALL ON FUNCTION rowgate_private.role_id(role text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.room_to_join(member uuid) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.scan_size(parent uuid, most bigint) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.settle_grants() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.settle_memberships() FROM PUBLIC;
@@ -3369,7 +4223,9 @@ REVOKE ALL ON FUNCTION rowgate_private.share_tree(item uuid) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.share_tree_above(ancestors uuid[]) FROM PUBLIC;
 
-GRANT SELECT ON TABLE rowgate_private.caller_grants TO rowgate_app;
+REVOKE ALL ON FUNCTION rowgate_private.short_list(walk rowgate_private.item_walk, most integer) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.short_text_list(search text, parent uuid) FROM PUBLIC;
 
 GRANT SELECT ON TABLE rowgate.held_shares TO rowgate_app;
 
@@ -3378,7 +4234,13 @@ GRANT ALL ON FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) TO ro
 
 REVOKE ALL ON FUNCTION rowgate_private.start_readers() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.start_walk(INOUT walk rowgate_private.item_walk) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.step(INOUT walk rowgate_private.item_walk, OUT ids uuid[]) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.take_turn(changed uuid[], entered uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.text_matches(search text, too_many integer) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.track_arrivals(items uuid[]) FROM PUBLIC;
 
@@ -3402,18 +4264,6 @@ REVOKE ALL ON FUNCTION rowgate_private.user_id(subject text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.was_folder_at(path uuid[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.was_folder_at(path uuid[]) TO rowgate_app;
-
-GRANT DELETE ON TABLE rowgate.principals TO rowgate_app;
-
-GRANT SELECT(id) ON TABLE rowgate.principals TO rowgate_app;
-
-GRANT SELECT(kind) ON TABLE rowgate.principals TO rowgate_app;
-
-GRANT SELECT(name),INSERT(name),UPDATE(name) ON TABLE rowgate.principals TO rowgate_app;
-
-GRANT SELECT(email) ON TABLE rowgate.principals TO rowgate_app;
-
-GRANT SELECT(issuer_managed) ON TABLE rowgate.principals TO rowgate_app;
 
 GRANT SELECT,DELETE ON TABLE rowgate.groups TO rowgate_app;
 

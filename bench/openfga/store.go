@@ -50,8 +50,9 @@ func tuplesOf(forest *fixture.Forest) (tuples []tuple) {
 	return tuples
 }
 
-// Load makes the store, and writes the forest to it through the API.
-func (s *Server) Load(forest *fixture.Forest) error {
+// Load makes the store, and writes the forest to it through the API. Autovacuum is off, so it
+// calls analyze now and then; otherwise each write would read every tuple.
+func (s *Server) Load(forest *fixture.Forest, analyze func() error) error {
 	client, err := httpload.Dial(s.Port)
 	if err != nil {
 		return err
@@ -69,7 +70,12 @@ func (s *Server) Load(forest *fixture.Forest) error {
 		return err
 	}
 	s.store, s.model = made.Store, made.Model
-	for tuples := range slices.Chunk(tuplesOf(forest), tuplesPerWrite) {
+	for number, tuples := range slices.Collect(slices.Chunk(tuplesOf(forest), tuplesPerWrite)) {
+		if number%10 == 3 {
+			if err := analyze(); err != nil {
+				return err
+			}
+		}
 		if err := client.Send(new(s.post("write", question{Writes: map[string][]tuple{"tuple_keys": tuples}}, keep))); err != nil {
 			return err
 		}

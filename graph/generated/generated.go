@@ -90,10 +90,12 @@ type MutationResolver interface {
 	CreateItems(ctx context.Context, inputs []*model.NewItem) ([]*model.Item, error)
 	UpdateItem(ctx context.Context, id uuid.UUID, input model.ItemChanges, ifVersion *int) (*model.Item, error)
 	DeleteItem(ctx context.Context, id uuid.UUID, recursive bool) (uuid.UUID, error)
+	DeleteItems(ctx context.Context, ids []uuid.UUID, recursive bool) ([]uuid.UUID, error)
 	MoveItems(ctx context.Context, ids []uuid.UUID, to *uuid.UUID) ([]*model.Item, error)
 	ShareItem(ctx context.Context, itemID uuid.UUID, with model.Grantee, permission model.Permission, expiresAt *time.Time) (*model.Item, error)
 	ShareItems(ctx context.Context, itemIds []uuid.UUID, with model.Grantee, permission model.Permission, expiresAt *time.Time) ([]*model.Item, error)
 	UnshareItem(ctx context.Context, itemID uuid.UUID, with model.Grantee) (*model.Item, error)
+	UnshareItems(ctx context.Context, itemIds []uuid.UUID, with model.Grantee) ([]uuid.UUID, error)
 	SetSharesVisible(ctx context.Context, on uuid.UUID, visible bool) (model.Shareable, error)
 	CreateShareLink(ctx context.Context, on uuid.UUID, permission model.Permission, expiresAt *time.Time, name *string) (*model.CreatedShareLink, error)
 	DeleteShareLink(ctx context.Context, id uuid.UUID) (uuid.UUID, error)
@@ -118,7 +120,7 @@ type ShareConnectionResolver interface {
 	TotalCount(ctx context.Context, obj *model.ShareConnection) (int, error)
 }
 type SubscriptionResolver interface {
-	ItemEvents(ctx context.Context) (<-chan *model.ItemEvent, error)
+	ItemEvents(ctx context.Context, within *uuid.UUID) (<-chan *model.ItemEvent, error)
 }
 type ViewerResolver interface {
 	Groups(ctx context.Context, obj *model.Viewer, first *int, after *string) (*model.GroupConnection, error)
@@ -296,7 +298,7 @@ type Query {
   viewer: Viewer
   "One item. A hidden item is null, just as a missing one is."
   item("The item's id." id: ID!): Item
-  "A page of items, in order of creation."
+  "A page of items."
   items(
     "Only items created strictly after this."
     createdAfter: DateTime
@@ -304,7 +306,7 @@ type Query {
     createdBefore: DateTime
     "Further conditions."
     filter: ItemFilter
-    "Which end comes first."
+    "Their order."
     orderBy: ItemOrder! = NEWEST
     "How many to take from the start: 50 by default, 1000 at most."
     first: Int
@@ -365,6 +367,13 @@ type Mutation {
     "Delete all that is inside it too, 20,000 items at most. Without this, an item that holds others is a CONFLICT."
     recursive: Boolean! = false
   ): ID!
+  "Does what ` + "`" + `deleteItem` + "`" + ` does, to all the items or to none, and returns their ids."
+  deleteItems(
+    "The items' ids: 1000 at most."
+    ids: [ID!]!
+    "Delete all that is inside them too, 20,000 items at most. Without this, an item that holds one not listed is a CONFLICT."
+    recursive: Boolean! = false
+  ): [ID!]!
   """
   Moves all the items or none, each with its own shares and all that is inside it: 20,000 items at most. It needs
   OWNER on each, and WRITE on the destination. WRITE on both parents is enough for a move that changes nobody's access.
@@ -410,6 +419,8 @@ type Mutation {
   when there is no such share, and returns null when the caller has lost sight of the item.
   """
   unshareItem("The item's id." itemId: ID!, "Whose share to end." with: Grantee!): Item
+  "Does what ` + "`" + `unshareItem` + "`" + ` does, to all the items or to none, and returns their ids."
+  unshareItems("The items' ids: 1000 at most." itemIds: [ID!]!, "Whose shares to end." with: Grantee!): [ID!]!
   "Chooses whether those an item is shared with see each other's shares. It needs OWNER."
   setSharesVisible("The item's id." on: ID!, "Whether they do." visible: Boolean!): Shareable!
   "Shares an item, and all inside it, with whoever has a new secret. It needs OWNER."
@@ -448,7 +459,10 @@ type Mutation {
 "Live updates, over WebSocket or server-sent events."
 type Subscription {
   "An event for each change to the items that the caller can see."
-  itemEvents: ItemEvent!
+  itemEvents(
+    "Only for what is inside this item, at any depth. What enters it is ADDED, and what leaves it REMOVED."
+    within: ID
+  ): ItemEvent!
 }
 
 "A piece of the application's data, private until it is shared."
@@ -469,6 +483,8 @@ type Item implements Node & Shareable {
   version: Int!
   "Who created it, which by itself gives no access. Without a token, the name is null."
   createdBy: User
+  "Who last changed its content: at first, its creator. It is null for an operator, and for a user who has been erased."
+  updatedBy: User
   "The item that holds it. It is null at the top, and when the caller cannot see that one."
   parent: Item
   "From the highest item that the caller sees without a gap, down to the parent."
@@ -477,7 +493,7 @@ type Item implements Node & Shareable {
   children(
     "Further conditions."
     filter: ItemFilter
-    "Which end comes first."
+    "Their order."
     orderBy: ItemOrder! = NEWEST
     "How many to take from the start: 50 by default, 1000 at most."
     first: Int
@@ -539,14 +555,23 @@ input ItemChanges {
   kind: String
   "New data, which replaces the old whole, or null to clear it."
   data: JSON
+  """
+  A JSON merge patch (RFC 7396), in place of ` + "`" + `data` + "`" + `: objects are merged, a null removes its key, and any other
+  value replaces what was there. It is applied under the item's lock, so edits of different keys all count.
+  """
+  dataPatch: JSON
 }
 
 "Conditions on items, all of which must hold."
 input ItemFilter {
+  "The id is one of these: 1000 at most."
+  ids: [ID!]
   "The value contains this text. Letter case is ignored, and no character is a wildcard."
   search: String
   "The kind is exactly this."
   kind: String
+  "The kind is one of these: 1000 at most."
+  kinds: [String!]
   "The data contains this JSON, as Postgres's ` + "`" + `@>` + "`" + ` judges."
   dataContains: JSON
   "This user created the item."
@@ -557,6 +582,10 @@ input ItemFilter {
   isPublic: Boolean
   "The caller holds this permission or a higher one."
   permission: Permission
+  "One of the item's own shares, as far as the caller sees them, names this grantee."
+  sharedWith: Grantee
+  "Someone else created the item, and one of its own shares is with the caller or a group of theirs; or the opposite."
+  sharedWithMe: Boolean
   "The item is directly inside this one. A hidden one has nothing inside."
   parent: ID
   "The item is inside this one, at any depth."
@@ -565,12 +594,23 @@ input ItemFilter {
   isTop: Boolean
 }
 
-"An order by creation time. Items created together are ordered by id."
+"An order of items. Ties are ordered by id. A cursor belongs to its order, though NEWEST and OLDEST share theirs."
 enum ItemOrder {
-  "The latest first."
+  "The last created first."
   NEWEST
-  "The earliest first."
+  "The first created first."
   OLDEST
+  "The latest ` + "`" + `updatedAt` + "`" + ` first."
+  RECENTLY_UPDATED
+  "The earliest ` + "`" + `updatedAt` + "`" + ` first."
+  LEAST_RECENTLY_UPDATED
+  """
+  By the value's first 128 characters, as people sort names: letter case and accents count last.
+  Where Postgres has ICU, 2 comes before 10.
+  """
+  VALUE_ASC
+  "The reverse of VALUE_ASC."
+  VALUE_DESC
 }
 
 "A page of items."
@@ -773,6 +813,8 @@ type Share {
   permission: Permission!
   "When it ends; null if it lasts."
   expiresAt: DateTime
+  "The subject that named a user who has never signed in, and so has no name yet. Only owners get it."
+  pendingSubject: String
 }
 
 "One member of a group."
@@ -988,6 +1030,8 @@ func (ec *executionContext) childFields_Item(ctx context.Context, field graphql.
 		return ec.fieldContext_Item_version(ctx, field)
 	case "createdBy":
 		return ec.fieldContext_Item_createdBy(ctx, field)
+	case "updatedBy":
+		return ec.fieldContext_Item_updatedBy(ctx, field)
 	case "parent":
 		return ec.fieldContext_Item_parent(ctx, field)
 	case "ancestors":
@@ -1138,6 +1182,8 @@ func (ec *executionContext) childFields_Share(ctx context.Context, field graphql
 		return ec.fieldContext_Share_permission(ctx, field)
 	case "expiresAt":
 		return ec.fieldContext_Share_expiresAt(ctx, field)
+	case "pendingSubject":
+		return ec.fieldContext_Share_pendingSubject(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Share", field.Name)
 }
@@ -1606,6 +1652,28 @@ func (ec *executionContext) field_Mutation_deleteItem_args(ctx context.Context, 
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_deleteItems_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "ids",
+		func(ctx context.Context, v any) ([]uuid.UUID, error) {
+			return ec.unmarshalNID2ᚕgithubᚗcomᚋgoogleᚋuuidᚐUUIDᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["ids"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "recursive",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["recursive"] = arg1
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_deleteShareLink_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -1795,6 +1863,28 @@ func (ec *executionContext) field_Mutation_unshareItem_args(ctx context.Context,
 		return nil, err
 	}
 	args["itemId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "with",
+		func(ctx context.Context, v any) (model.Grantee, error) {
+			return ec.unmarshalNGrantee2rowgateᚋgraphᚋmodelᚐGrantee(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["with"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_unshareItems_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "itemIds",
+		func(ctx context.Context, v any) ([]uuid.UUID, error) {
+			return ec.unmarshalNID2ᚕgithubᚗcomᚋgoogleᚋuuidᚐUUIDᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["itemIds"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "with",
 		func(ctx context.Context, v any) (model.Grantee, error) {
 			return ec.unmarshalNGrantee2rowgateᚋgraphᚋmodelᚐGrantee(ctx, v)
@@ -2033,6 +2123,20 @@ func (ec *executionContext) field_Query_user_args(ctx context.Context, rawArgs m
 		return nil, err
 	}
 	args["id"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Subscription_itemEvents_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "within",
+		func(ctx context.Context, v any) (*uuid.UUID, error) {
+			return ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["within"] = arg0
 	return args, nil
 }
 
@@ -2930,6 +3034,38 @@ func (ec *executionContext) _Item_createdBy(ctx context.Context, field graphql.C
 	)
 }
 func (ec *executionContext) fieldContext_Item_createdBy(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Item",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_User(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Item_updatedBy(ctx context.Context, field graphql.CollectedField, obj *model.Item) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Item_updatedBy(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.UpdatedBy, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.User) graphql.Marshaler {
+			return ec.marshalOUser2ᚖrowgateᚋgraphᚋmodelᚐUser(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Item_updatedBy(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	fc = &graphql.FieldContext{
 		Object:     "Item",
 		Field:      field,
@@ -4012,6 +4148,50 @@ func (ec *executionContext) fieldContext_Mutation_deleteItem(ctx context.Context
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_deleteItems(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_deleteItems(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().DeleteItems(ctx, fc.Args["ids"].([]uuid.UUID), fc.Args["recursive"].(bool))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []uuid.UUID) graphql.Marshaler {
+			return ec.marshalNID2ᚕgithubᚗcomᚋgoogleᚋuuidᚐUUIDᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_deleteItems(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type ID does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_deleteItems_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Mutation_moveItems(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -4182,6 +4362,50 @@ func (ec *executionContext) fieldContext_Mutation_unshareItem(ctx context.Contex
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_unshareItem_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_unshareItems(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_unshareItems(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().UnshareItems(ctx, fc.Args["itemIds"].([]uuid.UUID), fc.Args["with"].(model.Grantee))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []uuid.UUID) graphql.Marshaler {
+			return ec.marshalNID2ᚕgithubᚗcomᚋgoogleᚋuuidᚐUUIDᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_unshareItems(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type ID does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_unshareItems_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -5328,6 +5552,29 @@ func (ec *executionContext) fieldContext_Share_expiresAt(_ context.Context, fiel
 	return graphql.NewScalarFieldContext("Share", field, false, false, "DateTime")
 }
 
+func (ec *executionContext) _Share_pendingSubject(ctx context.Context, field graphql.CollectedField, obj *model.Share) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Share_pendingSubject(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.PendingSubject, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Share_pendingSubject(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Share", field, false, false, "String")
+}
+
 func (ec *executionContext) _ShareConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.ShareConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -5470,7 +5717,8 @@ func (ec *executionContext) _Subscription_itemEvents(ctx context.Context, field 
 			return ec.fieldContext_Subscription_itemEvents(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return ec.Resolvers.Subscription().ItemEvents(ctx)
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Subscription().ItemEvents(ctx, fc.Args["within"].(*uuid.UUID))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.ItemEvent) graphql.Marshaler {
@@ -5480,7 +5728,7 @@ func (ec *executionContext) _Subscription_itemEvents(ctx context.Context, field 
 		true,
 	)
 }
-func (ec *executionContext) fieldContext_Subscription_itemEvents(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+func (ec *executionContext) fieldContext_Subscription_itemEvents(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	fc = &graphql.FieldContext{
 		Object:     "Subscription",
 		Field:      field,
@@ -5489,6 +5737,17 @@ func (ec *executionContext) fieldContext_Subscription_itemEvents(_ context.Conte
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_ItemEvent(ctx, field)
 		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Subscription_itemEvents_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
 	}
 	return fc, nil
 }
@@ -6813,7 +7072,7 @@ func (ec *executionContext) unmarshalInputItemChanges(ctx context.Context, obj a
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"value", "kind", "data"}
+	fieldsInOrder := [...]string{"value", "kind", "data", "dataPatch"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -6841,6 +7100,13 @@ func (ec *executionContext) unmarshalInputItemChanges(ctx context.Context, obj a
 				return it, err
 			}
 			it.Data = graphql.OmittableOf(data)
+		case "dataPatch":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("dataPatch"))
+			data, err := ec.unmarshalOJSON2encodingᚋjsonᚐRawMessage(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.DataPatch = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -6869,13 +7135,20 @@ func (ec *executionContext) unmarshalInputItemFilter(ctx context.Context, obj an
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"search", "kind", "dataContains", "createdBy", "updatedAfter", "isPublic", "permission", "parent", "within", "isTop"}
+	fieldsInOrder := [...]string{"ids", "search", "kind", "kinds", "dataContains", "createdBy", "updatedAfter", "isPublic", "permission", "sharedWith", "sharedWithMe", "parent", "within", "isTop"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
 			continue
 		}
 		switch k {
+		case "ids":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ids"))
+			data, err := ec.unmarshalOID2ᚕgithubᚗcomᚋgoogleᚋuuidᚐUUIDᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Ids = data
 		case "search":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("search"))
 			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
@@ -6890,6 +7163,13 @@ func (ec *executionContext) unmarshalInputItemFilter(ctx context.Context, obj an
 				return it, err
 			}
 			it.Kind = data
+		case "kinds":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("kinds"))
+			data, err := ec.unmarshalOString2ᚕstringᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Kinds = data
 		case "dataContains":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("dataContains"))
 			data, err := ec.unmarshalOJSON2encodingᚋjsonᚐRawMessage(ctx, v)
@@ -6925,6 +7205,20 @@ func (ec *executionContext) unmarshalInputItemFilter(ctx context.Context, obj an
 				return it, err
 			}
 			it.Permission = data
+		case "sharedWith":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("sharedWith"))
+			data, err := ec.unmarshalOGrantee2ᚖrowgateᚋgraphᚋmodelᚐGrantee(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.SharedWith = data
+		case "sharedWithMe":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("sharedWithMe"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.SharedWithMe = data
 		case "parent":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("parent"))
 			data, err := ec.unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, v)
@@ -7626,6 +7920,11 @@ func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "updatedBy":
+			out.Values[i] = ec._Item_updatedBy(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "parent":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,
@@ -8045,6 +8344,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "deleteItems":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_deleteItems(ctx, field)
+			})
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "moveItems":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_moveItems(ctx, field)
@@ -8071,6 +8377,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 				return ec._Mutation_unshareItem(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "unshareItems":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_unshareItems(ctx, field)
+			})
+			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
 		case "setSharesVisible":
@@ -8440,6 +8753,11 @@ func (ec *executionContext) _Share(ctx context.Context, sel ast.SelectionSet, ob
 			}
 		case "expiresAt":
 			out.Values[i] = ec._Share_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "pendingSubject":
+			out.Values[i] = ec._Share_pendingSubject(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
@@ -9711,11 +10029,54 @@ func (ec *executionContext) marshalODateTime2ᚖtimeᚐTime(ctx context.Context,
 	return res
 }
 
+func (ec *executionContext) unmarshalOGrantee2ᚖrowgateᚋgraphᚋmodelᚐGrantee(ctx context.Context, v any) (*model.Grantee, error) {
+	if v == nil {
+		return nil, nil
+	}
+	res, err := ec.unmarshalInputGrantee(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
 func (ec *executionContext) marshalOGroup2ᚖrowgateᚋgraphᚋmodelᚐGroup(ctx context.Context, sel ast.SelectionSet, v *model.Group) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Group(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalOID2ᚕgithubᚗcomᚋgoogleᚋuuidᚐUUIDᚄ(ctx context.Context, v any) ([]uuid.UUID, error) {
+	if v == nil {
+		return nil, nil
+	}
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]uuid.UUID, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) marshalOID2ᚕgithubᚗcomᚋgoogleᚋuuidᚐUUIDᚄ(ctx context.Context, sel ast.SelectionSet, v []uuid.UUID) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := make(graphql.Array, len(v))
+	for i := range v {
+		ret[i] = ec.marshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, sel, v[i])
+	}
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) unmarshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx context.Context, v any) (*uuid.UUID, error) {
@@ -9846,6 +10207,41 @@ func (ec *executionContext) marshalOShareable2rowgateᚋgraphᚋmodelᚐShareabl
 		return graphql.Null
 	}
 	return ec._Shareable(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalOString2ᚕstringᚄ(ctx context.Context, v any) ([]string, error) {
+	if v == nil {
+		return nil, nil
+	}
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]string, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNString2string(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) marshalOString2ᚕstringᚄ(ctx context.Context, sel ast.SelectionSet, v []string) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := make(graphql.Array, len(v))
+	for i := range v {
+		ret[i] = ec.marshalNString2string(ctx, sel, v[i])
+	}
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) unmarshalOString2ᚖstring(ctx context.Context, v any) (*string, error) {

@@ -87,6 +87,9 @@ type ItemChanges struct {
 	Kind graphql.Omittable[*string] `json:"kind,omitempty"`
 	// New data, which replaces the old whole, or null to clear it.
 	Data graphql.Omittable[json.RawMessage] `json:"data,omitempty"`
+	// A JSON merge patch (RFC 7396), in place of `data`: objects are merged, a null removes its key, and any other
+	// value replaces what was there. It is applied under the item's lock, so edits of different keys all count.
+	DataPatch graphql.Omittable[json.RawMessage] `json:"dataPatch,omitempty"`
 }
 
 // A page of items.
@@ -121,10 +124,14 @@ type ItemEvent struct {
 
 // Conditions on items, all of which must hold.
 type ItemFilter struct {
+	// The id is one of these: 1000 at most.
+	Ids []uuid.UUID `json:"ids,omitempty"`
 	// The value contains this text. Letter case is ignored, and no character is a wildcard.
 	Search *string `json:"search,omitempty"`
 	// The kind is exactly this.
 	Kind *string `json:"kind,omitempty"`
+	// The kind is one of these: 1000 at most.
+	Kinds []string `json:"kinds,omitempty"`
 	// The data contains this JSON, as Postgres's `@>` judges.
 	DataContains json.RawMessage `json:"dataContains,omitempty"`
 	// This user created the item.
@@ -135,6 +142,10 @@ type ItemFilter struct {
 	IsPublic *bool `json:"isPublic,omitempty"`
 	// The caller holds this permission or a higher one.
 	Permission *Permission `json:"permission,omitempty"`
+	// One of the item's own shares, as far as the caller sees them, names this grantee.
+	SharedWith *Grantee `json:"sharedWith,omitempty"`
+	// Someone else created the item, and one of its own shares is with the caller or a group of theirs; or the opposite.
+	SharedWithMe *bool `json:"sharedWithMe,omitempty"`
 	// The item is directly inside this one. A hidden one has nothing inside.
 	Parent *uuid.UUID `json:"parent,omitempty"`
 	// The item is inside this one, at any depth.
@@ -229,6 +240,8 @@ type Share struct {
 	Permission Permission `json:"permission"`
 	// When it ends; null if it lasts.
 	ExpiresAt *time.Time `json:"expiresAt,omitempty"`
+	// The subject that named a user who has never signed in, and so has no name yet. Only owners get it.
+	PendingSubject *string `json:"pendingSubject,omitempty"`
 }
 
 // Whoever has a link's secret.
@@ -359,24 +372,37 @@ func (e ItemEventType) MarshalGQL(w io.Writer) {
 	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
 }
 
-// An order by creation time. Items created together are ordered by id.
+// An order of items. Ties are ordered by id. A cursor belongs to its order, though NEWEST and OLDEST share theirs.
 type ItemOrder string
 
 const (
-	// The latest first.
+	// The last created first.
 	ItemOrderNewest ItemOrder = "NEWEST"
-	// The earliest first.
+	// The first created first.
 	ItemOrderOldest ItemOrder = "OLDEST"
+	// The latest `updatedAt` first.
+	ItemOrderRecentlyUpdated ItemOrder = "RECENTLY_UPDATED"
+	// The earliest `updatedAt` first.
+	ItemOrderLeastRecentlyUpdated ItemOrder = "LEAST_RECENTLY_UPDATED"
+	// By the value's first 128 characters, as people sort names: letter case and accents count last.
+	// Where Postgres has ICU, 2 comes before 10.
+	ItemOrderValueAsc ItemOrder = "VALUE_ASC"
+	// The reverse of VALUE_ASC.
+	ItemOrderValueDesc ItemOrder = "VALUE_DESC"
 )
 
 var AllItemOrder = []ItemOrder{
 	ItemOrderNewest,
 	ItemOrderOldest,
+	ItemOrderRecentlyUpdated,
+	ItemOrderLeastRecentlyUpdated,
+	ItemOrderValueAsc,
+	ItemOrderValueDesc,
 }
 
 func (e ItemOrder) IsValid() bool {
 	switch e {
-	case ItemOrderNewest, ItemOrderOldest:
+	case ItemOrderNewest, ItemOrderOldest, ItemOrderRecentlyUpdated, ItemOrderLeastRecentlyUpdated, ItemOrderValueAsc, ItemOrderValueDesc:
 		return true
 	}
 	return false

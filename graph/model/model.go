@@ -25,6 +25,7 @@ type Item struct {
 	IsPublic   bool
 
 	SharesVisible bool
+	UpdatedBy     *User
 
 	Siblings *Siblings
 }

@@ -49,7 +49,7 @@ type ReachingShare struct {
 }
 
 const sharesWithSQL = `select found.* from unnest((select $1::uuid[])) item, lateral (
-	select item, s.principal_id, s.principal_kind::text, s.principal_name, s.permission::text, s.expires_at, nullif(s.item_id, item)
+	select item, s.principal_id, s.principal_kind::text, s.principal_name, s.permission::text, s.expires_at, s.pending_subject, nullif(s.item_id, item)
 	from (
 		select *, 0 as place from rowgate.shares where item_id = item
 		union all

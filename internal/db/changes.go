@@ -33,6 +33,7 @@ const (
 	Shared      ChangeKind = "shared"
 	Unshared    ChangeKind = "unshared"
 	Edited      ChangeKind = "edited"
+	Moved       ChangeKind = "moved"
 	Joined      ChangeKind = "joined"
 	Left        ChangeKind = "left"
 	ManyChanged ChangeKind = "many"
@@ -43,12 +44,14 @@ const (
 type Change struct {
 	Transaction uint64
 	Kind        ChangeKind
-	// Subject is the item or the group.
+	// Subject is the item or the group. For Moved, zero stands for many items.
 	Subject uuid.UUID
 	// Principals is whom it concerns. Others, for Shared, names the holder of each grant that then reached the item.
 	Principals, Others []uuid.UUID
 	// LapsesAt is the first expiry among the shares involved, or zero.
 	LapsesAt time.Time
+	// Folders are the item's ancestors at the time; for Moved, those that it left or entered.
+	Folders []uuid.UUID
 }
 
 // Feed reads committed changes, on a connection of its own. After an error it can only be closed.
@@ -147,7 +150,7 @@ func (f *Feed) Read(ctx context.Context) ([]Change, error) {
 	)
 	f.notified = false
 	err := f.send(ctx, begin(beginReadSQL), serverCheck{}.alone(), f.locate(&now),
-		execute(`select xid, kind, subject, principals, others, lapses_at from rowgate.changes_since($1::text::pg_snapshot, $2)`,
+		execute(`select xid, kind, subject, principals, others, lapses_at, folders from rowgate.changes_after($1::text::pg_snapshot, $2)`,
 			f.position.snapshot, maxChangesRead).forEach(collectChanges(&changes)),
 		execute(`commit`))
 	if errors.Is(err, errReadOnly) && f.stillBest(ctx) {
@@ -177,14 +180,14 @@ func (f *Feed) stillBest(ctx context.Context) bool {
 func collectChanges(changes *[]Change) func(pgx.Rows) error {
 	return func(row pgx.Rows) error {
 		var (
-			change             Change
-			subject            pgtype.UUID
-			principals, others []pgtype.UUID
-			lapsesAt           pgtype.Timestamptz
+			change                      Change
+			subject                     pgtype.UUID
+			principals, others, folders []pgtype.UUID
+			lapsesAt                    pgtype.Timestamptz
 		)
-		err := row.Scan(&change.Transaction, (*string)(&change.Kind), &subject, &principals, &others, &lapsesAt)
+		err := row.Scan(&change.Transaction, (*string)(&change.Kind), &subject, &principals, &others, &lapsesAt, &folders)
 		change.Subject, change.LapsesAt = subject.Bytes, lapsesAt.Time
-		change.Principals, change.Others = fromKeys(principals), fromKeys(others)
+		change.Principals, change.Others, change.Folders = fromKeys(principals), fromKeys(others), fromKeys(folders)
 		*changes = append(*changes, change)
 		return err
 	}

@@ -87,18 +87,33 @@ type Sight struct {
 	Items  []*Item
 	// Expiries is the soonest first.
 	Expiries []Expiry
+	// SeesFolder and Inside are about the folder that was named, if any.
+	SeesFolder bool
+	Inside     map[uuid.UUID]bool
 }
 
 // Look reads the visible ones among the ids, and up to that many of the caller's next expiries.
-func (tx *Tx) Look(ctx context.Context, ids []uuid.UUID, fields ItemFields, expiries int) (Sight, error) {
+func (tx *Tx) Look(ctx context.Context, ids []uuid.UUID, fields ItemFields, expiries int, folder *uuid.UUID) (Sight, error) {
 	var sight Sight
 	statements := []statement{execute(`select now(), clock_timestamp()`).into(&sight.Now, &sight.Latest)}
 	if len(ids) > 0 {
 		statements = append(statements, tx.selectItems(ids, fields, &sight.Items))
 	}
+	if folder != nil {
+		sight.Inside = map[uuid.UUID]bool{}
+		statements = append(statements,
+			execute(`select true from rowgate.items where id = $1`, key(*folder)).into(&sight.SeesFolder),
+			execute(`select item from unnest((select $1::uuid[])) item where rowgate.is_within(item, $2)`, keys(ids), key(*folder)).
+				forEach(func(row pgx.Rows) error {
+					var item uuid.UUID
+					err := row.Scan(idTarget(&item))
+					sight.Inside[item] = true
+					return err
+				}))
+	}
 	if expiries > 0 {
 		statements = append(statements, execute(`select item_id, expires_at,
-				exists (select from rowgate.items_inside(item_id, deep => true, first_batch => 1))
+				exists (select from rowgate.find_items('created', size => 1, within => item_id))
 			from (select g.* from unnest((select rowgate.caller_principals())) mine (id), lateral (
 					select item_id, expires_at from rowgate.grants
 					where principal_id = mine.id and expires_at > now() order by expires_at limit $1) g

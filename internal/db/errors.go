@@ -33,7 +33,7 @@ const (
 
 // ErrCommitUnknown reports a commit that was sent and never confirmed. It is never retried.
 var ErrCommitUnknown = fault.New(fault.Unavailable,
-	"the database did not confirm the commit, so the outcome is unknown: check whether the change was made before sending it again")
+	"the database did not confirm the commit, so the outcome is unknown: check whether the change was made before sending it again, unless it had an Idempotency-Key")
 
 var (
 	errNoDatabase      = fault.New(fault.Unavailable, "the database is unavailable, and nothing was changed; try again shortly")

@@ -2,6 +2,7 @@ package db
 
 import (
 	"context"
+	"slices"
 
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
@@ -35,14 +36,19 @@ func (tx *Tx) paths(ctx context.Context, sql string, items []uuid.UUID) (map[uui
 func (tx *Tx) ChildPages(ctx context.Context, folders []uuid.UUID, request ItemPageRequest) (map[uuid.UUID]ItemPage, error) {
 	found, earlier, totals := map[uuid.UUID][]*Item{}, map[uuid.UUID][]*Item{}, map[uuid.UUID]int{}
 	var statements []statement
+	searched := folders
+	if only := request.Filter.Parent; only != nil {
+		searched = slices.DeleteFunc(slices.Clone(folders), func(folder uuid.UUID) bool { return folder != *only })
+		request.Filter.Parent = nil
+	}
 	if !request.SkipItems {
-		statements = append(statements, tx.readEach(folders, request.forward(), found))
+		statements = append(statements, tx.readEach(searched, request.forward(), found))
 	}
 	if request.WantEarlier && request.From != nil {
-		statements = append(statements, tx.readEach(folders, request.backward(), earlier))
+		statements = append(statements, tx.readEach(searched, request.backward(), earlier))
 	}
 	if request.WantTotal {
-		statements = append(statements, countChildren(folders, request.Filter, totals))
+		statements = append(statements, countChildren(searched, request.Filter, totals))
 	}
 	if err := tx.send(ctx, statements...); err != nil {
 		return nil, err
@@ -55,11 +61,16 @@ func (tx *Tx) ChildPages(ctx context.Context, folders []uuid.UUID, request ItemP
 	return pages, nil
 }
 
+// inEach repeats a search inside each folder, and returns a FROM list that names the folder given.parent.
+func (s *search) inEach(folders []uuid.UUID) string {
+	s.compute(`parent`, `unnest((select `+s.args.add(keys(folders))+`::uuid[]))`)
+	return s.from()
+}
+
 func (tx *Tx) readEach(folders []uuid.UUID, w walk, found map[uuid.UUID][]*Item) statement {
-	args := w.args()
-	sql := `select page.*, folder from unnest((select ` + args.add(keys(folders)) + `::uuid[])) folder,
-		lateral (` + w.inside(&args, `folder`, false) + `) page`
-	return execute(sql, args...).forEach(func(row pgx.Rows) error {
+	s := w.search()
+	from := s.inEach(folders)
+	return execute(`select `+w.fields.columns()+`, given.parent from `+from, s.args...).forEach(func(row pgx.Rows) error {
 		var folder uuid.UUID
 		item, err := tx.scanItem(row, idTarget(&folder))
 		if err == nil {
@@ -70,9 +81,13 @@ func (tx *Tx) readEach(folders []uuid.UUID, w walk, found map[uuid.UUID][]*Item)
 }
 
 func countChildren(folders []uuid.UUID, filter ItemFilter, totals map[uuid.UUID]int) statement {
-	var args params
-	from := filter.from(&args, folders...)
-	return execute(`select i.parent_id, count(*)`+from+` group by 1`, args...).forEach(func(row pgx.Rows) error {
+	counting := execute(`select parent_id, count(*) from rowgate.items where parent_id = any ((select $1::uuid[])::uuid[]) group by 1`, keys(folders))
+	if !filter.isEmpty() {
+		s := filter.search()
+		from := s.inEach(folders)
+		counting = execute(`select given.parent, count(*) from `+from+` group by 1`, s.args...)
+	}
+	return counting.forEach(func(row pgx.Rows) error {
 		var (
 			folder uuid.UUID
 			count  int

@@ -3,10 +3,11 @@ package db
 import (
 	"context"
 	"encoding/json"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
-	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"rowgate/internal/common/fault"
@@ -29,12 +30,12 @@ type NewShare struct {
 	ExpiresAt  *time.Time
 }
 
+// No RETURNING: it would have the policy gather all of the caller's folders.
 const insertItemsSQL = `insert into rowgate.items (value, kind, data, parent_id, shares_visible)
 	select value, kind, data::jsonb, parent, shares_visible
 	from unnest((select $1::text[]), (select $2::text[]), (select $3::text[]), (select $4::uuid[]), (select $5::boolean[]))
 		with ordinality new (value, kind, data, parent, shares_visible, place)
-	order by place
-	returning id`
+	order by place`
 
 // The caller's own share comes last, since lowering it may end their right to make the others.
 const insertSharesSQL = `insert into rowgate.grants (item_id, principal_id, permission, expires_at)
@@ -49,29 +50,53 @@ var errNotOwnerOfNew = fault.New(fault.Forbidden, "giving shares or sharesVisibl
 
 // CreateItems makes items with their shares, and returns them in the order given.
 func (tx *Tx) CreateItems(ctx context.Context, inputs []NewItem, fields ItemFields) ([]*Item, error) {
-	ids, err := tx.insertItems(ctx, inputs)
-	if err != nil {
-		return nil, err
+	if len(inputs) == 0 {
+		return nil, nil
 	}
-	statements, err := tx.sharesOfNew(ctx, ids, inputs)
-	if err != nil {
-		return nil, err
-	}
-
-	// A second statement reads them, because the first cannot see the owner's grant.
+	// A statement of its own reads them, because the insert cannot see the owner's grant.
 	var items []*Item
-	switch err := tx.send(ctx, append(statements, tx.selectItems(ids, fields, &items))...); {
-	case isDenial(err):
-		return nil, errNotOwnerOfNew.Because(err)
-	case err != nil:
-		return nil, err
-	case len(items) != len(inputs):
+	folders := parentsOf(inputs)
+	reading := focused(folders, tx.selectEach(`rowgate.last_created()`, fields, &items))
+
+	var err error
+	if slices.ContainsFunc(inputs, func(input NewItem) bool { return len(input.Shares) > 0 }) {
+		err = tx.insertAndShare(ctx, inputs, folders, reading)
+	} else {
+		err = tx.insertItems(ctx, inputs, folders, reading...)
+	}
+	if err == nil && len(items) != len(inputs) {
 		return nil, errRefused
 	}
-	return items, nil
+	return items, err
 }
 
-func (tx *Tx) insertItems(ctx context.Context, inputs []NewItem) ([]uuid.UUID, error) {
+// focused spares a read of what is inside these folders from gathering the caller's others.
+func focused(folders []uuid.UUID, read statement) []statement {
+	if len(folders) == 0 {
+		return []statement{read}
+	}
+	const focusSQL = `select set_config('rowgate.focus', $1, true)`
+	return []statement{execute(focusSQL, strings.Join(uuid.UUIDs(folders).Strings(), ",")), read, execute(focusSQL, "")}
+}
+
+func (tx *Tx) insertAndShare(ctx context.Context, inputs []NewItem, folders []uuid.UUID, afterwards []statement) error {
+	var ids []pgtype.UUID
+	if err := tx.insertItems(ctx, inputs, folders, execute(`select rowgate.last_created()`).into(&ids)); err != nil {
+		return err
+	} else if len(ids) != len(inputs) {
+		return errRefused
+	}
+	sharing, err := tx.sharesOfNew(ctx, fromKeys(ids), inputs)
+	if err != nil {
+		return err
+	}
+	if err = tx.send(ctx, append([]statement{sharing}, afterwards...)...); isDenial(err) {
+		return errNotOwnerOfNew.Because(err)
+	}
+	return err
+}
+
+func (tx *Tx) insertItems(ctx context.Context, inputs []NewItem, folders []uuid.UUID, afterwards ...statement) error {
 	count := len(inputs)
 	values, kinds, data := make([]string, count), make([]*string, count), make([]pgtype.Text, count)
 	parents, sharesVisible := make([]pgtype.UUID, count), make([]bool, count)
@@ -80,27 +105,25 @@ func (tx *Tx) insertItems(ctx context.Context, inputs []NewItem) ([]uuid.UUID, e
 		parents[i], sharesVisible[i] = optionalKey(input.Parent), input.SharesVisible
 	}
 
-	ids := make([]uuid.UUID, 0, count)
-	statements := []statement{execute(insertItemsSQL, values, kinds, data, parents, sharesVisible).forEach(func(row pgx.Rows) error {
-		ids = append(ids, uuid.Nil)
-		return row.Scan(idTarget(&ids[len(ids)-1]))
-	})}
 	// The permissions are read before the write, because a refusal ends the transaction.
-	var held []Permission
-	folders := parentsOf(inputs)
+	var (
+		held       []Permission
+		statements []statement
+	)
 	if len(folders) > 0 {
-		statements = append([]statement{selectPermissions(folders, &held)}, statements...)
+		statements = append(statements, selectPermissions(folders, &held))
 	}
-	err := tx.send(ctx, statements...)
+	statements = append(statements, execute(insertItemsSQL, values, kinds, data, parents, sharesVisible))
+	err := tx.send(ctx, append(statements, afterwards...)...)
 	if !isDenial(err) {
-		return ids, err
+		return err
 	}
 	if why := whyNotCreated(inputs, folders, held); why != nil {
-		return nil, why
+		return why
 	}
 	// A parent may have gone since its permission was read.
 	tx.refusalUnexplained = len(folders) > 0
-	return nil, errRefused
+	return errRefused
 }
 
 func parentsOf(inputs []NewItem) (parents []uuid.UUID) {
@@ -133,8 +156,8 @@ func whyNotCreated(inputs []NewItem, parents []uuid.UUID, held []Permission) err
 	return nil
 }
 
-// sharesOfNew returns the statement that makes the new items' shares, if they have any.
-func (tx *Tx) sharesOfNew(ctx context.Context, ids []uuid.UUID, inputs []NewItem) ([]statement, error) {
+// sharesOfNew returns the statement that makes the new items' shares.
+func (tx *Tx) sharesOfNew(ctx context.Context, ids []uuid.UUID, inputs []NewItem) (statement, error) {
 	var (
 		items, grantees []uuid.UUID
 		permissions     []string
@@ -147,7 +170,7 @@ func (tx *Tx) sharesOfNew(ctx context.Context, ids []uuid.UUID, inputs []NewItem
 			if !known {
 				var err error
 				if grantee, err = tx.resolve(ctx, share.With, true); err != nil {
-					return nil, err
+					return statement{}, err
 				}
 				resolved[share.With] = grantee
 			}
@@ -155,8 +178,5 @@ func (tx *Tx) sharesOfNew(ctx context.Context, ids []uuid.UUID, inputs []NewItem
 			permissions, expiries = append(permissions, string(share.Permission)), append(expiries, share.ExpiresAt)
 		}
 	}
-	if len(items) == 0 {
-		return nil, nil
-	}
-	return []statement{execute(insertSharesSQL, keys(items), keys(grantees), permissions, expiries)}, nil
+	return execute(insertSharesSQL, keys(items), keys(grantees), permissions, expiries), nil
 }

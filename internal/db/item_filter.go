@@ -1,8 +1,9 @@
 package db
 
 import (
+	"cmp"
 	"encoding/json"
-	"slices"
+	"reflect"
 	"strings"
 	"time"
 
@@ -13,128 +14,116 @@ import (
 type ItemFilter struct {
 	CreatedAfter  *time.Time
 	CreatedBefore *time.Time
-	Search        string
-	Kind          *string
-	DataContains  json.RawMessage
-	CreatedBy     *uuid.UUID
-	UpdatedAfter  *time.Time
-	IsPublic      *bool
+	// An empty list that is not nil matches nothing.
+	IDs          []uuid.UUID
+	Kinds        []string
+	Search       string
+	DataContains json.RawMessage
+	CreatedBy    *uuid.UUID
+	UpdatedAfter *time.Time
+	IsPublic     *bool
 	// Permission is the least that the caller must hold; "" is Read.
-	Permission Permission
-	Parent     *uuid.UUID
-	Within     *uuid.UUID
-	IsTop      *bool
+	Permission   Permission
+	SharedWith   *PrincipalRef
+	SharedWithMe *bool
+	Parent       *uuid.UUID
+	Within       *uuid.UUID
+	IsTop        *bool
 }
 
-// where returns the conditions on a relation named i that no source of items takes as an argument.
-func (f ItemFilter) where(args *params) []string {
-	var conditions []string
-	if f.Kind != nil {
-		conditions = append(conditions, `i.kind = `+args.add(*f.Kind))
+func (f ItemFilter) isEmpty() bool {
+	if f.Permission == Read {
+		f.Permission = ""
+	}
+	return reflect.ValueOf(f).IsZero()
+}
+
+// isOnlyCreation reports whether it asks for nothing but a time of creation.
+func (f ItemFilter) isOnlyCreation() bool {
+	f.CreatedAfter, f.CreatedBefore = nil, nil
+	return f.isEmpty()
+}
+
+// search is a call of rowgate.find_items. Only the arguments that are in use
+// appear in it, so Postgres plans for no other condition.
+type search struct {
+	args params
+	// given are values, and named the arguments that take them.
+	given, named []string
+}
+
+// fix gives an argument as SQL.
+func (s *search) fix(name, sql string) { s.named = append(s.named, name+` => `+sql) }
+
+// compute gives an argument as SQL that runs once.
+func (s *search) compute(name, sql string) {
+	s.given = append(s.given, sql+` as `+name)
+	s.fix(name, `given.`+name)
+}
+
+func (s *search) give(name, sqlType string, value any) {
+	s.compute(name, s.args.add(value)+`::`+sqlType)
+}
+
+// from returns a FROM list that names the matches i. The fence hides the values from
+// the planner, so one plan serves every call.
+func (s *search) from() string {
+	return `(select ` + strings.Join(s.given, `, `) + ` offset 0) given, lateral rowgate.find_items(` + strings.Join(s.named, `, `) + `) i`
+}
+
+func giveIfSet[T any](s *search, name, sqlType string, value *T) {
+	if value != nil {
+		s.give(name, sqlType, *value)
+	}
+}
+
+func (s *search) giveID(name string, id *uuid.UUID) {
+	if id != nil {
+		s.give(name, `uuid`, key(*id))
+	}
+}
+
+func (f ItemFilter) search(args ...any) *search {
+	s := &search{args: args}
+	giveIfSet(s, `created_after`, `timestamptz`, f.CreatedAfter)
+	if f.CreatedBefore != nil {
+		s.give(`created_before`, `timestamptz`, roundUp(*f.CreatedBefore))
+	}
+	if f.IDs != nil {
+		s.give(`ids`, `uuid[]`, keys(f.IDs))
+	}
+	if f.Kinds != nil {
+		s.give(`kinds`, `text[]`, f.Kinds)
+	}
+	if f.Search != "" {
+		s.give(`search`, `text`, f.Search)
 	}
 	if f.DataContains != nil {
-		conditions = append(conditions, `i.data @> `+args.add(string(f.DataContains))+`::jsonb`)
+		s.give(`data_contains`, `text::jsonb`, string(f.DataContains))
 	}
-	if f.CreatedBy != nil {
-		conditions = append(conditions, `i.created_by = `+args.add(key(*f.CreatedBy)))
+	s.giveID(`creator`, f.CreatedBy)
+	giveIfSet(s, `updated_after`, `timestamptz`, f.UpdatedAfter)
+	giveIfSet(s, `is_public`, `boolean`, f.IsPublic)
+	if least := cmp.Or(f.Permission, Read); least != Read {
+		s.give(`at_least`, `text::rowgate.permission`, string(least))
 	}
-	if f.UpdatedAfter != nil {
-		conditions = append(conditions, `i.updated_at > `+args.add(*f.UpdatedAfter))
+	if f.SharedWith != nil {
+		s.compute(`shared_with`, f.SharedWith.idSQL(&s.args))
 	}
-	if f.IsPublic != nil && !*f.IsPublic {
-		conditions = append(conditions, holds(`is_public`)+` is false`)
-	}
-	return conditions
+	giveIfSet(s, `shared_with_me`, `boolean`, f.SharedWithMe)
+	s.giveID(`parent`, f.Parent)
+	s.giveID(`within`, f.Within)
+	giveIfSet(s, `is_top`, `boolean`, f.IsTop)
+	return s
 }
 
-// holds tests one flag of the caller's shares. Followed by IS TRUE or IS FALSE
-// it stays a subplan: as a join it could reorder a page, or loop over both sides.
-func holds(flag string) string {
-	return `exists (select from rowgate.held_shares h where h.item_id = i.id and h.` + flag + `)`
-}
-
-func (f ItemFilter) onlyPublic() bool { return f.IsPublic != nil && *f.IsPublic }
-
-func (f ItemFilter) onlyTop() bool { return f.IsTop != nil && *f.IsTop }
-
-// onShares returns the conditions that a source which follows the caller's grants meets by itself.
-func (f ItemFilter) onShares() (conditions []string) {
-	if f.onlyPublic() {
-		conditions = append(conditions, holds(`is_public`)+` is true`)
+// aggregate returns a statement that selects from the matching items, named i. Its own arguments come first.
+func (f ItemFilter) aggregate(selected, grouping string, args ...any) statement {
+	if f.isEmpty() {
+		return execute(`select `+selected+` from rowgate.items i`+grouping, args...)
 	}
-	switch f.Permission {
-	case Write:
-		conditions = append(conditions, holds(`can_write`)+` is true`)
-	case Owner:
-		conditions = append(conditions, holds(`is_owner`)+` is true`)
-	case Read:
-	}
-	return conditions
-}
-
-// parentByID stands for i.parent_id where the source of items has no such column.
-const parentByID = `(select parent_id from rowgate.items where id = i.id)`
-
-// onPlace returns the conditions on where an item is, given an expression for its parent's id.
-func (f ItemFilter) onPlace(args *params, parent string) (conditions []string) {
-	if f.Parent != nil {
-		wanted := args.add(key(*f.Parent))
-		conditions = append(conditions, parent+` = `+wanted, `(select true from rowgate.items where id = `+wanted+`)`)
-	}
-	if f.Within != nil {
-		conditions = append(conditions, `(i.id in (select id from rowgate.items_within(`+args.add(key(*f.Within))+`))) is true`)
-	}
-	if f.IsTop != nil {
-		hasParent := `(` + parent + ` is not null and exists (select from rowgate.items p where p.id = ` + parent + `))`
-		conditions = append(conditions, hasParent+map[bool]string{true: ` is false`, false: ` is true`}[*f.IsTop])
-	}
-	return conditions
-}
-
-func (f ItemFilter) onText(args *params) []string {
-	if f.Search == "" {
-		return nil
-	}
-	return []string{`rowgate.contains_text(i.value, ` + args.add(f.Search) + `)`}
-}
-
-// from returns the FROM and WHERE clauses of an aggregate over the matching items.
-// Given folders, it takes only their children, and i has a parent_id.
-func (f ItemFilter) from(args *params, folders ...uuid.UUID) string {
-	source, parent, kept := `rowgate.items`, `i.parent_id`, `i.created_at, i.kind, i.data`
-	var conditions []string
-	switch {
-	case len(folders) > 0:
-		conditions, kept = []string{`i.parent_id = any ((select ` + args.add(keys(folders)) + `::uuid[])::uuid[])`}, kept+`, i.parent_id`
-	case f.Parent != nil:
-	case f.Within != nil:
-		source, f.Within = `rowgate.items_within(`+args.add(key(*f.Within))+`)`, nil
-	case f.Search != "":
-		source, parent, f.Search = `rowgate.items_containing(`+args.add(f.Search)+`)`, parentByID, ""
-	}
-	// Containment cannot be tested before the policy. Kept outside a fence, it also
-	// cannot make the planner expect few rows, and so test the policy row by row.
-	contained := ItemFilter{DataContains: f.DataContains}.where(args)
-	f.DataContains = nil
-	conditions = slices.Concat(conditions, f.where(args), f.onPlace(args, parent), f.onText(args), f.onShares())
-	if f.CreatedAfter != nil {
-		conditions = append(conditions, `i.created_at > `+args.add(*f.CreatedAfter))
-	}
-	if f.CreatedBefore != nil {
-		conditions = append(conditions, `i.created_at < `+args.add(roundUp(*f.CreatedBefore)))
-	}
-	from := ` from ` + source + ` i` + whereClause(conditions)
-	if contained != nil {
-		return ` from (select ` + kept + from + ` offset 0) i` + whereClause(contained)
-	}
-	return from
-}
-
-func whereClause(conditions []string) string {
-	if len(conditions) == 0 {
-		return ""
-	}
-	return ` where ` + strings.Join(conditions, ` and `)
+	s := f.search(args...)
+	return execute(`select `+selected+` from `+s.from()+grouping, s.args...)
 }
 
 // roundUp keeps an exclusive upper bound exact. Postgres stores microseconds, and the driver rounds down.

@@ -1,7 +1,6 @@
 package db
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strconv"
@@ -9,9 +8,10 @@ import (
 
 // ItemPageRequest asks for a run of items in one direction.
 type ItemPageRequest struct {
-	Filter      ItemFilter
-	Fields      ItemFields
-	NewestFirst bool
+	Filter     ItemFilter
+	Fields     ItemFields
+	Sort       Sort
+	Descending bool
 	// From and Until are exclusive, in the direction of the walk.
 	From, Until *Position
 	Size        int
@@ -31,75 +31,57 @@ type ItemPage struct {
 // walk is a run of items in one direction. Its sources return exactly the visible
 // rows, in order, so there is no ORDER BY: one would read them all.
 type walk struct {
-	filter      ItemFilter
-	span        span
-	newestFirst bool
-	limit       int
-	fields      ItemFields
+	filter     ItemFilter
+	sort       Sort
+	span       span
+	descending bool
+	limit      int
+	fields     ItemFields
 }
 
-// walkBounds are the first arguments of every source, in the order of walk.args.
-const walkBounds = `$1, $2, $3, $4, $5, $6`
-
-func (w walk) args() params {
-	return params{w.newestFirst, w.span.after.At, key(w.span.after.ID), w.span.before.At, key(w.span.before.ID), w.limit}
-}
-
-func (w walk) sql(source string, conditions []string) string {
-	// The subquery hides the limit from the planner, so one plan serves every call.
-	return `select ` + w.fields.columns() + ` from ` + source + ` i` + whereClause(conditions) + ` limit (select $6)`
-}
-
-// inside walks a folder, which is an SQL expression.
-func (w walk) inside(args *params, folder string, deep bool) string {
-	f := w.filter
-	return w.sql(`rowgate.items_inside(`+folder+`, `+strconv.FormatBool(deep)+`, `+walkBounds+`)`,
-		slices.Concat(f.where(args), f.onText(args), f.onPlace(args, `i.parent_id`), f.onShares()))
-}
-
-// byShares walks whatever the caller's shares give them.
-func (w walk) byShares(args *params) string {
-	f, source := w.filter, `rowgate.items_in_order`
-	if f.onlyTop() {
-		source, f.IsTop = `rowgate.top_items`, nil
+func (w walk) search() *search {
+	s := w.filter.search()
+	s.fix(`sort`, `'`+string(w.sort)+`'`)
+	s.fix(`descending`, strconv.FormatBool(w.descending))
+	s.give(`size`, `integer`, w.limit)
+	bound := func(side string, position *Position) {
+		if position == nil {
+			return
+		}
+		if w.sort == ByValue {
+			s.give(side+`_value`, `text`, position.Value)
+		} else {
+			s.give(side+`_at`, `timestamptz`, position.At)
+		}
+		s.giveID(side+`_id`, &position.ID)
 	}
-	// The function asks one grant for both, and the public's only ever gives READ.
-	least := cmp.Or(f.Permission, Read)
-	byPublicGrants := f.onlyPublic() && least == Read
-	source += `(` + walkBounds + `, ` + args.add(string(least)) + `, ` + args.add(byPublicGrants) + `, ` + args.add(orNull(f.Search)) + `)`
-	conditions := append(f.where(args), f.onPlace(args, parentByID)...)
-	if f.onlyPublic() && !byPublicGrants {
-		conditions = append(conditions, holds(`is_public`)+` is true`)
-	}
-	return w.sql(source, conditions)
+	bound(`after`, w.span.after)
+	bound(`before`, w.span.before)
+	return s
 }
 
 func (tx *Tx) read(w walk, found *[]*Item) statement {
-	args := w.args()
-	var sql string
-	switch parent, within := w.filter.Parent, w.filter.Within; {
-	case parent != nil:
-		w.filter.Parent = nil
-		sql = w.inside(&args, args.add(key(*parent)), false)
-	case within != nil:
-		w.filter.Within = nil
-		sql = w.inside(&args, args.add(key(*within)), true)
-	default:
-		sql = w.byShares(&args)
+	if w.sort != ByCreation || !w.filter.isOnlyCreation() {
+		s := w.search()
+		return execute(`select `+w.fields.columns()+` from `+s.from(), s.args...).forEach(tx.collectItems(found))
 	}
-	return execute(sql, args...).forEach(tx.collectItems(found))
+	// The caller's grants alone give this page, so it needs no other way. The subquery
+	// hides the limit from the planner, so one plan serves every call.
+	after, before := w.span.created(w.filter)
+	return execute(`select `+w.fields.columns()+` from rowgate.items_in_order($1, $2, $3, $4, $5, $6) i limit (select $6)`,
+		w.descending, after.At, key(after.ID), before.At, key(before.ID), w.limit).forEach(tx.collectItems(found))
 }
 
 // forward finds the page, and one item more.
 func (r ItemPageRequest) forward() walk {
-	within := r.Filter.span().past(r.From, r.NewestFirst).past(r.Until, !r.NewestFirst)
-	return walk{r.Filter, within, r.NewestFirst, r.Size + 1, r.Fields}
+	r.Fields.sortedValue = r.Sort == ByValue
+	return walk{r.Filter, r.Sort, spanOf(r.From, r.Until, r.Descending), r.Descending, r.Size + 1, r.Fields}
 }
 
 // backward finds one match at or before From.
 func (r ItemPageRequest) backward() walk {
-	including := r.From.step(!r.NewestFirst)
-	return walk{r.Filter, r.Filter.span().past(&including, !r.NewestFirst), !r.NewestFirst, 1, ItemFields{}}
+	including := r.From.step(!r.Descending)
+	return walk{r.Filter, r.Sort, spanOf(&including, nil, !r.Descending), !r.Descending, 1, ItemFields{}}
 }
 
 func (r ItemPageRequest) page(found, earlier []*Item, total int) ItemPage {

@@ -8,10 +8,45 @@ import (
 	"github.com/google/uuid"
 )
 
-// Position is an item's place in the order of creation.
+// Sort is what a list of items is ordered by. The id breaks ties.
+type Sort string
+
+// The sorts, as the database spells them.
+const (
+	ByCreation Sort = "created"
+	ByUpdate   Sort = "updated"
+	ByValue    Sort = "value"
+)
+
+// SortedRunes is how many of a value's characters count in its order, as in rowgate.sort_key.
+const SortedRunes = 128
+
+// Position is an item's place in an order: a time or the start of a value, and an id.
 type Position struct {
-	At time.Time
-	ID uuid.UUID
+	At    time.Time
+	Value string
+	ID    uuid.UUID
+}
+
+// PositionOf returns an item's place in this order.
+func (s Sort) PositionOf(item *Item) Position {
+	switch s {
+	case ByUpdate:
+		return Position{At: item.UpdatedAt, ID: item.ID}
+	case ByValue:
+		return Position{Value: firstRunes(item.Value, SortedRunes), ID: item.ID}
+	default:
+		return Position{At: item.CreatedAt, ID: item.ID}
+	}
+}
+
+func firstRunes(text string, count int) string {
+	for offset := range text {
+		if count--; count < 0 {
+			return text[:offset]
+		}
+	}
+	return text
 }
 
 // The ends of what Postgres can store, in whole years.
@@ -39,28 +74,31 @@ func (p Position) step(up bool) Position {
 	return p
 }
 
-// span is the positions strictly between two others.
-type span struct{ after, before Position }
+// span is the positions strictly between two others. A nil one is no bound.
+type span struct{ after, before *Position }
 
-func (f ItemFilter) span() span {
-	whole := span{beforeEverything, afterEverything}
-	if f.CreatedAfter != nil {
-		whole.after = Position{At: f.CreatedAfter.Truncate(time.Microsecond), ID: uuid.Max}
+// spanOf is what a walk meets between its start and its end.
+func spanOf(from, until *Position, descending bool) span {
+	if descending {
+		return span{until, from}
 	}
-	if f.CreatedBefore != nil {
-		whole.before = Position{At: roundUp(*f.CreatedBefore), ID: uuid.Nil}
-	}
-	return whole
+	return span{from, until}
 }
 
-// past narrows the span to what a walk in the given direction meets after the position.
-func (s span) past(position *Position, newestFirst bool) span {
-	switch {
-	case position == nil:
-	case newestFirst && position.compare(s.before) < 0:
-		s.before = *position
-	case !newestFirst && position.compare(s.after) > 0:
-		s.after = *position
+// created narrows a span in the order of creation to the filter's times.
+func (s span) created(f ItemFilter) (after, before Position) {
+	after, before = beforeEverything, afterEverything
+	if f.CreatedAfter != nil {
+		after = Position{At: f.CreatedAfter.Truncate(time.Microsecond), ID: uuid.Max}
 	}
-	return s
+	if f.CreatedBefore != nil {
+		before = Position{At: roundUp(*f.CreatedBefore), ID: uuid.Nil}
+	}
+	if s.after != nil && s.after.compare(after) > 0 {
+		after = *s.after
+	}
+	if s.before != nil && s.before.compare(before) < 0 {
+		before = *s.before
+	}
+	return after, before
 }

@@ -11,9 +11,7 @@ import (
 const groupOverhead = 32
 
 func countItems(filter ItemFilter, count *int) statement {
-	var args params
-	from := filter.from(&args)
-	return execute(`select count(*)`+from, args...).into(count)
+	return filter.aggregate(`count(*)`, ``).into(count)
 }
 
 // CountItems counts the matching items. The policy leaves out the hidden ones.
@@ -53,10 +51,10 @@ func (tx *Tx) ItemStats(ctx context.Context, filter ItemFilter, fields StatsFiel
 	}
 	// Not min and max, for which the planner walks the time index past every hidden row.
 	if fields.Oldest {
-		statements = append(statements, tx.read(walk{filter: filter, span: filter.span(), limit: 1}, &oldest))
+		statements = append(statements, tx.read(walk{filter: filter, sort: ByCreation, limit: 1}, &oldest))
 	}
 	if fields.Newest {
-		statements = append(statements, tx.read(walk{filter: filter, span: filter.span(), newestFirst: true, limit: 1}, &newest))
+		statements = append(statements, tx.read(walk{filter: filter, sort: ByCreation, descending: true, limit: 1}, &newest))
 	}
 	if fields.ByKind {
 		statements = append(statements, tx.countByKind(filter, &stats.ByKind))
@@ -75,9 +73,7 @@ func (tx *Tx) ItemStats(ctx context.Context, filter ItemFilter, fields StatsFiel
 }
 
 func (tx *Tx) countByKind(filter ItemFilter, counts *[]*KindCount) statement {
-	var args params
-	from := filter.from(&args)
-	return execute(`select i.kind, count(*)`+from+` group by 1 order by 2 desc, 1`, args...).forEach(func(row pgx.Rows) error {
+	return filter.aggregate(`i.kind, count(*)`, ` group by 1 order by 2 desc, 1`).forEach(func(row pgx.Rows) error {
 		var count KindCount
 		if err := row.Scan(&count.Kind, &count.Count); err != nil {
 			return err
@@ -97,9 +93,7 @@ type PeriodCount struct {
 func (tx *Tx) CountByPeriod(ctx context.Context, filter ItemFilter, unit, timeZone string) ([]*PeriodCount, error) {
 	var counts []*PeriodCount
 	err := tx.sendInZone(ctx, timeZone, func(zoneName string) statement {
-		args := params{unit, zoneName}
-		from := filter.from(&args)
-		return execute(`select date_trunc($1, i.created_at, $2), count(*)`+from+` group by 1 order by 1`, args...).
+		return filter.aggregate(`date_trunc($1, i.created_at, $2), count(*)`, ` group by 1 order by 1`, unit, zoneName).
 			forEach(func(row pgx.Rows) error {
 				var count PeriodCount
 				if err := row.Scan(&count.Start, &count.Count); err != nil {

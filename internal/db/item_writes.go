@@ -17,6 +17,8 @@ type ItemChanges struct {
 	Kind             *string
 	Data             json.RawMessage
 	SetKind, SetData bool
+	// DataPatch, if not nil, is merged into the stored data.
+	DataPatch json.RawMessage
 }
 
 // Waiting first keeps an edit from holding its row while a move, which wants the row, holds the tree.
@@ -32,6 +34,8 @@ func (tx *Tx) UpdateItem(ctx context.Context, id uuid.UUID, changes ItemChanges,
 	}
 	if changes.SetData {
 		assignments = append(assignments, `data = `+args.add(orNull(string(changes.Data)))+`::text::jsonb`)
+	} else if changes.DataPatch != nil {
+		assignments = append(assignments, `data = rowgate.merge_patch(data, `+args.add(string(changes.DataPatch))+`::text::jsonb)`)
 	}
 
 	var (
@@ -82,8 +86,7 @@ func (tx *Tx) MoveItems(ctx context.Context, ids []uuid.UUID, to *uuid.UUID, fie
 // selectPermissions reads what the caller holds on each item, "" for nothing.
 // It only ever words a refusal that the database has made.
 func selectPermissions(ids []uuid.UUID, held *[]Permission) statement {
-	return execute(`select coalesce((select max(permission)::text from rowgate.held_shares where item_id = wanted), '')
-		from unnest((select $1::uuid[])) wanted`, keys(ids)).forEach(func(row pgx.Rows) error {
+	return execute(`select coalesce(rowgate.permission_on(wanted)::text, '') from unnest((select $1::uuid[])) wanted`, keys(ids)).forEach(func(row pgx.Rows) error {
 		var permission string
 		err := row.Scan(&permission)
 		*held = append(*held, Permission(permission))

@@ -36,12 +36,22 @@ type Item struct {
 	CreatorName *string
 
 	SharesVisible bool
+	UpdatedBy     uuid.NullUUID
+	EditorName    *string
 }
 
 // ItemFields says which of an item's costlier fields to read.
 type ItemFields struct {
-	Value, Data, Permission, IsPublic, CreatorName, SharesVisible bool
+	Value, Data, Permission, IsPublic, CreatorName, SharesVisible, UpdatedBy, EditorName bool
+	// sortedValue asks for as much of the value as its position needs.
+	sortedValue bool
 }
+
+const (
+	// SQL_ASCII counts bytes, and so might cut a character in two.
+	sortedValueSQL = `case when getdatabaseencoding() = 'SQL_ASCII' then i.value else left(i.value, 128) end`
+	editorSQL      = `case when i.version = 1 then i.created_by else (select updated_by from rowgate.items where id = i.id) end`
+)
 
 // columns lists, for a relation named i, what scanItem reads.
 func (f ItemFields) columns() string {
@@ -52,28 +62,32 @@ func (f ItemFields) columns() string {
 		return otherwise
 	}
 	return `i.id, i.created_at, i.updated_at, i.version, i.kind, i.created_by, ` +
-		pick(f.Value, `i.value`, `''`) + `, ` +
+		pick(f.Value, `i.value`, pick(f.sortedValue, sortedValueSQL, `''`)) + `, ` +
 		pick(f.Data, `i.data::text`, `null`) + `, ` +
 		pick(f.Permission, `(select max(h.permission)::text from rowgate.held_shares h where h.item_id = i.id)`, `null`) + `, ` +
 		pick(f.IsPublic, `exists (select from rowgate.held_shares h where h.item_id = i.id and h.is_public)`, `false`) + `, ` +
 		pick(f.CreatorName, `(select name from rowgate.find_principal(i.created_by))`, `null`) + `, ` +
-		pick(f.SharesVisible, `(select shares_visible from rowgate.items where id = i.id)`, `false`)
+		pick(f.SharesVisible, `(select shares_visible from rowgate.items where id = i.id)`, `false`) + `, ` +
+		pick(f.UpdatedBy, editorSQL, `null::uuid`) + `, ` +
+		pick(f.EditorName, `(select name from (select `+editorSQL+` offset 0) editor (id), rowgate.find_principal(editor.id))`, `null`)
 }
 
 // scanItem reads a row of columns, and any that follow them.
 func (tx *Tx) scanItem(row pgx.Rows, following ...any) (*Item, error) {
 	var (
-		item       Item
-		creator    pgtype.UUID
-		permission pgtype.Text
+		item            Item
+		creator, editor pgtype.UUID
+		permission      pgtype.Text
 	)
 	if err := row.Scan(append([]any{
 		idTarget(&item.ID), &item.CreatedAt, &item.UpdatedAt, &item.Version, &item.Kind, &creator,
 		&item.Value, (*[]byte)(&item.Data), &permission, &item.IsPublic, &item.CreatorName, &item.SharesVisible,
+		&editor, &item.EditorName,
 	}, following...)...); err != nil {
 		return nil, err
 	}
 	item.CreatedBy = uuid.NullUUID{UUID: creator.Bytes, Valid: creator.Valid}
+	item.UpdatedBy = uuid.NullUUID{UUID: editor.Bytes, Valid: editor.Valid}
 	item.Permission = Permission(permission.String)
 	return &item, tx.charge(len(item.Value) + len(item.Data))
 }
@@ -95,11 +109,15 @@ func (tx *Tx) selectItem(id uuid.UUID, fields ItemFields, found *[]*Item) statem
 
 // selectItems reads the visible ones among the ids, in the order given.
 func (tx *Tx) selectItems(ids []uuid.UUID, fields ItemFields, found *[]*Item) statement {
-	// The subquery hides the array's length, so one plan serves every call.
-	return execute(`select `+fields.columns()+` from unnest((select $1::uuid[])) with ordinality wanted (id, place),
+	return tx.selectEach(`$1::uuid[]`, fields, found, keys(ids))
+}
+
+// selectEach is selectItems for an SQL expression. The subquery hides its length, so one plan serves every call.
+func (tx *Tx) selectEach(ids string, fields ItemFields, found *[]*Item, args ...any) statement {
+	return execute(`select `+fields.columns()+` from unnest((select `+ids+`)) with ordinality wanted (id, place),
 		lateral (select id, created_at, updated_at, version, kind, created_by, value, data
 			from rowgate.items where id = wanted.id offset 0) i
-		order by wanted.place`, keys(ids)).forEach(tx.collectItems(found))
+		order by wanted.place`, args...).forEach(tx.collectItems(found))
 }
 
 func first[T any](found []*T) *T {

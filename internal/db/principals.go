@@ -51,6 +51,15 @@ type PrincipalRef struct {
 	Name string
 }
 
+// idSQL returns SQL for the id of the principal named, or for an id that none has. It makes nothing.
+func (ref PrincipalRef) idSQL(args *params) string {
+	name := ref.Name
+	if ref.By == ByUserID || ref.By == ByGroupID || ref.By == AsPublic {
+		name = ref.ID.String()
+	}
+	return `coalesce(rowgate.id_of(` + args.add(string(ref.By)) + `, ` + args.add(name) + `), gen_random_uuid())`
+}
+
 func findPrincipal(id uuid.UUID, found *[]*Principal) statement {
 	return execute(`select kind::text, name, issuer_managed from rowgate.find_principal($1)`, key(id)).forEach(func(row pgx.Rows) error {
 		principal := Principal{ID: id}

@@ -13,15 +13,17 @@ type Share struct {
 	Grantee    Principal
 	Permission Permission
 	ExpiresAt  *time.Time
+	// PendingSubject names, for owners, a user who has never signed in.
+	PendingSubject *string
 }
 
-const shareColumns = `s.item_id, s.principal_id, s.principal_kind::text, s.principal_name, s.permission::text, s.expires_at`
+const shareColumns = `s.item_id, s.principal_id, s.principal_kind::text, s.principal_name, s.permission::text, s.expires_at, s.pending_subject`
 
 // scanShare reads a row of shareColumns, and any that follow them.
 func scanShare(row pgx.Rows, item *uuid.UUID, following ...any) (Share, error) {
 	var share Share
 	err := row.Scan(append([]any{
-		idTarget(item), idTarget(&share.Grantee.ID), &share.Grantee.Kind, &share.Grantee.Name, &share.Permission, &share.ExpiresAt,
+		idTarget(item), idTarget(&share.Grantee.ID), &share.Grantee.Kind, &share.Grantee.Name, &share.Permission, &share.ExpiresAt, &share.PendingSubject,
 	}, following...)...)
 	return share, err
 }
@@ -103,30 +105,54 @@ func (tx *Tx) UnshareItem(ctx context.Context, id uuid.UUID, with PrincipalRef, 
 	return tx.removeShare(ctx, id, grantee, fields)
 }
 
+// UnshareItems removes the grantee's share of every item, under the same rules.
+func (tx *Tx) UnshareItems(ctx context.Context, items []uuid.UUID, with PrincipalRef) error {
+	grantee, err := tx.resolve(ctx, with, false)
+	if err != nil {
+		return err
+	}
+	return tx.removeShares(ctx, items, grantee)
+}
+
 func (tx *Tx) removeShare(ctx context.Context, id, grantee uuid.UUID, fields ItemFields) (*Item, error) {
-	var (
-		held    []Permission
-		removed int64
-		remains bool
-		found   []*Item
-	)
-	items := []uuid.UUID{id}
-	err := tx.send(ctx,
+	var found []*Item
+	err := tx.removeShares(ctx, []uuid.UUID{id}, grantee, tx.selectItem(id, fields, &found))
+	return first(found), err
+}
+
+func deleteGrantsSQL(items int) string {
+	if items == 1 {
+		return `delete from rowgate.grants where item_id = (select ($1::uuid[])[1]) and principal_id = $2`
+	}
+	return `select rowgate.unshare_items($1, $2)`
+}
+
+func (tx *Tx) removeShares(ctx context.Context, items []uuid.UUID, grantee uuid.UUID, afterwards ...statement) error {
+	var held []Permission
+	remaining := map[uuid.UUID]bool{}
+	err := tx.send(ctx, append([]statement{
 		lockShares(items),
 		selectPermissions(items, &held),
-		execute(`delete from rowgate.grants where item_id = $1 and principal_id = $2`, key(id), key(grantee)).counting(&removed),
-		execute(`select true from rowgate.grants where item_id = $1 and principal_id = $2`, key(id), key(grantee)).into(&remains),
-		tx.selectItem(id, fields, &found))
+		execute(deleteGrantsSQL(len(items)), keys(items), key(grantee)),
+		execute(`select item from unnest((select $1::uuid[])) item where (select true from rowgate.grants where item_id = item and principal_id = $2)`,
+			keys(items), key(grantee)).forEach(func(row pgx.Rows) error {
+			var item uuid.UUID
+			err := row.Scan(idTarget(&item))
+			remaining[item] = true
+			return err
+		}),
+	}, afterwards...)...)
 	if err != nil {
-		return nil, err
+		return err
 	}
 
-	// No row removed is a success only for a caller who would have seen the share.
-	wouldSee := held[0] == Owner || held[0] != "" && grantee == tx.caller.ID
-	if removed == 0 && (remains || !wouldSee) {
-		return nil, whyNotOwner(held, "removing another's share of")
+	for i, item := range items {
+		// That no share remains is a success only for a caller who would have seen one.
+		if wouldSee := held[i] == Owner || held[i] != "" && grantee == tx.caller.ID; remaining[item] || !wouldSee {
+			return whyNotOwner(held[i:i+1], "removing another's share of")
+		}
 	}
-	return first(found), nil
+	return nil
 }
 
 // SetSharesVisible chooses whether an item's grantees see each other. Only owners pass the trigger.

@@ -38,16 +38,16 @@ func claims(caller *auth.Caller, check signInCheck, timeLeft string) statement {
 	if check == noCheck {
 		return execute(claimsSQL, caller.Claims(), timeLeft)
 	}
-	profile := caller
+	profile, verified := caller, &caller.EmailVerified
 	if check == onlySubject {
-		profile = &auth.Caller{}
+		profile, verified = &auth.Caller{}, nil
 	}
 	mapped, literal := make([]pgtype.UUID, len(profile.Roles)), make([]pgtype.UUID, len(profile.Roles))
 	for i, role := range profile.Roles {
 		mapped[i], literal[i] = key(role.ID), pgtype.UUID{Bytes: role.Literal.UUID, Valid: role.Literal.Valid}
 	}
 	return execute(claimsAndSignInCheckSQL, caller.Claims(), timeLeft, key(caller.ID), caller.Subject,
-		orNull(profile.Name), orNull(profile.Email), profile.EmailVerified, mapped, literal)
+		orNull(profile.Name), orNull(profile.Email), verified, mapped, literal)
 }
 
 // SignIn commits the caller's user, profile, token groups and invitations, by

@@ -56,6 +56,8 @@ func (e *Executor) present(ctx context.Context, err error) *gqlerror.Error {
 	case errors.Is(err, db.ErrCommitUnknown):
 		e.log.WarnContext(ctx, "a commit was not confirmed", "error", err)
 		shown.Extensions["outcome"] = "UNKNOWN"
+	case errors.Is(err, errAlreadyApplied):
+		shown.Extensions["outcome"] = "APPLIED"
 	case known.Code == fault.Unavailable && known.Cause != nil:
 		e.log.WarnContext(ctx, "the database could not serve a request", "error", known.Cause)
 	case known.Code == fault.Timeout:

@@ -35,6 +35,10 @@ type execution struct {
 	// written counts the answer's bytes, of which paidFor have been charged to memory.
 	written, paidFor int64
 	tooLarge         bool
+
+	// secrets keep the answer from being stored. alreadyApplied is set for a repeat of such a request.
+	secrets        []string
+	alreadyApplied bool
 }
 
 func executionFrom(ctx context.Context) *execution {

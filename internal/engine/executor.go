@@ -86,11 +86,17 @@ func (e *Executor) transact(ctx context.Context, caller *auth.Caller, op *Operat
 	ctx, cancel := context.WithTimeout(ctx, e.limits.RequestTime)
 	defer cancel()
 
-	var response Response
+	var (
+		response Response
+		attempt  *execution
+	)
 	writes := op.Kind() == ast.Mutation
 	options := db.TxOptions{Write: writes, OneTrip: op.plan.oneTrip, MaxBytes: e.limits.ResponseBytes}
-	err := e.store.Run(ctx, caller, options, func(tx *db.Tx) error {
-		response = e.resolve(ctx, &execution{executor: e, op: op, tx: tx})
+	err := e.store.Run(ctx, caller, options, func(tx *db.Tx) (err error) {
+		attempt = &execution{executor: e, op: op, tx: tx}
+		if response, err = e.resolveOnce(ctx, attempt); err != nil {
+			return err
+		}
 		if budget.From(ctx).Refused() {
 			return budget.ErrFull
 		}
@@ -100,6 +106,9 @@ func (e *Executor) transact(ctx context.Context, caller *auth.Caller, op *Operat
 		return nil
 	})
 
+	if err == nil && attempt.alreadyApplied {
+		err = errAlreadyApplied
+	}
 	switch {
 	case err == nil:
 	case errors.Is(err, errMutationFailed):

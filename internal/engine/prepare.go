@@ -25,6 +25,8 @@ const (
 type Request struct {
 	Query, OperationName string
 	Variables            map[string]any
+	// IdempotencyKey, if set, makes a mutation take effect once for its caller.
+	IdempotencyKey string
 }
 
 // Operation is a valid request within the limits, ready to run.
@@ -33,6 +35,7 @@ type Operation struct {
 	plan      *plan
 	variables map[string]any
 	cost      int
+	once      *idempotency
 }
 
 // Kind says whether it is a query, a mutation or a subscription.
@@ -67,7 +70,14 @@ func (e *Executor) Prepare(request Request) (*Operation, gqlerror.List) {
 	if cost > e.limits.Cost {
 		return nil, refusal(costExceeded(e.limits.Cost))
 	}
-	return &Operation{document: doc, plan: plan, variables: variables, cost: cost}, nil
+	op := &Operation{document: doc, plan: plan, variables: variables, cost: cost}
+	if request.IdempotencyKey != "" && op.Kind() == ast.Mutation {
+		var unhashable error
+		if op.once, unhashable = newIdempotency(request.IdempotencyKey, request.Query, op); unhashable != nil {
+			return nil, refusal(fault.New(fault.BadUserInput, "the variables are not JSON"))
+		}
+	}
+	return op, nil
 }
 
 // document bounds a text's size before validating it, since validation takes more than linear time.

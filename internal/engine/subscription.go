@@ -38,6 +38,8 @@ type Stream interface {
 type Subscription struct {
 	Caller *auth.Caller
 	Plan   RootPlan
+	// Arguments are those of the subscribed field.
+	Arguments map[string]any
 	// MaxEvents, MaxBytes and Timeout bound one transaction.
 	MaxEvents int
 	MaxBytes  int64
@@ -64,7 +66,7 @@ func (e *Executor) Subscribe(ctx context.Context, hub *live.Hub, caller *auth.Ca
 	}
 
 	err := e.schema.Subscribe(ctx, hub, &Subscription{
-		Caller: caller, Plan: op.plan.roots[roots[0].Alias],
+		Caller: caller, Plan: op.plan.roots[roots[0].Alias], Arguments: roots[0].ArgumentMap(op.variables),
 		MaxEvents: min(e.limits.Cost/max(op.cost, 1), maxBurstEvents), MaxBytes: e.limits.ResponseBytes, Timeout: e.limits.RequestTime,
 		executor: e, op: op, stream: stream,
 	})

@@ -56,6 +56,9 @@ type change struct {
 	// concerned includes gained and lost. held is who is known to have had a share before.
 	concerned, gained, lost, held idSet
 	edited, reshared              bool
+	// folders held the item at some moment, and crossed are those that it left or entered.
+	// Those who may see a crossed one are witnesses, though nothing else need have changed for them.
+	folders, crossed, witnesses idSet
 	// restricted is set when holding a share does not prove that the item was visible.
 	restricted bool
 	lapsesAt   time.Time
@@ -63,8 +66,21 @@ type change struct {
 
 func (c *change) lapsedBy(now time.Time) bool { return !c.lapsesAt.IsZero() && !c.lapsesAt.After(now) }
 
-func topicOf(kind db.ChangeKind) topic {
-	switch kind {
+// audience is everyone to whom the change may be news.
+func (c *change) audience() idSet {
+	if len(c.witnesses) == 0 {
+		return c.concerned
+	}
+	return newIDSet(slices.Concat(c.concerned, c.witnesses))
+}
+
+func topicOf(row db.Change) topic {
+	switch row.Kind {
+	case db.Moved:
+		if row.Subject == uuid.Nil {
+			return aboutMany
+		}
+		return aboutItem
 	case db.Shared, db.Unshared, db.Edited:
 		return aboutItem
 	case db.Joined, db.Left:
@@ -84,7 +100,7 @@ func netChanges(rows []db.Change, restricted bool) []*change {
 	var order []key
 	grouped := make(map[key][]db.Change, len(rows))
 	for _, row := range rows {
-		k := key{row.Transaction, topicOf(row.Kind), row.Subject}
+		k := key{row.Transaction, topicOf(row), row.Subject}
 		if grouped[k] == nil {
 			order = append(order, k)
 		}
@@ -102,7 +118,19 @@ func netChanges(rows []db.Change, restricted bool) []*change {
 
 func (c *change) sum(rows []db.Change) {
 	balance, given := map[uuid.UUID]int{}, map[uuid.UUID]int{}
+	crossings := map[uuid.UUID]int{}
 	for _, row := range rows {
+		c.folders = append(c.folders, row.Folders...)
+		if !row.LapsesAt.IsZero() && !c.lapsedBy(row.LapsesAt) {
+			c.lapsesAt = row.LapsesAt
+		}
+		if row.Kind == db.Moved {
+			c.witnesses = append(c.witnesses, row.Principals...)
+			for _, folder := range row.Folders {
+				crossings[folder]++
+			}
+			continue
+		}
 		step := 0
 		switch row.Kind {
 		case db.Shared, db.Joined:
@@ -120,10 +148,14 @@ func (c *change) sum(rows []db.Change) {
 			}
 		}
 		c.concerned = append(c.concerned, row.Principals...)
-		if !row.LapsesAt.IsZero() && !c.lapsedBy(row.LapsesAt) {
-			c.lapsesAt = row.LapsesAt
+	}
+	for folder, times := range crossings {
+		// An item that came and went was never there. Of many, others may have gone than came.
+		if times%2 == 1 || c.topic == aboutMany {
+			c.crossed = append(c.crossed, folder)
 		}
 	}
+	c.folders, c.crossed, c.witnesses = newIDSet(c.folders), newIDSet(c.crossed), newIDSet(c.witnesses)
 
 	// Whoever had more grants at some moment than the transaction gave them had one before it.
 	for _, row := range rows {

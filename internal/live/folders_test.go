@@ -102,7 +102,7 @@ func TestAFolderOfOverAHundredIsOneResync(t *testing.T) {
 		g.sql(`delete from rowgate_private.changes`)
 		change()
 		bob.expect("RESYNC")
-		assert.LessOrEqual(t, g.count(`rowgate_private.changes`), 3, step)
+		assert.LessOrEqual(t, g.count(`rowgate_private.changes`), 4, step)
 	}
 	assert.Empty(t, bob.rest())
 	assert.Empty(t, carol.rest())

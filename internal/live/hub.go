@@ -100,7 +100,7 @@ func (h *Hub) route(from *listener, changes []*change) {
 	for _, c := range changes {
 		c.place = h.routed
 		h.routed++
-		for _, principal := range c.concerned {
+		for _, principal := range c.audience() {
 			if h.byPrincipal[principal] != nil {
 				addressed[principal] = append(addressed[principal], c)
 			}
@@ -147,6 +147,6 @@ func (h *Hub) file(s *subscriber, principals idSet, from int) {
 		s.demandResync()
 	default:
 		theirs := slices.Clone(h.recent[len(h.recent)-missed:])
-		s.offer(slices.DeleteFunc(theirs, func(c *change) bool { return !c.concerned.meets(added) }), from)
+		s.offer(slices.DeleteFunc(theirs, func(c *change) bool { return !c.concerned.meets(added) && !c.witnesses.meets(added) }), from)
 	}
 }

@@ -38,10 +38,13 @@ func (s *subscriber) offer(changes []*change, start int) {
 			s.inbox.regroup, s.inbox.regroupFrom = true, start
 		}
 		switch {
+		case c.topic == aboutMany && s.invitation.Valid && c.concerned.has(s.invitation.UUID):
+			s.demandResync()
+		case !s.mayBeNews(c, s.principals):
 		case c.topic == aboutMany, c.topic == aboutGroup && c.lost.meets(s.principals), len(s.inbox.changes) >= maxQueued:
 			// What a former group holds can no longer be read, so it cannot be listed.
 			s.demandResync()
-		case c.concerned.meets(s.principals):
+		default:
 			s.inbox.changes = append(s.inbox.changes, c)
 		}
 	}
@@ -72,4 +75,18 @@ func (s *subscriber) take() inbox {
 	slices.SortFunc(work.changes, func(a, b *change) int { return cmp.Compare(a.place, b.place) })
 	work.changes = slices.Compact(work.changes)
 	return work
+}
+
+// mayBeNews reports whether a change is for someone with these principals, and within what they follow.
+func (s *Subscription) mayBeNews(c *change, principals idSet) bool {
+	concerned := c.concerned.meets(principals)
+	if s.Within == nil {
+		return concerned
+	}
+	return s.sawCrossing(c, principals) || concerned && (c.topic != aboutItem || c.subject == *s.Within || c.folders.has(*s.Within))
+}
+
+// sawCrossing reports whether something entered or left the followed folder, while these principals may have held it.
+func (s *Subscription) sawCrossing(c *change, principals idSet) bool {
+	return s.Within != nil && c.crossed.has(*s.Within) && c.witnesses.meets(principals)
 }

@@ -24,8 +24,10 @@ type mirror struct {
 	// gateway carries the mirror's link, if it has one.
 	*gateway
 	subject, authorization string
-	events                 chan event
-	items                  map[string]item
+	// within is the folder that it follows, as GraphQL: null for everything.
+	within string
+	events chan event
+	items  map[string]item
 	// couldSee holds every item that some commit showed to this subscriber.
 	couldSee map[string]bool
 }
@@ -88,9 +90,13 @@ func (w *world) finish(kinds ...string) {
 func pick[T any](w *world, from []T) T { return from[w.random.IntN(len(from))] }
 
 func (w *world) watch(g *gateway, subject, authorization string) {
-	m := &mirror{gateway: g, subject: subject, authorization: authorization, events: make(chan event, 10_000), couldSee: map[string]bool{}}
+	w.watchWithin(g, subject, authorization, "null")
+}
+
+func (w *world) watchWithin(g *gateway, subject, authorization, within string) {
+	m := &mirror{gateway: g, subject: subject, authorization: authorization, within: within, events: make(chan event, 10_000), couldSee: map[string]bool{}}
 	c := g.connect(authorization)
-	c.start("events", `subscription { itemEvents { type id item { `+w.fields+` } } }`)
+	c.start("events", `subscription { itemEvents(within: `+within+`) { type id item { `+w.fields+` } } }`)
 	c.sync()
 	m.items = w.query(m)
 	for id := range m.items {
@@ -109,7 +115,7 @@ func (w *world) watch(g *gateway, subject, authorization string) {
 }
 
 func (w *world) query(m *mirror) map[string]item {
-	r := m.try(m.authorization, `{ r: items(first: 1000) { nodes { %s } } }`, w.fields)
+	r := m.try(m.authorization, `{ r: items(first: 1000, filter: {within: %s}) { nodes { %s } } }`, m.within, w.fields)
 	require.Empty(w.t, r.Errors)
 	items := map[string]item{}
 	for _, found := range r.Data.R.Nodes {

@@ -1,6 +1,7 @@
 package live
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -29,12 +30,16 @@ type view struct {
 	grewAt    db.Snapshot
 	// expiries were read through the policies, so the subscriber could see their items.
 	expiries []db.Expiry
+	// seesFolder is whether the item that Within names was visible.
+	seesFolder bool
 }
 
 // lead is a reason to look at an item, and says what to tell by what is found.
 type lead struct {
 	// ifVisible is Added, Changed or nothing. ifHidden is Removed, Resync or nothing.
 	ifVisible, ifHidden EventType
+	// wasInside is set when the item may have been inside the followed folder, and crossed when it entered or left.
+	wasInside, crossed bool
 }
 
 // round turns an inbox into events, in one transaction. It names an item that
@@ -59,7 +64,7 @@ func (r *round) events(ctx context.Context, tx *db.Tx) ([]Event, error) {
 		}
 	}
 	changes := slices.DeleteFunc(slices.Clone(r.work.changes), func(c *change) bool {
-		return r.knownUpTo.Sees(c.transaction) || !c.concerned.meets(r.principals)
+		return r.knownUpTo.Sees(c.transaction) || !r.mayBeNews(c, r.principals)
 	})
 	sight, err := r.look(ctx, tx, changes)
 	if err != nil {
@@ -67,6 +72,9 @@ func (r *round) events(ctx context.Context, tx *db.Tx) ([]Event, error) {
 	}
 	for _, c := range changes {
 		r.weigh(c)
+	}
+	if r.Within != nil {
+		r.narrow(sight)
 	}
 	return r.conclude(sight.Items), nil
 }
@@ -125,7 +133,7 @@ func (r *round) look(ctx context.Context, tx *db.Tx, changes []*change) (db.Sigh
 		r.ids = nil
 	}
 
-	sight, err := tx.Look(ctx, r.ids, r.Fields, wanted)
+	sight, err := tx.Look(ctx, r.ids, r.Fields, wanted, r.Within)
 	r.now, r.latest = sight.Now, sight.Latest
 	if renew {
 		for i, expiry := range r.expiries {
@@ -169,7 +177,36 @@ func (r *round) weigh(c *change) {
 	case lost, lapsed, c.edited && c.restricted:
 		found.ifHidden = Resync
 	}
+	found.wasInside = r.Within != nil && c.folders.has(*r.Within)
+	if r.sawCrossing(c, r.principals) {
+		found.ifVisible, found.ifHidden, found.crossed = Added, cmp.Or(found.ifHidden, Resync), true
+	}
 	r.note(c.subject, found)
+}
+
+// narrow rewrites the leads for a subscriber who follows one folder. To them, what is outside it is gone.
+func (r *round) narrow(sight db.Sight) {
+	sawFolder := r.seesFolder
+	r.seesFolder = sight.SeesFolder
+	if !sawFolder {
+		// It may have been visible in between. Otherwise a hidden folder has nothing inside, and so no events.
+		r.resync = r.resync || r.seesFolder || r.leads[*r.Within].ifHidden != ""
+		clear(r.leads)
+		return
+	}
+	// An operator's policy can hide a folder and change nothing inside it.
+	r.resync = r.resync || !r.seesFolder && r.leads[*r.Within].ifHidden != Removed
+	for id, found := range r.leads {
+		switch {
+		case sight.Inside[id]:
+		case !found.wasInside:
+			r.leads[id] = lead{}
+		case found.crossed || !r.seesFolder:
+			r.leads[id] = lead{ifVisible: Removed, ifHidden: found.ifHidden}
+		default:
+			r.leads[id] = lead{ifHidden: found.ifHidden}
+		}
+	}
 }
 
 // note merges leads on one item. Added outranks Changed, and proof outranks doubt.
@@ -184,6 +221,7 @@ func (r *round) note(item uuid.UUID, found lead) {
 	if merged.ifHidden == "" || found.ifHidden == Removed {
 		merged.ifHidden = found.ifHidden
 	}
+	merged.wasInside, merged.crossed = merged.wasInside || found.wasInside, merged.crossed || found.crossed
 	r.leads[item] = merged
 }
 
@@ -194,6 +232,9 @@ func (r *round) conclude(visible []*db.Item) []Event {
 		event := Event{Type: r.leads[id].ifHidden, ID: id}
 		if len(visible) > 0 && visible[0].ID == id {
 			event.Type, event.Item, visible = r.leads[id].ifVisible, visible[0], visible[1:]
+		}
+		if event.Type == Removed {
+			event.Item = nil
 		}
 		if r.resync = r.resync || event.Type == Resync; event.Type != "" {
 			events = append(events, event)

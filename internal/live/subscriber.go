@@ -48,6 +48,8 @@ type Delivery func()
 type Subscription struct {
 	Caller *auth.Caller
 	Fields db.ItemFields
+	// Within, if set, narrows the events to what is inside that item.
+	Within *uuid.UUID
 	// Nested is set when Resolve uses its transaction.
 	Nested bool
 	// MaxItems, MaxBytes and Timeout bound one transaction. Past them, the subscriber gets Resync.

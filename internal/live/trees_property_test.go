@@ -3,6 +3,7 @@ package live_test
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"testing"
 
 	"github.com/google/uuid"
@@ -48,6 +49,10 @@ func (w *world) tend(round int) {
 	w.mirrors = w.mirrors[:4]
 	w.watch(linked, "", anonymous)
 	w.watch(linked, "bob", as("bob"))
+	w.watchWithin(linked, "", anonymous, strconv.Quote(folder))
+	for _, subject := range []string{"alice", "bob", "carol"} {
+		w.watchWithin(w.gateway, subject, as(subject), strconv.Quote(pick(w, w.items)))
+	}
 }
 
 func (w *world) treeStatement() string {

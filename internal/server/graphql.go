@@ -107,9 +107,15 @@ func (s *Server) prepare(ctx context.Context, params params, header http.Header)
 	if refused != nil {
 		return nil, refused
 	}
-	operation, errs := s.executor.Prepare(engine.Request{Query: query, OperationName: params.OperationName, Variables: params.Variables})
+	key, badKey := idempotencyKey(params.Extensions, header)
+	operation, errs := s.executor.Prepare(engine.Request{
+		Query: query, OperationName: params.OperationName, Variables: params.Variables, IdempotencyKey: key,
+	})
 	if len(errs) > 0 {
 		return nil, &refusal{status: invalidStatus(header), errors: errs}
+	}
+	if badKey != nil && operation.Kind() == ast.Mutation {
+		return nil, badKey
 	}
 	s.persisted.remember(params)
 

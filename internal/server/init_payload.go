@@ -15,7 +15,7 @@ const (
 
 var (
 	// callerHeaders are the headers that a socket's init payload may stand in for, since a browser cannot set them.
-	callerHeaders = []string{authorizationHeader, linkHeader}
+	callerHeaders = []string{authorizationHeader, linkHeader, idempotencyHeader}
 
 	// wrapperKeys name the objects in which client libraries put headers.
 	wrapperKeys = []string{"headers", "payload", "connectionParams", "context", "extensions"}

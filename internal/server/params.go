@@ -26,6 +26,7 @@ type params struct {
 
 type extensions struct {
 	PersistedQuery *persistedQuery `json:"persistedQuery"`
+	IdempotencyKey *string         `json:"idempotencyKey"`
 	Authorization  strayToken      `json:"authorization"`
 	Headers        strayToken      `json:"headers"`
 	Token          strayToken      `json:"token"`

@@ -100,7 +100,7 @@ func (c *socket) prepare(ctx context.Context, payload json.RawMessage) (*engine.
 	if refused := p.Extensions.refuseStrayToken(c.caller); refused != nil {
 		return nil, refused
 	}
-	return c.server.prepare(ctx, p, nil)
+	return c.server.prepare(ctx, p, c.header)
 }
 
 func (c *socket) enrol(o *socketOperation, kind ast.Operation) *refusal {

@@ -1,9 +1,10 @@
 -- Whoever an item can be shared with, and who is in which group.
 --
--- principals (id, kind, name, subject, email, issuer_managed, created_by, link_hash)
+-- principals (id, kind, name, subject, email, issuer_managed, created_by, link_hash, pending)
 --   A user, a group, an invitation, a link or the public. Only a user has a subject or
 --   an email. An invitation's name is its address. An issuer-managed group is named by
---   tokens' roles, and has no admins and no stored members.
+--   tokens' roles, and has no admins and no stored members. A user is pending from being
+--   named until they first sign in.
 -- memberships (group_id, member_id, member_kind, admin)
 --   A member is a user, a group or an invitation. A group is never an admin.
 

@@ -2,9 +2,10 @@
 -- policies here consult them under every strategy. The policy that filters items
 -- for reading comes with the strategy.
 --
--- items (id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible)
---   created_by is a record only: it gives no access. A new id starts with the time, so
---   items made in one transaction, which share created_at, sort in the order given.
+-- items (id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible, updated_by)
+--   created_by and updated_by are records only: they give no access. updated_by is null until
+--   the first edit. A new id starts with the time, so items made in one transaction, which
+--   share created_at, sort in the order given.
 -- grants (item_id, principal_id, permission, expires_at)
 --   One for each item and principal, deleted with either. A permission is read, write
 --   or owner, and includes those before it. The public only reads. A grant reaches its
@@ -22,12 +23,12 @@ alter table rowgate.ancestry enable row level security;
 
 -- Every item, under a name that no strategy changes.
 create or replace view rowgate_private.all_items as
-  select id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible, ancestors, is_folder
+  select id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible, ancestors, is_folder, updated_by
   from rowgate.items;
 
 -- rowgate.items as the caller sees it, under an identity that no strategy changes.
 create or replace view rowgate_private.visible_items with (security_invoker) as
-  select id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible from rowgate.items;
+  select id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible, updated_by from rowgate.items;
 
 -- The grants in force that reach each item, with the ancestor that holds each inherited
 -- one. now() is the transaction's start.
@@ -118,7 +119,7 @@ create or replace procedure rowgate_private.allow_item_access(relation regclass,
 language plpgsql set search_path = pg_catalog, pg_temp as $$
 begin
   execute format(
-    'grant select (id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible),
+    'grant select (id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible, updated_by),
        insert (value, kind, data, parent_id, shares_visible), update (value, kind, data, parent_id, shares_visible),
        delete on %s to %s', relation, grantee);
 end
@@ -167,16 +168,20 @@ create policy delete_owner_or_grantee on rowgate.grants for delete to rowgate_ap
 grant select (item_id, principal_id, permission, expires_at), insert (item_id, principal_id, permission, expires_at),
   update (permission, expires_at), delete on rowgate.grants to rowgate_app;
 
--- The grants in force, with the grantees' names.
+create or replace view rowgate_private.pending_users as select id, subject from rowgate.principals where pending;
+
+-- The grants in force, with the grantees' names. Owners also see the subject of a user who has never signed in.
 create or replace view rowgate.shares with (security_invoker) as
   select g.item_id, g.principal_id, g.permission, g.expires_at,
     (select kind from rowgate_private.describe_principal(g.principal_id)) as principal_kind,
-    (select name from rowgate_private.describe_principal(g.principal_id)) as principal_name
+    (select name from rowgate_private.describe_principal(g.principal_id)) as principal_name,
+    (select subject from rowgate_private.pending_users
+      where id = g.principal_id and case when id is not null then rowgate.permission_on(g.item_id) = 'owner' end) as pending_subject
   from rowgate.grants g
   where g.expires_at is null or g.expires_at > now();
 
 grant select on rowgate.held_shares, rowgate.shares, rowgate_private.visible_items, rowgate_private.caller_grants,
-  rowgate_private.items_showing_shares to rowgate_app;
+  rowgate_private.items_showing_shares, rowgate_private.pending_users to rowgate_app;
 grant execute on function rowgate.permission_on, rowgate_private.shows_share, rowgate_private.items_are_restricted to rowgate_app;
 
 -- An item at the top must have one of these.

@@ -54,6 +54,7 @@ begin
   if (new.value, new.kind, new.data::text) is distinct from (old.value, old.kind, old.data::text) then
     new.version := old.version + 1;
     new.updated_at := greatest(now(), old.updated_at + interval '1 microsecond');
+    new.updated_by := rowgate.caller_id();
   end if;
   return new;
 end
@@ -117,6 +118,7 @@ declare
   at_top boolean;
   nested boolean;
   items uuid[];
+  noted text;
 begin
   select bool_or(parent_id is null and created_by is null), bool_or(parent_id is null), bool_or(parent_id is not null), array_agg(id)
     into ownerless, at_top, nested, items from created;
@@ -147,6 +149,9 @@ begin
   insert into rowgate.history (item_id, seq, action)
     select id, last.seq + 1, 'created' from created, rowgate_private.last_entry(id) last;
   perform rowgate_private.track_arrivals(items);
+  if pg_trigger_depth() = 1 then
+    noted := set_config('rowgate.last_created', coalesce(items, '{}')::text, true);
+  end if;
   return null;
 end
 $$;
@@ -154,6 +159,12 @@ $$;
 create trigger give_to_creators after insert on rowgate.items referencing new table as created for each statement
   when (not rowgate_private.is_loading())
   execute function rowgate_private.give_items_to_creators();
+
+-- The ids that the transaction's latest INSERT made, in order.
+create or replace function rowgate.last_created() returns uuid[]
+language sql stable
+return nullif(current_setting('rowgate.last_created', true), '')::uuid[];
+grant execute on function rowgate.last_created to rowgate_app;
 
 -- Definer: nobody else may write history.
 create or replace function rowgate_private.record_item_change() returns trigger

@@ -23,7 +23,7 @@ declare
 begin
   perform rowgate_private.require_name('subject', given);
   if wanted <> rowgate.public_id() then
-    insert into rowgate.principals (id, kind, subject, created_by) values (wanted, 'user', canonical, null)
+    insert into rowgate.principals (id, kind, subject, created_by, pending) values (wanted, 'user', canonical, null, true)
       on conflict do nothing;
   end if;
   return (select id from rowgate.principals where id = wanted and subject = canonical);
@@ -94,6 +94,23 @@ begin
 end
 $$;
 
+-- The id that a principal has, or would have, when it is named as a 'user' or a 'group' by its id,
+-- or by a 'subject', a 'role' or an 'email'. Null for an id of another kind. It makes nothing.
+-- Definer: the caller need not be in the group.
+create or replace function rowgate.id_of(naming text, name text) returns uuid
+language plpgsql stable security definer set search_path = pg_catalog, pg_temp as $$
+declare
+  literal uuid := rowgate_private.as_id(name);
+  stored text := (select kind from rowgate.principals where id = literal);
+begin
+  return case naming
+    when 'email' then rowgate.invitation_id(name)
+    when 'role' then case when stored = 'group' then literal else rowgate_private.role_id(name) end
+    when 'subject' then case when stored is null or stored = 'user' then rowgate_private.user_id(name) end
+    when stored then literal end;
+end
+$$;
+
 create or replace function rowgate_private.claim_invitation(invitation uuid, claimant uuid) returns void
 language plpgsql set search_path = pg_catalog, pg_temp as $$
 begin
@@ -152,15 +169,16 @@ begin
     perform set_config('jwt.claims.roles', coalesce(claims_before, ''), true);
   end if;
 
-  update rowgate.principals p set name = coalesce(sign_in.name, p.name), email = coalesce(sign_in.email, p.email)
-  where p.id = caller and (p.name, p.email) is distinct from (coalesce(sign_in.name, p.name), coalesce(sign_in.email, p.email));
+  update rowgate.principals p set name = coalesce(sign_in.name, p.name), email = coalesce(sign_in.email, p.email), pending = false
+  where p.id = caller and (p.name, p.email, p.pending) is distinct from (coalesce(sign_in.name, p.name), coalesce(sign_in.email, p.email), false);
   return caller;
 end
 $$;
 
 -- Raises RG428 when sign_in has work to do. It rides in a request's first round
 -- trip, so the usual request pays for no other. The two arrays are each role's
--- mapped id, and the role itself where it is a UUID.
+-- mapped id, and the role itself where it is a UUID. A null email_verified lets a
+-- pending user pass, for a database that takes no writes.
 -- Definer: it reads invitations.
 create or replace function rowgate.require_signed_in(
   caller uuid, subject text, name text, email text, email_verified boolean, mapped_roles uuid[], literal_roles uuid[]
@@ -171,7 +189,7 @@ declare
   up_to_date boolean;
 begin
   perform from rowgate.principals p
-  where p.id = caller and p.subject = require_signed_in.subject
+  where p.id = caller and p.subject = require_signed_in.subject and (not p.pending or email_verified is null)
     and (require_signed_in.name is null or p.name = require_signed_in.name)
     and (require_signed_in.email is null or p.email = require_signed_in.email);
   up_to_date := found;
@@ -195,5 +213,5 @@ begin
 end
 $$;
 
-grant execute on function rowgate.principal_for to rowgate_app;
+grant execute on function rowgate.principal_for, rowgate.id_of to rowgate_app;
 grant execute on function rowgate.sign_in, rowgate.require_signed_in to rowgate_gateway;

@@ -13,29 +13,37 @@ begin
 end
 $$;
 
--- A short list of ids that includes every match the caller may see: all that
--- they hold, or every match there is. Null when both lists are long.
-create or replace function rowgate_private.rare_matches(search text) returns uuid[]
-language plpgsql stable security definer
+-- The ids of all items that hold the text, or null if they are too many.
+create or replace function rowgate_private.text_matches(search text, too_many integer) returns uuid[]
+language plpgsql stable
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan
 set enable_seqscan = off set enable_bitmapscan = on as $$
 declare
-  few_items constant int := 500;
-  many_matches constant int := 2000;
   pattern text := '%' || regexp_replace(rowgate.fold_case(search), '[\\%_]', '\\\&', 'g') || '%';
   matches uuid[];
 begin
-  matches := array(select item_id from rowgate_private.caller_grants limit few_items);
-  if cardinality(matches) < few_items then
-    return array(select distinct unnest(matches));
-  end if;
   -- With no trigram to look for, the index would be read whole.
   if pattern !~ '[[:alnum:]]{3}' then
     return null;
   end if;
+  matches := array(select id from rowgate_private.all_items where rowgate.fold_case(value) like pattern limit too_many);
+  return case when cardinality(matches) < too_many then matches end;
+end
+$$;
 
-  matches := array(select id from rowgate_private.all_items where rowgate.fold_case(value) like pattern limit many_matches);
-  return case when cardinality(matches) < many_matches then matches end;
+-- A short list of ids that includes every match the caller may see: all that
+-- they hold, or every match there is. Null when both lists are long.
+create or replace function rowgate_private.rare_matches(search text) returns uuid[]
+language plpgsql stable security definer
+set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off as $$
+declare
+  few_items constant int := 500;
+  held uuid[] := array(select item_id from rowgate_private.caller_grants limit few_items);
+begin
+  if cardinality(held) < few_items then
+    return array(select distinct unnest(held));
+  end if;
+  return rowgate_private.text_matches(search, 2000);
 end
 $$;
 

@@ -1,4 +1,4 @@
--- Moving and deleting as the API does: all or none, with the locks taken first, and a
+-- Moving, deleting and unsharing as the API does: all or none, with the locks taken first, and a
 -- refusal that says why. These run as the caller, so the policies and triggers decide.
 
 create or replace function rowgate_private.require_visible(ids uuid[]) returns void
@@ -98,5 +98,22 @@ begin atomic
   select rowgate_private.try_delete(ids, case when recursive then rowgate_private.with_contents(ids) else ids end);
 end;
 
-grant execute on function rowgate.move_items, rowgate.delete_items, rowgate_private.require_visible,
+-- Removes a grantee's shares of the items, as far as the policies allow. Where the caller is part
+-- of the grantee, the deepest go first: a folder's share may be their right to what is inside.
+create or replace function rowgate.unshare_items(ids uuid[], grantee uuid) returns void
+language plpgsql set plan_cache_mode = force_generic_plan as $$
+declare
+  is_mine boolean := cardinality(ids) > 1 and grantee = any (rowgate.caller_principals());
+  level uuid[];
+begin
+  for level in
+    select array_agg(item) from (select item, case when is_mine then (select count(*) from rowgate.ancestors_of(item)) end as depth from unnest(ids) item) placed
+    group by depth order by depth desc
+  loop
+    delete from rowgate.grants where item_id = any (level) and principal_id = grantee;
+  end loop;
+end
+$$;
+
+grant execute on function rowgate.unshare_items, rowgate.move_items, rowgate.delete_items, rowgate_private.require_visible,
   rowgate_private.try_move, rowgate_private.require_deletable, rowgate_private.with_contents, rowgate_private.try_delete to rowgate_app;

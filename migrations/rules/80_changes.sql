@@ -2,10 +2,12 @@
 -- subscribers. A row only says whom to wake: what a subscriber is shown is read
 -- through their own policies.
 --
--- rowgate_private.changes (xid, kind, subject, principals, others, lapses_at)
+-- rowgate_private.changes (xid, kind, subject, principals, others, lapses_at, folders)
 --   subject is the item or the group, and null for 'many'. principals are those whom
 --   it concerns. For 'shared', others names the holder of each grant that then reached the item.
---   lapses_at is the first expiry among the shares involved.
+--   lapses_at is the first expiry among the shares involved. folders are the item's ancestors
+--   at the time. A 'moved' row is only for those who follow one folder: its folders are the
+--   ones that the item left or entered, and a null subject stands for many items.
 -- rowgate_private.change_horizon (epoch, pruned, marked, marked_at)
 --   Whatever the snapshot pruned sees may have been deleted. marked is what pruned
 --   becomes, a minute after marked_at.
@@ -52,6 +54,7 @@ begin
     select ctid from rowgate_private.changes
     where xid < pg_snapshot_xmax(horizon.pruned) and pg_visible_in_snapshot(xid, horizon.pruned)
     order by xid limit 4096));
+  perform rowgate_private.forget_answers(256);
 end
 $$;
 
@@ -82,8 +85,9 @@ language plpgsql as $$
 declare
   written bigint;
 begin
-  insert into rowgate_private.changes (kind, subject, principals, others, lapses_at)
-    select note_reach.kind, c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at)
+  insert into rowgate_private.changes (kind, subject, principals, others, lapses_at, folders)
+    select note_reach.kind, c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at),
+      (select ancestors from rowgate_private.all_items where id = c.item_id)
     from (
       select item_id, array_agg(principal_id) as principals, min(expires_at) as lapses_at
       from unnest(items, note_reach.principals, expiries) reach (item_id, principal_id, expires_at) group by item_id
@@ -164,8 +168,8 @@ begin
   if new.parent_id is not null then
     perform rowgate_private.share_tree_above(new.ancestors);
   end if;
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
-    select 'edited', new.id, coalesce(array_agg(principal_id), '{}'), min(expires_at)
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
+    select 'edited', new.id, coalesce(array_agg(principal_id), '{}'), min(expires_at), new.ancestors
     from rowgate_private.reaching_grants where item_id = new.id;
   perform rowgate_private.announce_changes(1);
   return null;
@@ -183,8 +187,8 @@ begin
         and (expires_at is null or expires_at > now())));
     return;
   end if;
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
-    select 'shared', item, held.* from unnest(items) item, lateral (
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
+    select 'shared', item, held.*, (select array_agg(ancestor_id) from rowgate.ancestry where item_id = item) from unnest(items) item, lateral (
       select array_agg(principal_id), min(expires_at) from rowgate_private.reaching_grants where item_id = item having count(*) > 0) held;
   perform rowgate_private.announce_changes(cardinality(items));
 end
@@ -196,8 +200,8 @@ language plpgsql security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
   perform pg_advisory_xact_lock_shared(rowgate_private.tree_lock(old.ancestors[1]));
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
-    select 'unshared', old.id, array_agg(principal_id), min(expires_at) from rowgate.grants
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
+    select 'unshared', old.id, array_agg(principal_id), min(expires_at), old.ancestors from rowgate.grants
     where item_id = any (old.ancestors) and (expires_at is null or expires_at > now()) having count(*) > 0;
   perform rowgate_private.announce_changes(1);
   return old;
@@ -221,9 +225,16 @@ begin
     group by kind;
   end if;
 
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at)
-    select 'edited', subtree[1], array_agg(principal_id), min(expires_at) from rowgate.grants
-    where item_id = any (both_paths) and (expires_at is null or expires_at > now()) having count(*) > 0;
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
+    select noted.kind, noted.subject, held.*, noted.folders
+    from (
+      select array_agg(principal_id), min(expires_at) from rowgate.grants
+      where item_id = any (both_paths) and (expires_at is null or expires_at > now()) having count(*) > 0
+    ) held, (
+      select 'edited'::rowgate_private.change_kind, subtree[1], both_paths
+      union all
+      select 'moved', unnest(case when cardinality(subtree) > 101 then '{null}' else subtree end), left_behind || entered
+    ) noted (kind, subject, folders);
   perform rowgate_private.announce_changes(1);
 end
 $$;
@@ -354,8 +365,8 @@ $$;
 
 -- The changes committed after a snapshot, however long ago they were written.
 -- More than the most wanted come back as one 'many'.
-create or replace function rowgate.changes_since(since pg_snapshot, most integer)
-returns table (xid xid8, kind text, subject uuid, principals uuid[], others uuid[], lapses_at timestamptz)
+create or replace function rowgate.changes_after(since pg_snapshot, most integer)
+returns table (xid xid8, kind text, subject uuid, principals uuid[], others uuid[], lapses_at timestamptz, folders uuid[])
 language plpgsql stable security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off as $$
 declare
@@ -368,11 +379,19 @@ begin
       union all
       select c.* from rowgate_private.changes c where c.xid >= pg_snapshot_xmax(since) and c.xid < until
     ), size as (select count(*) > most as too_many from fresh)
-    select f.xid, f.kind::text, f.subject, f.principals, f.others, f.lapses_at from fresh f where not (select too_many from size)
+    select f.xid, f.kind::text, f.subject, f.principals, f.others, f.lapses_at, f.folders from fresh f where not (select too_many from size)
     union all
-    select until, 'many', null, array(select distinct unnest(f.principals) from fresh f), null, null from size where too_many;
+    select until, 'many', null, array(select distinct unnest(f.principals) from fresh f), null, null, null from size where too_many;
 end
 $$;
 
-grant execute on function rowgate.open_changes, rowgate.changes_lock, rowgate.change_position, rowgate.changes_since
+-- The same for gateways that know no folders.
+create or replace function rowgate.changes_since(since pg_snapshot, most integer)
+returns table (xid xid8, kind text, subject uuid, principals uuid[], others uuid[], lapses_at timestamptz)
+language sql stable
+begin atomic
+  select c.xid, c.kind, c.subject, c.principals, c.others, c.lapses_at from rowgate.changes_after(since, most) c where c.kind <> 'moved';
+end;
+
+grant execute on function rowgate.open_changes, rowgate.changes_lock, rowgate.change_position, rowgate.changes_after, rowgate.changes_since
   to rowgate_gateway;

@@ -25,14 +25,17 @@ create or replace view rowgate_private.stale_copies as
   union all
   select i.id, 'is_folder' from rowgate.items i where not i.is_folder and i.id in (select child.parent_id from rowgate.items child)
   union all
-  select g.item_id, 'on_folder' from rowgate.grants g join rowgate.items i on i.id = g.item_id where i.is_folder and not g.on_folder;
+  select g.item_id, 'on_folder' from rowgate.grants g join rowgate.items i on i.id = g.item_id where i.is_folder and not g.on_folder
+  union all
+  select coalesce(i.id, r.item_id), 'recency' from rowgate.items i full join rowgate.recency r on r.item_id = i.id
+  where (r.parent_id, r.updated_at) is distinct from (i.parent_id, i.updated_at);
 
 create or replace function rowgate_private.mend_trees() returns void
 language plpgsql set search_path = pg_catalog, pg_temp as $$
 declare
   stale uuid[];
 begin
-  lock rowgate_private.all_items, rowgate.grants, rowgate.ancestry in exclusive mode;
+  lock rowgate_private.all_items, rowgate.grants, rowgate.ancestry, rowgate.recency in exclusive mode;
   stale := array(select distinct item_id from rowgate_private.stale_copies);
 
   update rowgate_private.all_items i set ancestors = paths.ancestors
@@ -41,6 +44,8 @@ begin
   delete from rowgate.ancestry where item_id = any (stale);
   insert into rowgate.ancestry (ancestor_id, item_created_at, item_id)
     select unnest(ancestors), created_at, id from rowgate_private.all_items where id = any (stale);
+  delete from rowgate.recency where item_id = any (stale);
+  insert into rowgate.recency (item_id, parent_id, updated_at) select id, parent_id, updated_at from rowgate_private.all_items where id = any (stale);
 
   update rowgate_private.all_items i set is_folder = true
   where id = any (stale) and not is_folder and exists (select from rowgate_private.all_items child where child.parent_id = i.id);

@@ -50,7 +50,7 @@ func Load(ctx context.Context, conn *pgx.Conn, data Dataset, options Options) (R
 		return Result{}, explain(err)
 	}
 	// Without a visibility map, no count could be answered from an index alone.
-	vacuum := `vacuum (analyze) rowgate.principals, rowgate.memberships, rowgate.grants, rowgate.ancestry, rowgate.history, ` + load.itemTable
+	vacuum := `vacuum (analyze) rowgate.principals, rowgate.memberships, rowgate.grants, rowgate.ancestry, rowgate.recency, rowgate.history, ` + load.itemTable
 	if _, err := conn.Exec(ctx, vacuum); err != nil {
 		return load.result, fmt.Errorf("the data is loaded, but run VACUUM ANALYZE yourself: %w", err)
 	}
@@ -105,7 +105,7 @@ func (l *loader) run(ctx context.Context, tx pgx.Tx) error {
 	if err := l.inspect(ctx, tx); err != nil {
 		return err
 	}
-	obstacles, err := removeObstacles(ctx, tx, []string{l.itemTable, "rowgate.grants", "rowgate.ancestry", "rowgate.history"})
+	obstacles, err := removeObstacles(ctx, tx, []string{l.itemTable, "rowgate.grants", "rowgate.ancestry", "rowgate.recency", "rowgate.history"})
 	if err != nil {
 		return err
 	}
@@ -147,7 +147,7 @@ func (l *loader) inspect(ctx context.Context, tx pgx.Tx) error {
 			version, migrations.Latest())
 	}
 	// Asked before the lock too, so that a database in use is refused without being held up.
-	for _, preparation := range []string{settingsSQL, `lock rowgate_private.all_items, rowgate.grants, rowgate.ancestry, rowgate.history`} {
+	for _, preparation := range []string{settingsSQL, `lock rowgate_private.all_items, rowgate.grants, rowgate.ancestry, rowgate.recency, rowgate.history`} {
 		if _, err := tx.Exec(ctx, preparation); err != nil {
 			return err
 		}

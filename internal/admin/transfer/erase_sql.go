@@ -12,7 +12,7 @@ var lockingSteps = []string{
 	`select rowgate_private.lock_principals(array(select group_id from rowgate.memberships where member_id in (@user, @invitation)))`,
 	`select rowgate_private.lock_items(array(
 		select item_id from rowgate.grants where principal_id in (@user, @invitation)
-		union select id from rowgate_private.all_items where created_by = @user))`,
+		union select id from rowgate_private.all_items where @user in (created_by, updated_by)))`,
 }
 
 const (
@@ -45,7 +45,8 @@ const addressesSQL = `select array(
 
 // erasingSteps end with history and changes, since the steps before them write there.
 var erasingSteps = []string{
-	// Cascades remove shares and memberships, and clear created_by.
+	`update rowgate_private.all_items set updated_by = null where updated_by = @user`,
+	// Cascades remove shares, memberships and idempotency keys, and clear created_by.
 	`delete from rowgate.principals where id = @invitation and kind = 'invitation'`,
 	`delete from rowgate.principals where id = @user`,
 

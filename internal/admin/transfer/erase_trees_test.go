@@ -16,6 +16,8 @@ func TestErasingHandsOverWholeTreesAndLeavesOthersTheirs(t *testing.T) {
 		hers := alice.Create("Alice's")
 		alice.Share(hers, leaver.Ref(), "WRITE")
 		leaver.CreateIn(leaver.CreateIn(hers, "made inside"), "deeper")
+		leaver.Must(`mutation { updateItem(id: %q, input: {kind: "edited"}) { id } }`, hers)
+		w.Exec(`insert into rowgate.answers (user_id, key, request) values ($1, 'key', '')`, leaver.ID)
 		brought := leaver.Create("brought")
 		leaver.Move(hers, brought)
 		_, broughtLink := leaver.CreateLink(brought, "READ")

@@ -25,6 +25,7 @@ func exportHeader(text *itemfile.Text) (h header, found bool) {
 // exportReader reads an export's records, and checks them against its trailer.
 type exportReader struct {
 	text     *itemfile.Text
+	version  int
 	checksum hash.Hash
 	counts   Counts
 	// current is the record that is next to load. Its End is set once the file has proved whole.
@@ -43,7 +44,7 @@ func newExportReader(text *itemfile.Text, h header) (*exportReader, error) {
 		return nil, altered("its header has no version")
 	}
 	text.MaxLineBytes = maxExportLineBytes
-	r := &exportReader{text: text, checksum: sha256.New(), rules: newShareRules()}
+	r := &exportReader{text: text, version: h.Version, checksum: sha256.New(), rules: newShareRules()}
 	line, err := text.Next()
 	if err != nil {
 		return nil, err

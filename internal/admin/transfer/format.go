@@ -60,7 +60,7 @@ func (c *Counts) add(r record) {
 
 // Each type's fields stand in the order of its list of columns.
 
-var principalColumns = []string{"id", "kind", "name", "subject", "email", "issuer_managed", "created_by", "created_at", "link_hash"}
+var principalColumns = []string{"id", "kind", "name", "subject", "email", "issuer_managed", "created_by", "created_at", "link_hash", "pending"}
 
 type principal struct {
 	ID            pgtype.UUID `json:"id"`
@@ -73,10 +73,12 @@ type principal struct {
 	CreatedAt     instant     `json:"created_at"`
 	// LinkHash recognises a link's secret, and opens nothing itself.
 	LinkHash hexBytes `json:"link_hash"`
+	// Pending marks a user who has never signed in.
+	Pending bool `json:"pending"`
 }
 
 func (p *principal) values() []any {
-	return []any{p.ID, p.Kind, p.Name, p.Subject, p.Email, p.IssuerManaged, p.CreatedBy, p.CreatedAt, []byte(p.LinkHash)}
+	return []any{p.ID, p.Kind, p.Name, p.Subject, p.Email, p.IssuerManaged, p.CreatedBy, p.CreatedAt, []byte(p.LinkHash), p.Pending}
 }
 
 var membershipColumns = []string{"group_id", "member_id", "member_kind", "admin"}
@@ -90,7 +92,7 @@ type membership struct {
 
 func (m *membership) values() []any { return []any{m.GroupID, m.MemberID, m.MemberKind, m.Admin} }
 
-var itemColumns = []string{"id", "created_at", "updated_at", "created_by", "version", "value", "kind", "data", "parent_id", "shares_visible"}
+var itemColumns = []string{"id", "created_at", "updated_at", "created_by", "version", "value", "kind", "data", "parent_id", "shares_visible", "updated_by"}
 
 // item carries its grants, so that a load writes its row once, arrays and all.
 // Its data is never decoded, so numbers keep every digit.
@@ -105,6 +107,7 @@ type item struct {
 	Data          json.RawMessage `json:"data"`
 	ParentID      pgtype.UUID     `json:"parent_id"`
 	SharesVisible bool            `json:"shares_visible"`
+	UpdatedBy     pgtype.UUID     `json:"updated_by"`
 	Grants        []grant         `json:"grants"`
 }
 
@@ -113,7 +116,7 @@ func (i *item) values() []any {
 	if string(data) == "null" {
 		data = nil
 	}
-	return []any{i.ID, i.CreatedAt, i.UpdatedAt, i.CreatedBy, i.Version, i.Value, i.Kind, data, i.ParentID, i.SharesVisible}
+	return []any{i.ID, i.CreatedAt, i.UpdatedAt, i.CreatedBy, i.Version, i.Value, i.Kind, data, i.ParentID, i.SharesVisible, i.UpdatedBy}
 }
 
 var grantColumns = []string{"item_id", "item_created_at", "principal_id", "permission", "expires_at", "on_folder"}

@@ -144,7 +144,7 @@ func (l *loader) finish(ctx context.Context, dryRun bool) error {
 	}
 	// Inside the transaction, so that the rows are never seen without their statistics.
 	if l.counts.Items+l.counts.Grants+l.counts.Principals+l.counts.Memberships >= analyzeFrom {
-		analyze := `analyze rowgate.principals, rowgate.memberships, rowgate.grants, rowgate.ancestry, rowgate.history, rowgate.` + l.itemTable()
+		analyze := `analyze rowgate.principals, rowgate.memberships, rowgate.grants, rowgate.ancestry, rowgate.recency, rowgate.history, rowgate.` + l.itemTable()
 		if _, err := l.tx.Exec(ctx, analyze); err != nil {
 			return err
 		}

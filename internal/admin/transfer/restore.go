@@ -26,6 +26,10 @@ const (
 		limit 1`
 )
 
+// Format 1 does not say who edited an item last.
+const editorsFromHistorySQL = `update rowgate_private.all_items i set updated_by = (
+	select actor_id from rowgate.history where item_id = i.id and action = 'updated' order by seq desc limit 1) where version > 1`
+
 // restore loads an export into an empty database.
 func (l *loader) restore(ctx context.Context, r *exportReader) error {
 	if err := l.claimEmptyDatabase(ctx); err != nil {
@@ -38,6 +42,11 @@ func (l *loader) restore(ctx context.Context, r *exportReader) error {
 		return r.broken
 	}
 	l.counts = r.counts
+	if r.version == 1 {
+		if _, err := l.tx.Exec(ctx, editorsFromHistorySQL); err != nil {
+			return err
+		}
+	}
 
 	var broken string
 	switch err := l.tx.QueryRow(ctx, brokenRuleSQL).Scan(&broken); {

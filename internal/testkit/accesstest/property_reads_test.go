@@ -214,9 +214,20 @@ func (h *history) randomFilter(p *person, withTimes bool) filter {
 		return text + " "
 	}
 	like := h.items[h.favour(h.itemIDs, func(id string) bool { return h.items[id] != nil })]
-	like = cmp.Or(like, &item{createdAt: longAgo, updatedAt: longAgo, creator: publicID})
+	like = cmp.Or(like, &item{id: publicID, createdAt: longAgo, updatedAt: longAgo, creator: publicID})
 	parent, within, top := h.folderFor(p), h.folderFor(p), h.IntN(2) == 0
 	search, public, least := pick(h, []string{"APPLE", "e_", "%", "p"}), h.IntN(3) == 0, level(1+h.IntN(3))
+
+	grantee, withMe := pick(h, append(sortedKeys(like.grants), publicID)), h.IntN(2) == 0
+	isWithMe := func(i *item) bool {
+		return i.creator != p.ID && slices.ContainsFunc(sortedKeys(h.reach(p)), func(id string) bool {
+			return (h.is(id, "User") || h.is(id, "Group")) && i.grants[id].gives()
+		})
+	}
+	if h.principals[grantee] == nil || h.principals[grantee].ref == "" || h.is(grantee, "ShareLink") {
+		grantee = publicID
+	}
+	ids := []string{like.id, parent, within}[h.IntN(3):]
 
 	arguments := ""
 	if withTimes {
@@ -233,6 +244,9 @@ func (h *history) randomFilter(p *person, withTimes bool) filter {
 		maybe(fmt.Sprintf(`permission: %s`, least), func(i *item) bool { return h.level(p, i.id) >= least }) +
 		maybe(fmt.Sprintf(`parent: %q`, parent), func(i *item) bool { return h.parentShown(p, i) == parent }) +
 		maybe(fmt.Sprintf(`within: %q`, within), func(i *item) bool { return slices.Contains(h.ancestorsShown(p, i), within) }) +
+		maybe(`sharedWith: `+h.principals[grantee].ref, func(i *item) bool { return slices.Contains(h.sharesShown(p, i), grantee) }) +
+		maybe(fmt.Sprintf(`sharedWithMe: %t`, withMe), func(i *item) bool { return isWithMe(i) == withMe }) +
+		maybe(fmt.Sprintf(`ids: %q`, ids), func(i *item) bool { return slices.Contains(ids, i.id) }) +
 		maybe(fmt.Sprintf(`isTop: %t`, top), func(i *item) bool { return (h.parentShown(p, i) == "") == top }) +
 		`}`
 	return filter{arguments, matches}
@@ -253,8 +267,12 @@ func (h *history) checkFilter(p *person, f filter) {
 	require.Equal(h.t, []string{line(strconv.Itoa(len(f.matches)), oldest, newest)}, got.Rows("itemStats", "count", "oldest", "newest"), f.arguments)
 	require.ElementsMatch(h.t, kindCounts, got.Rows("itemStats.byKind", "kind", "count"), f.arguments)
 
-	want, order := idsOf(f.matches), pick(h, []string{"OLDEST", "NEWEST"})
-	if order == "NEWEST" {
+	sorted, order := slices.Clone(f.matches), pick(h, []string{"OLDEST", "NEWEST", "LEAST_RECENTLY_UPDATED", "RECENTLY_UPDATED"})
+	if strings.HasSuffix(order, "UPDATED") {
+		slices.SortFunc(sorted, func(a, b *item) int { return strings.Compare(a.updatedAt+a.id, b.updatedAt+b.id) })
+	}
+	want := idsOf(sorted)
+	if order == "NEWEST" || order == "RECENTLY_UPDATED" {
 		slices.Reverse(want)
 	}
 	for _, backward := range []bool{false, true} {

@@ -99,10 +99,10 @@ func (h *history) checkTreesInSQL(p *person) {
 	}
 	folder := h.folderFor(p)
 	within := those(func(i *item) bool { return slices.Contains(h.ancestorsShown(p, i), folder) })
-	require.ElementsMatch(h.t, within, p.Column(`select id::text from rowgate.items_within($1)`, folder))
-	require.Equal(h.t, within, p.Column(`select id::text from rowgate.items_inside($1, deep => true, newest => false, first_batch => 2)`, folder))
+	require.ElementsMatch(h.t, within, p.Column(`select id::text from rowgate.find_items(within => $1)`, folder))
+	require.Equal(h.t, within, p.Column(`select id::text from rowgate.find_items('created', within => $1)`, folder))
 	require.Equal(h.t, those(func(i *item) bool { return h.parentShown(p, i) == folder }),
-		p.Column(`select id::text from rowgate.items_inside($1, newest => false, first_batch => 2)`, folder))
+		p.Column(`select id::text from rowgate.find_items('created', parent => $1)`, folder))
 	require.Equal(h.t, those(func(i *item) bool { return h.parentShown(p, i) == "" }),
-		p.Column(`select id::text from rowgate.top_items(newest => false, first_batch => 2)`))
+		p.Column(`select id::text from rowgate.find_items('created', is_top => true)`))
 }

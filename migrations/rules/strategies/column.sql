@@ -100,7 +100,7 @@ begin
 end
 $$;
 
--- The folders that are shared with the caller; if rowgate.focus names an item, only one above it.
+-- The folders that are shared with the caller; if rowgate.focus lists items, only one at or above each.
 -- A row that is not found by the index is compared with each in turn, so those at or above
 -- rowgate.near, which functions that read much of one folder set, also come first.
 -- Definer: the policies of grants depend on it.
@@ -108,7 +108,7 @@ create or replace function rowgate_private.folder_chunks() returns rowgate_priva
 language plpgsql stable security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off as $$
 declare
-  focus uuid := nullif(current_setting('rowgate.focus', true), '');
+  focus text := nullif(current_setting('rowgate.focus', true), '');
   near uuid := nullif(current_setting('rowgate.near', true), '');
   principals uuid[];
   folders uuid[];
@@ -121,7 +121,8 @@ begin
       folders := array(select coalesce(from_id, item_id) from rowgate_private.caller_grants where item_id = near limit 1) || folders;
     end if;
   else
-    folders := array(select from_id from rowgate_private.caller_grants where item_id = focus and from_id is not null limit 1);
+    folders := array(select held.* from unnest(string_to_array(focus, ',')::uuid[]) item, lateral (
+      select coalesce(from_id, item_id) from rowgate_private.caller_grants where item_id = item limit 1) held);
   end if;
   return rowgate_private.in_chunks(folders);
 end

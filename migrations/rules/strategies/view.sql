@@ -12,7 +12,7 @@ alter view if exists rowgate.items_set_aside rename to items;
 -- range is always true. It makes the planner expect few grants and start from
 -- them; otherwise it reads every item, however few the caller sees.
 create or replace view rowgate.items with (security_barrier) as
-  select id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible from rowgate.item_rows i
+  select id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible, updated_by from rowgate.item_rows i
   where exists (
     select from rowgate_private.caller_grants g
     where g.item_id = i.id
@@ -25,4 +25,4 @@ revoke create on schema rowgate from rowgate_view;
 call rowgate_private.allow_item_access('rowgate.items', 'rowgate_app');
 
 create or replace view rowgate_private.visible_items with (security_invoker) as
-  select id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible from rowgate.items;
+  select id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible, updated_by from rowgate.items;
