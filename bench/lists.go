@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"log"
 	"slices"
 	"time"
 
@@ -91,6 +92,7 @@ func (b *bench) sweep(
 			return err
 		}
 	}
+	log.Printf("the plain queries %s are read", s.title)
 	pages, err := s.timeAll(ctx)
 	if err != nil {
 		return err

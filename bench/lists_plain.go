@@ -39,15 +39,16 @@ type plainRow struct {
 }
 
 // plainSQL uses no fast path: only the policies, and a sort of everything.
-const plainSQL = `select i.id, coalesce(parent_id, rowgate.public_id()), created_by, value, kind, data ->> 'colour', created_at, updated_at,
-		held.*, array(select principal_id from rowgate.grants where item_id = i.id and principal_id = any ($1)),
+const plainSQL = `with held as materialized (
+		select item_id, max(permission) as permission, bool_or(is_public) as public from rowgate.held_shares group by 1),
+	mine as materialized (select item_id from rowgate.shares where principal_id = any ((
+		select array_remove(rowgate.caller_principals(), rowgate.public_id()))::uuid[]) group by 1)
+	select i.id, coalesce(parent_id, rowgate.public_id()), created_by, value, kind, data ->> 'colour', created_at, updated_at,
+		array_position('{read,write,owner}', permission), public, mine.item_id is not null,
+		array(select principal_id from rowgate.shares where item_id = i.id and principal_id = any ($1)),
 		array[row_number() over (order by created_at, id), row_number() over (order by updated_at, id),
 			row_number() over (order by rowgate.sort_key(value) collate rowgate.by_name, id)]
-	from rowgate.items i, lateral (
-		select array_position('{read,write,owner}', max(permission)), bool_or(is_public),
-			exists (select from rowgate.grants where item_id = i.id and principal_id <> rowgate.public_id()
-				and principal_id = any ((select rowgate.caller_principals())::uuid[]))
-		from rowgate.held_shares where item_id = i.id) held`
+	from rowgate.items i full join held on held.item_id = i.id full join mine on mine.item_id = coalesce(i.id, held.item_id)`
 
 // plainRows is what one caller sees, in each ascending order.
 type plainRows struct{ sorted [3][]*plainRow }
@@ -59,7 +60,8 @@ func readPlainRows(ctx context.Context, url string, caller fixture.Caller, filte
 			set_config('work_mem', '256MB', false)`, caller.ID().String()); err != nil {
 			return err
 		}
-		rows, _ := conn.Query(ctx, plainSQL, mapped(filters, func(f listFilter) uuid.UUID { return f.grantee })) // CollectRows reports the error.
+		grantees := slices.DeleteFunc(mapped(filters, func(f listFilter) uuid.UUID { return f.grantee }), func(id uuid.UUID) bool { return id == uuid.Nil })
+		rows, _ := conn.Query(ctx, plainSQL, grantees) // CollectRows reports the error.
 		all, err = pgx.CollectRows(rows, pgx.RowToAddrOfStructByPos[plainRow])
 		return err
 	}); err != nil {

@@ -339,12 +339,13 @@ end
 $$;
 
 CREATE FUNCTION rowgate_private.writable(items uuid[]) RETURNS uuid[]
-    LANGUAGE plpgsql STABLE
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
 begin
-  return array(select item from pg_catalog.unnest(items) item where (
-    select true from rowgate.held_shares where item_id operator(pg_catalog.=) item and can_write limit 1));
+  return array(select item from unnest(items) item where (
+    select true from rowgate_private.caller_grants where item_id = item and permission >= 'write' limit 1));
 end
 $$;
 
@@ -425,6 +426,26 @@ CREATE FUNCTION rowgate.delete_items(ids uuid[], recursive boolean DEFAULT false
          END) AS try_delete;
 END;
 
+CREATE FUNCTION rowgate_private.describe_principal(principal uuid) RETURNS TABLE(kind rowgate.principal_kind, name text, issuer_managed boolean)
+    LANGUAGE plpgsql STABLE SECURITY DEFINER ROWS 1
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return query select p.kind, p.name, p.issuer_managed from rowgate.principals p where p.id = principal;
+end
+$$;
+
+CREATE FUNCTION rowgate.find_principal(principal uuid) RETURNS TABLE(id uuid, kind rowgate.principal_kind, name text, issuer_managed boolean)
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ SELECT find_principal.principal AS principal,
+     found.kind,
+     found.name,
+     found.issuer_managed
+    FROM rowgate_private.describe_principal(find_principal.principal) found(kind, name, issuer_managed)
+   WHERE ((found.kind = ANY (ARRAY['user'::rowgate.principal_kind, 'group'::rowgate.principal_kind])) AND (( SELECT rowgate.caller_id() AS caller_id) IS NOT NULL));
+END;
+
 CREATE FUNCTION rowgate.link_id() RETURNS uuid
     LANGUAGE plpgsql STABLE SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -434,31 +455,9 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate.permission_on(item uuid) RETURNS rowgate.permission
-    LANGUAGE plpgsql STABLE STRICT
-    AS $$
-declare
-  focus_before pg_catalog.text := coalesce(pg_catalog.current_setting('rowgate.focus', true), '');
-  focus pg_catalog.text := pg_catalog.set_config('rowgate.focus', item::pg_catalog.text, true);
-  held rowgate.permission := (select pg_catalog.max(permission) from rowgate.held_shares where item_id operator(pg_catalog.=) item);
-begin
-  focus := pg_catalog.set_config('rowgate.focus', focus_before, true);
-  return held;
-end
-$$;
-
 CREATE FUNCTION rowgate.sort_key(value text) RETURNS text
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
-    RETURN "left"(value, 128);
-
-CREATE FUNCTION rowgate_private.describe_principal(principal uuid) RETURNS TABLE(kind rowgate.principal_kind, name text, issuer_managed boolean)
-    LANGUAGE plpgsql STABLE SECURITY DEFINER ROWS 1
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    AS $$
-begin
-  return query select p.kind, p.name, p.issuer_managed from rowgate.principals p where p.id = principal;
-end
-$$;
+    RETURN CASE WHEN (octet_length(value) <= 128) THEN value ELSE "left"(value, 128) END;
 
 CREATE FUNCTION rowgate_private.folders_held(principals uuid[], at_least rowgate.permission) RETURNS uuid[]
     LANGUAGE plpgsql STABLE SECURITY DEFINER
@@ -493,11 +492,12 @@ CREATE FUNCTION rowgate_private.ids_shared_with(grantee uuid) RETURNS uuid[]
     SET enable_bitmapscan TO 'off'
     AS $$
 declare
+  principals uuid[] := rowgate.caller_principals();
   most bigint;
   list uuid[];
 begin
-  if grantee <> all (rowgate.caller_principals()) then
-    most := 4 * rowgate_private.scan_size(null, 100000) + 1;
+  if grantee <> all (principals) then
+    most := 1 + 2 * (select count(*) from (select from rowgate_private.items_held(principals, 'owner', true, '-infinity', 'infinity') limit 100000) owned);
   end if;
   list := array(select id from rowgate_private.items_held(array[grantee], 'read', false, '-infinity', 'infinity') limit most);
   return case when cardinality(list) = most then null else list end;
@@ -522,13 +522,14 @@ CREATE FUNCTION rowgate_private.next_proposals(INOUT walk rowgate_private.item_w
     LANGUAGE plpgsql STABLE SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
     SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
     SET jit TO 'off'
     AS $$
 declare
   -- Reading an item by its id costs as much as scanning about ten, and earlier rounds count too.
-  scanned_for_each constant bigint := 50;
-  always_worth constant integer := 100;
-  listed integer := greatest(walk.size, always_worth);
+  price bigint := 50;
+  principals uuid[];
+  listed integer := greatest(walk.size, 100);
   affordable boolean := true;
   near text;
   next record;
@@ -545,8 +546,12 @@ begin
     if walk.round = 2 and walk.search is not null then
       ids := rowgate_private.short_text_list(walk.search, walk.parent);
     end if;
-    if ids is null and walk.size > always_worth then
-      affordable := rowgate_private.scan_size(walk.parent, walk.size * scanned_for_each) = walk.size * scanned_for_each;
+    if ids is null then
+      -- Each of the caller's groups and folders adds to it.
+      principals := rowgate.caller_principals();
+      price := walk.size * (price + (cardinality(principals)
+        + (select count(*) from rowgate.grants where on_folder and principal_id = any (principals))) / 8);
+      affordable := rowgate_private.scan_size(walk.parent, price) = price;
       listed := walk.size * 4;
     end if;
   end if;
@@ -585,73 +590,11 @@ CREATE FUNCTION rowgate_private.principals_giving(at_least rowgate.permission, o
     LANGUAGE sql STABLE
     RETURN CASE WHEN (only_public OR ((at_least > 'read'::rowgate.permission) AND (rowgate.caller_id() IS NULL))) THEN ARRAY[rowgate.public_id()] ELSE rowgate.caller_principals() END;
 
-CREATE FUNCTION rowgate_private.with_inner_folders(folders uuid[]) RETURNS uuid[]
-    LANGUAGE plpgsql STABLE SECURITY DEFINER
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    SET plan_cache_mode TO 'force_generic_plan'
-    SET enable_seqscan TO 'off'
-    SET enable_bitmapscan TO 'off'
-    AS $$
-begin
-  return array(
-    with recursive reached (id) as (
-      select unnest(folders)
-      union
-      select inside.id from reached, lateral (select id from rowgate_private.all_items where parent_id = reached.id and is_folder offset 0) inside
-    )
-    select id from reached);
-end
-$$;
-
 CREATE TABLE rowgate.ancestry (
     ancestor_id uuid NOT NULL,
     item_created_at timestamp with time zone NOT NULL,
     item_id uuid NOT NULL
 );
-
-CREATE TABLE rowgate.principals (
-    id uuid DEFAULT gen_random_uuid() NOT NULL,
-    kind rowgate.principal_kind DEFAULT 'group'::rowgate.principal_kind NOT NULL,
-    name text,
-    subject text,
-    email text,
-    issuer_managed boolean DEFAULT false NOT NULL,
-    created_by uuid DEFAULT rowgate.caller_id(),
-    created_at timestamp with time zone DEFAULT now() NOT NULL,
-    link_hash bytea,
-    pending boolean DEFAULT false NOT NULL,
-    CONSTRAINT link_has_hash CHECK (((link_hash IS NOT NULL) = ((kind)::text = 'link'::text))),
-    CONSTRAINT link_id_is_version_8 CHECK (((link_hash IS NULL) OR ((get_byte(uuid_send(id), 6) >> 4) = 8))),
-    CONSTRAINT principals_check CHECK (((subject IS NOT NULL) = (kind = 'user'::rowgate.principal_kind))),
-    CONSTRAINT principals_check1 CHECK (((email IS NULL) OR (kind = 'user'::rowgate.principal_kind))),
-    CONSTRAINT principals_check2 CHECK (((NOT issuer_managed) OR (kind = 'group'::rowgate.principal_kind))),
-    CONSTRAINT principals_check3 CHECK (((kind = 'public'::rowgate.principal_kind) = (id = rowgate.public_id())))
-);
-
-CREATE VIEW rowgate_private.pending_users AS
- SELECT principals.id,
-    principals.subject
-   FROM rowgate.principals
-  WHERE principals.pending;
-
-CREATE VIEW rowgate.shares WITH (security_invoker='true') AS
- SELECT g.item_id,
-    g.principal_id,
-    g.permission,
-    g.expires_at,
-    ( SELECT describe_principal.kind
-           FROM rowgate_private.describe_principal(g.principal_id) describe_principal(kind, name, issuer_managed)) AS principal_kind,
-    ( SELECT describe_principal.name
-           FROM rowgate_private.describe_principal(g.principal_id) describe_principal(kind, name, issuer_managed)) AS principal_name,
-    ( SELECT pending_users.subject
-           FROM rowgate_private.pending_users
-          WHERE ((pending_users.id = g.principal_id) AND
-                CASE
-                    WHEN (pending_users.id IS NOT NULL) THEN (rowgate.permission_on(g.item_id) = 'owner'::rowgate.permission)
-                    ELSE NULL::boolean
-                END)) AS pending_subject
-   FROM rowgate.grants g
-  WHERE ((g.expires_at IS NULL) OR (g.expires_at > now()));
 
 CREATE VIEW rowgate_private.reaching_grants AS
  SELECT grants.item_id,
@@ -678,9 +621,44 @@ CREATE VIEW rowgate_private.caller_grants AS
             WHEN ((reaching_grants.permission <> 'write'::rowgate.permission) OR (( SELECT rowgate.caller_id() AS caller_id) IS NOT NULL)) THEN reaching_grants.permission
             ELSE 'read'::rowgate.permission
         END AS permission,
-    reaching_grants.from_id
+    reaching_grants.from_id,
+    (reaching_grants.permission = 'owner'::rowgate.permission) AS is_owner
    FROM rowgate_private.reaching_grants
   WHERE (reaching_grants.principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[]));
+
+CREATE VIEW rowgate.held_shares WITH (security_invoker='true', security_barrier='true') AS
+ SELECT g.item_id,
+    g.principal_id,
+    g.permission,
+    (g.permission >= 'write'::rowgate.permission) AS can_write,
+    g.is_owner,
+    (g.principal_id = rowgate.public_id()) AS is_public
+   FROM rowgate_private.caller_grants g
+  WHERE ( SELECT true
+           FROM rowgate_private.visible_items i
+          WHERE (i.id = g.item_id));
+
+CREATE FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) RETURNS boolean
+    LANGUAGE sql STABLE
+    RETURN ((SELECT i.shares_visible FROM rowgate_private.visible_items i WHERE (i.id = shows_share.item)) AND (EXISTS (SELECT FROM rowgate.find_principal(shows_share.grantee) find_principal(id, kind, name, issuer_managed))) AND (EXISTS (SELECT FROM rowgate.held_shares h, LATERAL rowgate.find_principal(h.principal_id) find_principal(id, kind, name, issuer_managed) WHERE (h.item_id = shows_share.item))));
+
+CREATE FUNCTION rowgate_private.with_inner_folders(folders uuid[]) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET enable_bitmapscan TO 'off'
+    AS $$
+begin
+  return array(
+    with recursive reached (id) as (
+      select unnest(folders)
+      union
+      select inside.id from reached, lateral (select id from rowgate_private.all_items where parent_id = reached.id and is_folder offset 0) inside
+    )
+    select id from reached);
+end
+$$;
 
 CREATE FUNCTION rowgate.find_items(sort text DEFAULT NULL::text, descending boolean DEFAULT false, size integer DEFAULT NULL::integer, after_at timestamp with time zone DEFAULT NULL::timestamp with time zone, after_value text DEFAULT NULL::text, after_id uuid DEFAULT NULL::uuid, before_at timestamp with time zone DEFAULT NULL::timestamp with time zone, before_value text DEFAULT NULL::text, before_id uuid DEFAULT NULL::uuid, ids uuid[] DEFAULT NULL::uuid[], kinds text[] DEFAULT NULL::text[], creator uuid DEFAULT NULL::uuid, search text DEFAULT NULL::text, data_contains jsonb DEFAULT NULL::jsonb, created_after timestamp with time zone DEFAULT NULL::timestamp with time zone, created_before timestamp with time zone DEFAULT NULL::timestamp with time zone, updated_after timestamp with time zone DEFAULT NULL::timestamp with time zone, parent uuid DEFAULT NULL::uuid, within uuid DEFAULT NULL::uuid, is_top boolean DEFAULT NULL::boolean, at_least rowgate.permission DEFAULT NULL::rowgate.permission, is_public boolean DEFAULT NULL::boolean, shared_with uuid DEFAULT NULL::uuid, shared_with_me boolean DEFAULT NULL::boolean) RETURNS SETOF rowgate_private.visible_items
     LANGUAGE sql STABLE
@@ -707,6 +685,12 @@ CREATE FUNCTION rowgate.find_items(sort text DEFAULT NULL::text, descending bool
           SELECT ARRAY( SELECT unnest(rowgate.caller_principals()) AS unnest
                  EXCEPT
                   VALUES (rowgate.public_id()), (rowgate.link_id())) AS principals
+         ), shared AS NOT MATERIALIZED (
+          SELECT reaching_grants.item_id
+            FROM rowgate_private.reaching_grants
+           WHERE ((reaching_grants.from_id IS NULL) AND (reaching_grants.principal_id = find_items.shared_with))
+         ), grantee AS MATERIALIZED (
+          SELECT (find_items.shared_with = ANY (rowgate.caller_principals())) AS is_mine
          ), rounds(walk, proposed) AS (
           SELECT ROW(find_items.sort, find_items.descending, find_items.after_at, rowgate.sort_key(find_items.after_value), find_items.after_id, find_items.before_at, rowgate.sort_key(find_items.before_value), find_items.before_id, find_items.ids, find_items.kinds, find_items.creator, COALESCE(find_items.created_after, '-infinity'::timestamp with time zone), COALESCE(find_items.created_before, 'infinity'::timestamp with time zone), find_items.updated_after, find_items.search, find_items.parent, find_items.within, find_items.shared_with,
                  CASE
@@ -762,22 +746,32 @@ CREATE FUNCTION rowgate.find_items(sort text DEFAULT NULL::text, descending bool
                    WHERE ((a.item_id = i.id) AND (a.id = find_items.within)))) AND ((find_items.is_top IS NULL) OR (find_items.is_top = ((i.parent_id IS NULL) OR (( SELECT true
                     FROM rowgate_private.visible_items p
                    WHERE (p.id = i.parent_id)) IS NULL)))) AND ((find_items.at_least IS NULL) OR ( SELECT true
-                    FROM rowgate_private.caller_grants g
-                   WHERE ((g.item_id = i.id) AND (g.permission >= find_items.at_least))
+                    FROM rowgate_private.reaching_grants g
+                   WHERE ((g.item_id = i.id) AND (g.permission >= find_items.at_least) AND ((g.principal_id = ANY (( SELECT rowgate_private.principals_giving(find_items.at_least, false) AS principals_giving)::uuid[])) IS TRUE))
                   LIMIT 1)) AND ((find_items.is_public IS NULL) OR (find_items.is_public = (( SELECT true
-                    FROM rowgate_private.caller_grants g
+                    FROM rowgate_private.reaching_grants g
                    WHERE ((g.item_id = i.id) AND (g.principal_id = rowgate.public_id()))
-                  LIMIT 1) IS NOT NULL))) AND ((find_items.shared_with IS NULL) OR ( SELECT true
-                    FROM rowgate.shares s
-                   WHERE ((s.item_id = i.id) AND (s.principal_id = find_items.shared_with)))) AND ((find_items.shared_with_me IS NULL) OR (find_items.shared_with_me = ((i.created_by IS DISTINCT FROM ( SELECT rowgate.caller_id() AS caller_id)) AND (( SELECT true
-                    FROM rowgate_private.caller_grants g
-                   WHERE ((g.item_id = i.id) AND (g.from_id IS NULL) AND (g.principal_id = ANY (( SELECT mine.principals
-                            FROM mine)::uuid[])))
+                  LIMIT 1) IS NOT NULL))) AND ((find_items.shared_with IS NULL) OR
+                 CASE
+                     WHEN (NOT (EXISTS ( SELECT
+                        FROM shared s
+                       WHERE (s.item_id = i.id)
+                      OFFSET 0))) THEN false
+                     WHEN ( SELECT grantee.is_mine
+                        FROM grantee) THEN true
+                     WHEN ( SELECT true
+                        FROM rowgate_private.reaching_grants g
+                       WHERE ((g.item_id = i.id) AND (g.permission = 'owner'::rowgate.permission) AND ((g.principal_id = ANY (( SELECT rowgate_private.principals_giving('owner'::rowgate.permission, false) AS principals_giving)::uuid[])) IS TRUE))
+                      LIMIT 1) THEN true
+                     ELSE (i.shares_visible AND rowgate_private.shows_share(i.id, find_items.shared_with))
+                 END) AND ((find_items.shared_with_me IS NULL) OR (find_items.shared_with_me = ((i.created_by IS DISTINCT FROM ( SELECT rowgate.caller_id() AS caller_id)) AND (( SELECT true
+                    FROM rowgate_private.reaching_grants g
+                   WHERE ((g.item_id = i.id) AND (g.from_id IS NULL) AND ((g.principal_id = ANY (( SELECT mine.principals
+                            FROM mine)::uuid[])) IS TRUE))
                   LIMIT 1) IS NOT NULL))))))
           LIMIT find_items.size
-         ), grantee AS MATERIALIZED (
-          SELECT rowgate_private.ids_shared_with(find_items.shared_with) AS items,
-             (find_items.shared_with = ANY (rowgate.caller_principals())) AS is_mine
+         ), listed AS MATERIALIZED (
+          SELECT rowgate_private.ids_shared_with(find_items.shared_with) AS items
          ), scanned AS NOT MATERIALIZED (
           SELECT i.id,
              i.created_at,
@@ -816,29 +810,34 @@ CREATE FUNCTION rowgate.find_items(sort text DEFAULT NULL::text, descending bool
                      wanted.shares_visible,
                      wanted.updated_by
                     FROM wanted
-                   WHERE (wanted.parent_id = find_items.parent)) i
-           WHERE ((rowgate_private.is_between(find_items.sort, i.id, i.created_at, i.updated_at, i.value, find_items.after_at, rowgate.sort_key(find_items.after_value), find_items.after_id, find_items.before_at, rowgate.sort_key(find_items.before_value), find_items.before_id) AND ((find_items.ids IS NULL) OR (i.id IN ( SELECT unnest(find_items.ids) AS unnest))) AND ((find_items.search IS NULL) OR rowgate.contains_text(i.value, find_items.search)) AND ((find_items.data_contains IS NULL) OR (i.data @> find_items.data_contains)) AND ((find_items.within IS NULL) OR (i.parent_id IN ( SELECT unnest(rowgate_private.with_inner_folders(ARRAY[find_items.within])) AS unnest))) AND ((find_items.is_top IS NULL) OR (find_items.is_top = ((i.parent_id IS NULL) OR
+                   WHERE ((find_items.parent IS NOT NULL) AND (wanted.parent_id = find_items.parent))) i
+           WHERE ((((find_items.ids IS NULL) OR (i.id IN ( SELECT unnest(find_items.ids) AS unnest))) AND ((find_items.search IS NULL) OR rowgate.contains_text(i.value, find_items.search)) AND ((find_items.data_contains IS NULL) OR (i.data @> find_items.data_contains)) AND ((find_items.within IS NULL) OR (i.parent_id IN ( SELECT unnest(rowgate_private.with_inner_folders(ARRAY[find_items.within])) AS unnest))) AND ((find_items.is_top IS NULL) OR (find_items.is_top = ((i.parent_id IS NULL) OR
                  CASE
                      WHEN ( SELECT rowgate_private.items_are_restricted() AS items_are_restricted) THEN (( SELECT true
                         FROM rowgate_private.visible_items p
                        WHERE (p.id = i.parent_id)) IS NULL)
                      ELSE (NOT (i.parent_id IN ( SELECT unnest(rowgate_private.folders_held(rowgate.caller_principals(), 'read'::rowgate.permission)) AS unnest)))
-                 END))) AND ((find_items.at_least IS NULL) OR ((i.parent_id IS NOT NULL) AND (i.parent_id IN ( SELECT unnest(rowgate_private.folders_held(rowgate_private.principals_giving(find_items.at_least, false), find_items.at_least)) AS unnest))) OR (i.id IN ( SELECT unnest(rowgate_private.held_directly(rowgate_private.principals_giving(find_items.at_least, false), find_items.at_least)) AS unnest))) AND ((find_items.is_public IS NULL) OR (find_items.is_public = (((i.parent_id IS NOT NULL) AND (i.parent_id IN ( SELECT unnest(rowgate_private.folders_held(ARRAY[rowgate.public_id()], 'read'::rowgate.permission)) AS unnest))) OR (i.id IN ( SELECT unnest(rowgate_private.held_directly(ARRAY[rowgate.public_id()], 'read'::rowgate.permission)) AS unnest))))) AND ((find_items.shared_with_me IS NULL) OR (find_items.shared_with_me = ((i.created_by IS DISTINCT FROM ( SELECT rowgate.caller_id() AS caller_id)) AND (i.id IN ( SELECT unnest(rowgate_private.held_directly(mine.principals, 'read'::rowgate.permission)) AS unnest
-                    FROM mine))))) AND ((find_items.shared_with IS NULL) OR
+                 END))) AND ((find_items.at_least IS NULL) OR ((i.parent_id IS NOT NULL) AND (i.parent_id IN ( SELECT unnest(rowgate_private.folders_held(rowgate_private.principals_giving(find_items.at_least, false), find_items.at_least)) AS unnest))) OR (i.id IN ( SELECT unnest(rowgate_private.held_directly(rowgate_private.principals_giving(find_items.at_least, false), find_items.at_least)) AS unnest))) AND ((find_items.is_public IS NULL) OR (find_items.is_public = (((i.parent_id IS NOT NULL) AND (i.parent_id IN ( SELECT unnest(rowgate_private.folders_held(ARRAY[rowgate.public_id()], 'read'::rowgate.permission)) AS unnest))) OR (i.id IN ( SELECT unnest(rowgate_private.held_directly(ARRAY[rowgate.public_id()], 'read'::rowgate.permission)) AS unnest))))) AND ((find_items.shared_with_me IS NULL) OR (find_items.shared_with_me = ((i.created_by IS DISTINCT FROM ( SELECT rowgate.caller_id() AS caller_id)) AND (((i.parent_id IS NULL) AND (NOT (i.id IN ( SELECT unnest(rowgate_private.held_directly(ARRAY[rowgate.public_id(), rowgate.link_id()], 'read'::rowgate.permission)) AS unnest)))) OR (i.id IN ( SELECT unnest(rowgate_private.held_directly(mine.principals, 'read'::rowgate.permission)) AS unnest
+                    FROM mine)))))) AND ((find_items.shared_with IS NULL) OR
                  CASE
-                     WHEN (NOT (( SELECT (grantee.items IS NULL)
-                        FROM grantee) OR (i.id IN ( SELECT unnest(grantee.items) AS unnest
-                        FROM grantee)))) THEN false
                      WHEN ( SELECT grantee.is_mine
-                        FROM grantee) THEN true
-                     WHEN ((i.parent_id IN ( SELECT unnest(rowgate_private.folders_held(rowgate_private.principals_giving('owner'::rowgate.permission, false), 'owner'::rowgate.permission)) AS unnest)) OR (i.id IN ( SELECT unnest(rowgate_private.held_directly(rowgate_private.principals_giving('owner'::rowgate.permission, false), 'owner'::rowgate.permission)) AS unnest))) THEN (( SELECT (grantee.items IS NOT NULL)
-                        FROM grantee) OR ( SELECT true
-                        FROM rowgate_private.reaching_grants g
-                       WHERE ((g.item_id = i.id) AND (g.from_id IS NULL) AND (g.principal_id = find_items.shared_with))))
-                     ELSE (i.shares_visible AND ( SELECT true
-                        FROM rowgate.shares s
-                       WHERE ((s.item_id = i.id) AND (s.principal_id = find_items.shared_with))))
-                 END)) IS TRUE)
+                        FROM grantee) THEN (i.id IN ( SELECT unnest(listed.items) AS unnest
+                        FROM listed))
+                     WHEN (((i.parent_id IS NOT NULL) AND (i.parent_id IN ( SELECT unnest(rowgate_private.folders_held(rowgate_private.principals_giving('owner'::rowgate.permission, false), 'owner'::rowgate.permission)) AS unnest))) OR (i.id IN ( SELECT unnest(rowgate_private.held_directly(rowgate_private.principals_giving('owner'::rowgate.permission, false), 'owner'::rowgate.permission)) AS unnest))) THEN
+                     CASE
+                         WHEN ( SELECT (listed.items IS NULL)
+                            FROM listed) THEN (EXISTS ( SELECT
+                            FROM shared s
+                           WHERE (s.item_id = i.id)
+                          OFFSET 0))
+                         ELSE (i.id IN ( SELECT unnest(listed.items) AS unnest
+                            FROM listed))
+                     END
+                     ELSE (i.shares_visible AND (EXISTS ( SELECT
+                        FROM shared s
+                       WHERE (s.item_id = i.id)
+                      OFFSET 0)) AND rowgate_private.shows_share(i.id, find_items.shared_with))
+                 END) AND rowgate_private.is_between(find_items.sort, i.id, i.created_at, i.updated_at, i.value, find_items.after_at, rowgate.sort_key(find_items.after_value), find_items.after_id, find_items.before_at, rowgate.sort_key(find_items.before_value), find_items.before_id)) IS TRUE)
            ORDER BY
                  CASE
                      WHEN find_items.descending THEN
@@ -918,17 +917,6 @@ CREATE FUNCTION rowgate.find_items(sort text DEFAULT NULL::text, descending bool
            WHERE (EXISTS ( SELECT
                     FROM walked
                    WHERE (walked.id IS NULL)))) found;
-END;
-
-CREATE FUNCTION rowgate.find_principal(principal uuid) RETURNS TABLE(id uuid, kind rowgate.principal_kind, name text, issuer_managed boolean)
-    LANGUAGE sql STABLE
-    BEGIN ATOMIC
- SELECT find_principal.principal AS principal,
-     found.kind,
-     found.name,
-     found.issuer_managed
-    FROM rowgate_private.describe_principal(find_principal.principal) found(kind, name, issuer_managed)
-   WHERE ((found.kind = ANY (ARRAY['user'::rowgate.principal_kind, 'group'::rowgate.principal_kind])) AND (( SELECT rowgate.caller_id() AS caller_id) IS NOT NULL));
 END;
 
 CREATE FUNCTION rowgate.id_of(naming text, name text) RETURNS uuid
@@ -1286,14 +1274,14 @@ end
 $$;
 
 CREATE FUNCTION rowgate_private.with_shares_to_change(items uuid[]) RETURNS uuid[]
-    LANGUAGE plpgsql STABLE
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
 begin
-  return array(select item from pg_catalog.unnest(items) item where (
-    select true from rowgate.held_shares
-    where item_id operator(pg_catalog.=) item
-      and (is_owner or principal_id operator(pg_catalog.=) (select rowgate.caller_id())) limit 1));
+  return array(select item from unnest(items) item where (
+    select true from rowgate_private.caller_grants
+    where item_id = item and (is_owner or principal_id = (select rowgate.caller_id())) limit 1));
 end
 $$;
 
@@ -1383,6 +1371,19 @@ CREATE FUNCTION rowgate.open_changes() RETURNS void
                     FROM rowgate_private.change_horizon change_horizon_1))) ON CONFLICT DO NOTHING;
 END;
 
+CREATE FUNCTION rowgate.permission_on(item uuid) RETURNS rowgate.permission
+    LANGUAGE plpgsql STABLE STRICT
+    AS $$
+declare
+  focus_before pg_catalog.text := coalesce(pg_catalog.current_setting('rowgate.focus', true), '');
+  focus pg_catalog.text := pg_catalog.set_config('rowgate.focus', item::pg_catalog.text, true);
+  held rowgate.permission := (select pg_catalog.max(permission) from rowgate.held_shares where item_id operator(pg_catalog.=) item);
+begin
+  focus := pg_catalog.set_config('rowgate.focus', focus_before, true);
+  return held;
+end
+$$;
+
 CREATE FUNCTION rowgate.principal_for(naming text, name text) RETURNS uuid
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -1450,6 +1451,50 @@ CREATE FUNCTION rowgate.schema_version() RETURNS bigint
     LANGUAGE sql STABLE SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
     RETURN (SELECT max(migrations.version_id) AS max FROM rowgate.migrations WHERE migrations.is_applied);
+
+CREATE TABLE rowgate.principals (
+    id uuid DEFAULT gen_random_uuid() NOT NULL,
+    kind rowgate.principal_kind DEFAULT 'group'::rowgate.principal_kind NOT NULL,
+    name text,
+    subject text,
+    email text,
+    issuer_managed boolean DEFAULT false NOT NULL,
+    created_by uuid DEFAULT rowgate.caller_id(),
+    created_at timestamp with time zone DEFAULT now() NOT NULL,
+    link_hash bytea,
+    pending boolean DEFAULT false NOT NULL,
+    CONSTRAINT link_has_hash CHECK (((link_hash IS NOT NULL) = ((kind)::text = 'link'::text))),
+    CONSTRAINT link_id_is_version_8 CHECK (((link_hash IS NULL) OR ((get_byte(uuid_send(id), 6) >> 4) = 8))),
+    CONSTRAINT principals_check CHECK (((subject IS NOT NULL) = (kind = 'user'::rowgate.principal_kind))),
+    CONSTRAINT principals_check1 CHECK (((email IS NULL) OR (kind = 'user'::rowgate.principal_kind))),
+    CONSTRAINT principals_check2 CHECK (((NOT issuer_managed) OR (kind = 'group'::rowgate.principal_kind))),
+    CONSTRAINT principals_check3 CHECK (((kind = 'public'::rowgate.principal_kind) = (id = rowgate.public_id())))
+);
+
+CREATE VIEW rowgate_private.pending_users AS
+ SELECT principals.id,
+    principals.subject
+   FROM rowgate.principals
+  WHERE principals.pending;
+
+CREATE VIEW rowgate.shares WITH (security_invoker='true') AS
+ SELECT g.item_id,
+    g.principal_id,
+    g.permission,
+    g.expires_at,
+    ( SELECT describe_principal.kind
+           FROM rowgate_private.describe_principal(g.principal_id) describe_principal(kind, name, issuer_managed)) AS principal_kind,
+    ( SELECT describe_principal.name
+           FROM rowgate_private.describe_principal(g.principal_id) describe_principal(kind, name, issuer_managed)) AS principal_name,
+    ( SELECT pending_users.subject
+           FROM rowgate_private.pending_users
+          WHERE ((pending_users.id = g.principal_id) AND
+                CASE
+                    WHEN (pending_users.id IS NOT NULL) THEN (rowgate.permission_on(g.item_id) = 'owner'::rowgate.permission)
+                    ELSE NULL::boolean
+                END)) AS pending_subject
+   FROM rowgate.grants g
+  WHERE ((g.expires_at IS NULL) OR (g.expires_at > now()));
 
 CREATE FUNCTION rowgate.shares_above(item uuid, only_owned boolean DEFAULT false) RETURNS SETOF rowgate.shares
     LANGUAGE sql STABLE
@@ -2283,6 +2328,21 @@ CREATE FUNCTION rowgate_private.last_entry(item uuid) RETURNS TABLE(seq bigint)
    WHERE (h.item_id = last_entry.item);
 END;
 
+CREATE FUNCTION rowgate_private.listed_and_owned() RETURNS uuid[]
+    LANGUAGE plpgsql STABLE
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  listed pg_catalog.uuid[] := nullif(pg_catalog.current_setting('rowgate.listing', true), '');
+begin
+  if listed is null then
+    return '{}';
+  end if;
+  return array(select item from pg_catalog.unnest(listed) item
+    where (select true from rowgate.held_shares where item_id operator(pg_catalog.=) item and is_owner limit 1));
+end
+$$;
+
 CREATE FUNCTION rowgate_private.make_creator_admin() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -2950,33 +3010,28 @@ CREATE FUNCTION rowgate_private.short_text_list(search text, parent uuid) RETURN
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 declare
+  everything real := (select reltuples from pg_class where oid = coalesce(to_regclass('rowgate.item_rows'), 'rowgate.items'::regclass));
+  worthwhile integer := greatest(500, least(everything / 250, 5000));
   matches uuid[];
 begin
-  if rowgate_private.scan_size(parent, 500) = 500 then
-    matches := rowgate_private.text_matches(search, 2000);
+  if rowgate_private.scan_size(parent, worthwhile) < worthwhile then
+    return null;
   end if;
+  -- The index gathers every match before it gives the first, so a sample looks for a common word.
+  if everything > 100000 then
+    if (select count(*) > 1 from (select value from rowgate_private.all_items order by created_at limit 300) oldest
+      where rowgate.contains_text(value, search))
+    then
+      return null;
+    end if;
+  end if;
+  matches := rowgate_private.text_matches(search, 2000);
   if cardinality(matches) > 125 and rowgate_private.scan_size(parent, 4 * cardinality(matches)) < 4 * cardinality(matches) then
     return null;
   end if;
   return matches;
 end
 $$;
-
-CREATE VIEW rowgate.held_shares WITH (security_invoker='true', security_barrier='true') AS
- SELECT g.item_id,
-    g.principal_id,
-    g.permission,
-    (g.permission >= 'write'::rowgate.permission) AS can_write,
-    (g.permission = 'owner'::rowgate.permission) AS is_owner,
-    (g.principal_id = rowgate.public_id()) AS is_public
-   FROM rowgate_private.caller_grants g
-  WHERE ( SELECT true
-           FROM rowgate_private.visible_items i
-          WHERE (i.id = g.item_id));
-
-CREATE FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) RETURNS boolean
-    LANGUAGE sql STABLE
-    RETURN ((SELECT i.shares_visible FROM rowgate_private.visible_items i WHERE (i.id = shows_share.item)) AND (EXISTS (SELECT FROM rowgate.find_principal(shows_share.grantee) find_principal(id, kind, name, issuer_managed))) AND (EXISTS (SELECT FROM rowgate.held_shares h, LATERAL rowgate.find_principal(h.principal_id) find_principal(id, kind, name, issuer_managed) WHERE (h.item_id = shows_share.item))));
 
 CREATE FUNCTION rowgate_private.start_readers() RETURNS trigger
     LANGUAGE plpgsql
@@ -3764,7 +3819,14 @@ ALTER TABLE rowgate.rule_sets ENABLE ROW LEVEL SECURITY;
 
 CREATE POLICY select_fellow ON rowgate.grants FOR SELECT TO rowgate_app USING ((((expires_at IS NULL) OR (expires_at > now())) AND ( SELECT true
    FROM rowgate_private.items_showing_shares i
-  WHERE (i.id = grants.item_id)) AND rowgate_private.shows_share(item_id, principal_id)));
+  WHERE (i.id = grants.item_id)) AND
+CASE
+    WHEN (item_id = ANY (ARRAY( SELECT items_showing_shares.id
+       FROM rowgate_private.items_showing_shares
+      WHERE ((items_showing_shares.id = ANY ((NULLIF(current_setting('rowgate.listing'::text, true), ''::text))::uuid[])) AND rowgate_private.shows_share(items_showing_shares.id, rowgate.caller_id()))))) THEN (EXISTS ( SELECT
+       FROM rowgate.find_principal(grants.principal_id) find_principal(id, kind, name, issuer_managed)))
+    ELSE rowgate_private.shows_share(item_id, principal_id)
+END));
 
 CREATE POLICY select_gateway ON rowgate.installed_rules FOR SELECT TO rowgate_gateway USING (true);
 
@@ -3783,9 +3845,9 @@ CREATE POLICY select_member ON rowgate.memberships FOR SELECT TO rowgate_app USI
 
 CREATE POLICY select_member ON rowgate.principals FOR SELECT TO rowgate_app USING ((id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[])));
 
-CREATE POLICY select_owner ON rowgate.grants FOR SELECT TO rowgate_app USING ((EXISTS ( SELECT
+CREATE POLICY select_owner ON rowgate.grants FOR SELECT TO rowgate_app USING (((item_id = ANY (( SELECT rowgate_private.listed_and_owned() AS listed_and_owned)::uuid[])) OR (EXISTS ( SELECT
    FROM rowgate.held_shares h
-  WHERE ((h.item_id = grants.item_id) AND h.is_owner))));
+  WHERE ((h.item_id = grants.item_id) AND h.is_owner)))));
 
 CREATE POLICY select_owner ON rowgate.history FOR SELECT TO rowgate_app USING ((EXISTS ( SELECT
    FROM rowgate.held_shares h
@@ -3924,17 +3986,17 @@ GRANT ALL ON FUNCTION rowgate_private.with_contents(ids uuid[]) TO rowgate_app;
 REVOKE ALL ON FUNCTION rowgate.delete_items(ids uuid[], recursive boolean) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.delete_items(ids uuid[], recursive boolean) TO rowgate_app;
 
+REVOKE ALL ON FUNCTION rowgate_private.describe_principal(principal uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.describe_principal(principal uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.find_principal(principal uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.find_principal(principal uuid) TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate.link_id() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.link_id() TO rowgate_app;
 
-REVOKE ALL ON FUNCTION rowgate.permission_on(item uuid) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate.permission_on(item uuid) TO rowgate_app;
-
 REVOKE ALL ON FUNCTION rowgate.sort_key(value text) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.sort_key(value text) TO rowgate_app;
-
-REVOKE ALL ON FUNCTION rowgate_private.describe_principal(principal uuid) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate_private.describe_principal(principal uuid) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.folders_held(principals uuid[], at_least rowgate.permission) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.folders_held(principals uuid[], at_least rowgate.permission) TO rowgate_app;
@@ -3957,34 +4019,20 @@ GRANT ALL ON FUNCTION rowgate_private.next_proposals(INOUT walk rowgate_private.
 REVOKE ALL ON FUNCTION rowgate_private.principals_giving(at_least rowgate.permission, only_public boolean) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.principals_giving(at_least rowgate.permission, only_public boolean) TO rowgate_app;
 
-REVOKE ALL ON FUNCTION rowgate_private.with_inner_folders(folders uuid[]) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate_private.with_inner_folders(folders uuid[]) TO rowgate_app;
-
-GRANT DELETE ON TABLE rowgate.principals TO rowgate_app;
-
-GRANT SELECT(id) ON TABLE rowgate.principals TO rowgate_app;
-
-GRANT SELECT(kind) ON TABLE rowgate.principals TO rowgate_app;
-
-GRANT SELECT(name),INSERT(name),UPDATE(name) ON TABLE rowgate.principals TO rowgate_app;
-
-GRANT SELECT(email) ON TABLE rowgate.principals TO rowgate_app;
-
-GRANT SELECT(issuer_managed) ON TABLE rowgate.principals TO rowgate_app;
-
-GRANT SELECT ON TABLE rowgate_private.pending_users TO rowgate_app;
-
-GRANT SELECT ON TABLE rowgate.shares TO rowgate_app;
-
 GRANT SELECT ON TABLE rowgate_private.reaching_grants TO rowgate_app;
 
 GRANT SELECT ON TABLE rowgate_private.caller_grants TO rowgate_app;
 
+GRANT SELECT ON TABLE rowgate.held_shares TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.with_inner_folders(folders uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.with_inner_folders(folders uuid[]) TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate.find_items(sort text, descending boolean, size integer, after_at timestamp with time zone, after_value text, after_id uuid, before_at timestamp with time zone, before_value text, before_id uuid, ids uuid[], kinds text[], creator uuid, search text, data_contains jsonb, created_after timestamp with time zone, created_before timestamp with time zone, updated_after timestamp with time zone, parent uuid, within uuid, is_top boolean, at_least rowgate.permission, is_public boolean, shared_with uuid, shared_with_me boolean) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.find_items(sort text, descending boolean, size integer, after_at timestamp with time zone, after_value text, after_id uuid, before_at timestamp with time zone, before_value text, before_id uuid, ids uuid[], kinds text[], creator uuid, search text, data_contains jsonb, created_after timestamp with time zone, created_before timestamp with time zone, updated_after timestamp with time zone, parent uuid, within uuid, is_top boolean, at_least rowgate.permission, is_public boolean, shared_with uuid, shared_with_me boolean) TO rowgate_app;
-
-REVOKE ALL ON FUNCTION rowgate.find_principal(principal uuid) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate.find_principal(principal uuid) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.id_of(naming text, name text) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.id_of(naming text, name text) TO rowgate_app;
@@ -4061,6 +4109,9 @@ GRANT ALL ON FUNCTION rowgate.next_hidden_expiry() TO rowgate_app;
 REVOKE ALL ON FUNCTION rowgate.open_changes() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.open_changes() TO rowgate_gateway;
 
+REVOKE ALL ON FUNCTION rowgate.permission_on(item uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.permission_on(item uuid) TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate.principal_for(naming text, name text) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.principal_for(naming text, name text) TO rowgate_app;
 
@@ -4069,6 +4120,22 @@ GRANT ALL ON FUNCTION rowgate.require_signed_in(caller uuid, subject text, name 
 
 REVOKE ALL ON FUNCTION rowgate.schema_version() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.schema_version() TO rowgate_gateway;
+
+GRANT DELETE ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT(id) ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT(kind) ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT(name),INSERT(name),UPDATE(name) ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT(email) ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT(issuer_managed) ON TABLE rowgate.principals TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate_private.pending_users TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate.shares TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.shares_above(item uuid, only_owned boolean) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.shares_above(item uuid, only_owned boolean) TO rowgate_app;
@@ -4155,6 +4222,9 @@ GRANT SELECT ON TABLE rowgate.history TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.last_entry(item uuid) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.listed_and_owned() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.listed_and_owned() TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate_private.make_creator_admin() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.mark_grants_on_folders(folders uuid[]) FROM PUBLIC;
@@ -4226,11 +4296,6 @@ REVOKE ALL ON FUNCTION rowgate_private.share_tree_above(ancestors uuid[]) FROM P
 REVOKE ALL ON FUNCTION rowgate_private.short_list(walk rowgate_private.item_walk, most integer) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.short_text_list(search text, parent uuid) FROM PUBLIC;
-
-GRANT SELECT ON TABLE rowgate.held_shares TO rowgate_app;
-
-REVOKE ALL ON FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.start_readers() FROM PUBLIC;
 

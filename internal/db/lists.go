@@ -40,6 +40,8 @@ type listQuery[T any] struct {
 	// earlierSQL yields the parents that have an entry before the start.
 	earlierSQL string
 	scan       func(row pgx.Rows, parent *uuid.UUID) (T, error)
+	// listsShares is set when the entries are grants.
+	listsShares bool
 }
 
 func (q listQuery[T]) load(ctx context.Context, tx *Tx, parents []uuid.UUID, start any, size int, resumed bool) (map[uuid.UUID]List[T], error) {
@@ -67,13 +69,20 @@ func (q listQuery[T]) load(ctx context.Context, tx *Tx, parents []uuid.UUID, sta
 			return err
 		}))
 	}
+	if q.listsShares {
+		statements = listingShares(parents, statements...)
+	}
 	return lists, tx.send(ctx, statements...)
 }
 
 // countEach counts each parent's rows of a relation, given as "name where column".
 func (tx *Tx) countEach(ctx context.Context, rowsOfParent string, parents []uuid.UUID) (map[uuid.UUID]int, error) {
 	counts := make(map[uuid.UUID]int, len(parents))
-	return counts, tx.send(ctx, execute(
+	return counts, tx.send(ctx, countRowsOfEach(rowsOfParent, parents, counts))
+}
+
+func countRowsOfEach(rowsOfParent string, parents []uuid.UUID, counts map[uuid.UUID]int) statement {
+	return execute(
 		`select parent, (select count(*) from `+rowsOfParent+` = parent) from unnest((select $1::uuid[])) parent`, keys(parents),
 	).forEach(func(row pgx.Rows) error {
 		var (
@@ -83,5 +92,5 @@ func (tx *Tx) countEach(ctx context.Context, rowsOfParent string, parents []uuid
 		err := row.Scan(idTarget(&parent), &count)
 		counts[parent] = count
 		return err
-	}))
+	})
 }

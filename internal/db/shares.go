@@ -2,6 +2,7 @@ package db
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -34,7 +35,14 @@ var sharesQuery = listQuery[Share]{
 		where s.item_id = item and s.principal_id >= (select $2::uuid) order by s.principal_id limit (select $3::int)) page`,
 	earlierSQL: `select item from unnest((select $1::uuid[])) item
 		where (select true from rowgate.shares s where s.item_id = item and (s.principal_id >= $2) is not true limit 1)`,
-	scan: func(row pgx.Rows, item *uuid.UUID) (Share, error) { return scanShare(row, item) },
+	scan:        func(row pgx.Rows, item *uuid.UUID) (Share, error) { return scanShare(row, item) },
+	listsShares: true,
+}
+
+// listingShares tells the policies whose grants the statements read, so that they judge each item once.
+func listingShares(items []uuid.UUID, statements ...statement) []statement {
+	const listingSQL = `select set_config('rowgate.listing', coalesce($1::uuid[]::text, ''), true)`
+	return slices.Concat([]statement{execute(listingSQL, keys(items))}, statements, []statement{execute(listingSQL, nil)})
 }
 
 // Shares lists each item's shares. The policy shows owners all, and others those that reach them.
@@ -44,7 +52,8 @@ func (tx *Tx) Shares(ctx context.Context, items []uuid.UUID, window Window) (map
 
 // CountShares counts what Shares lists.
 func (tx *Tx) CountShares(ctx context.Context, items []uuid.UUID) (map[uuid.UUID]int, error) {
-	return tx.countEach(ctx, `rowgate.shares where item_id`, items)
+	counts := make(map[uuid.UUID]int, len(items))
+	return counts, tx.send(ctx, listingShares(items, countRowsOfEach(`rowgate.shares where item_id`, items, counts))...)
 }
 
 // Waiting first, in a statement of its own, gives the write a snapshot from after the wait.

@@ -135,22 +135,21 @@ begin
 end
 $$;
 
--- These two keep a caller from locking what is not theirs. They are in PL/pgSQL, which keeps its plans.
+-- These two keep a caller from locking what is not theirs. Definers: they ask grants alone.
 create or replace function rowgate_private.with_shares_to_change(items uuid[]) returns uuid[]
-language plpgsql stable set plan_cache_mode = force_generic_plan as $$
+language plpgsql stable security definer set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
-  return array(select item from pg_catalog.unnest(items) item where (
-    select true from rowgate.held_shares
-    where item_id operator(pg_catalog.=) item
-      and (is_owner or principal_id operator(pg_catalog.=) (select rowgate.caller_id())) limit 1));
+  return array(select item from unnest(items) item where (
+    select true from rowgate_private.caller_grants
+    where item_id = item and (is_owner or principal_id = (select rowgate.caller_id())) limit 1));
 end
 $$;
 
 create or replace function rowgate_private.writable(items uuid[]) returns uuid[]
-language plpgsql stable set plan_cache_mode = force_generic_plan as $$
+language plpgsql stable security definer set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
-  return array(select item from pg_catalog.unnest(items) item where (
-    select true from rowgate.held_shares where item_id operator(pg_catalog.=) item and can_write limit 1));
+  return array(select item from unnest(items) item where (
+    select true from rowgate_private.caller_grants where item_id = item and permission >= 'write' limit 1));
 end
 $$;
 

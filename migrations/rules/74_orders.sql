@@ -10,7 +10,8 @@ create or replace function rowgate.sort_key(value text) returns text
 language sql immutable parallel safe
 return %s
 $sql$, case
-    when (select collprovider from pg_collation where oid = 'rowgate.by_name'::regcollation) = 'i' then 'left(value, 128)'
+    when (select collprovider from pg_collation where oid = 'rowgate.by_name'::regcollation) = 'i'
+      then 'case when octet_length(value) <= 128 then value else left(value, 128) end'
     when getdatabaseencoding() <> 'UTF8' then 'lower(left(value, 128) collate rowgate.unicode) collate "C" || chr(1) || left(value, 128)'
     else $sql$left(regexp_replace(normalize(lower(left(value, 128) collate rowgate.unicode), nfd) collate "C", U&'[\0300-\036F]', '', 'g'), 128)
       || chr(1) || left(value, 128)$sql$ end);

@@ -111,11 +111,22 @@ $$;
 create or replace function rowgate_private.short_text_list(search text, parent uuid) returns uuid[]
 language plpgsql stable set search_path = pg_catalog, pg_temp as $$
 declare
+  everything real := (select reltuples from pg_class where oid = coalesce(to_regclass('rowgate.item_rows'), 'rowgate.items'::regclass));
+  worthwhile integer := greatest(500, least(everything / 250, 5000));
   matches uuid[];
 begin
-  if rowgate_private.scan_size(parent, 500) = 500 then
-    matches := rowgate_private.text_matches(search, 2000);
+  if rowgate_private.scan_size(parent, worthwhile) < worthwhile then
+    return null;
   end if;
+  -- The index gathers every match before it gives the first, so a sample looks for a common word.
+  if everything > 100000 then
+    if (select count(*) > 1 from (select value from rowgate_private.all_items order by created_at limit 300) oldest
+      where rowgate.contains_text(value, search))
+    then
+      return null;
+    end if;
+  end if;
+  matches := rowgate_private.text_matches(search, 2000);
   if cardinality(matches) > 125 and rowgate_private.scan_size(parent, 4 * cardinality(matches)) < 4 * cardinality(matches) then
     return null;
   end if;
@@ -249,12 +260,12 @@ $$;
 -- One round. Definer: indexes are read past the policies.
 create or replace function rowgate_private.next_proposals(inout walk rowgate_private.item_walk, out ids uuid[])
 language plpgsql stable security definer
-set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set jit = off as $$
+set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off as $$
 declare
   -- Reading an item by its id costs as much as scanning about ten, and earlier rounds count too.
-  scanned_for_each constant bigint := 50;
-  always_worth constant integer := 100;
-  listed integer := greatest(walk.size, always_worth);
+  price bigint := 50;
+  principals uuid[];
+  listed integer := greatest(walk.size, 100);
   affordable boolean := true;
   near text;
   next record;
@@ -271,8 +282,12 @@ begin
     if walk.round = 2 and walk.search is not null then
       ids := rowgate_private.short_text_list(walk.search, walk.parent);
     end if;
-    if ids is null and walk.size > always_worth then
-      affordable := rowgate_private.scan_size(walk.parent, walk.size * scanned_for_each) = walk.size * scanned_for_each;
+    if ids is null then
+      -- Each of the caller's groups and folders adds to it.
+      principals := rowgate.caller_principals();
+      price := walk.size * (price + (cardinality(principals)
+        + (select count(*) from rowgate.grants where on_folder and principal_id = any (principals))) / 8);
+      affordable := rowgate_private.scan_size(walk.parent, price) = price;
       listed := walk.size * 4;
     end if;
   end if;
@@ -342,16 +357,17 @@ begin
 end
 $$;
 
--- What is shared with someone, unless that is far more than the caller can see.
+-- What is shared with someone, unless that is far more than the caller could see the shares of.
 create or replace function rowgate_private.ids_shared_with(grantee uuid) returns uuid[]
 language plpgsql stable security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_bitmapscan = off as $$
 declare
+  principals uuid[] := rowgate.caller_principals();
   most bigint;
   list uuid[];
 begin
-  if grantee <> all (rowgate.caller_principals()) then
-    most := 4 * rowgate_private.scan_size(null, 100000) + 1;
+  if grantee <> all (principals) then
+    most := 1 + 2 * (select count(*) from (select from rowgate_private.items_held(principals, 'owner', true, '-infinity', 'infinity') limit 100000) owned);
   end if;
   list := array(select id from rowgate_private.items_held(array[grantee], 'read', false, '-infinity', 'infinity') limit most);
   return case when cardinality(list) = most then null else list end;

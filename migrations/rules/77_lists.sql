@@ -28,6 +28,9 @@ begin atomic
   mine as materialized (
     select array(select unnest(rowgate.caller_principals()) except values (rowgate.public_id()), (rowgate.link_id())) as principals
   ),
+  -- As the policies of grants have it, a share is shown to its grantee, to owners, and as shares_visible allows.
+  shared as not materialized (select item_id from rowgate_private.reaching_grants where from_id is null and principal_id = shared_with),
+  grantee as materialized (select shared_with = any (rowgate.caller_principals()) as is_mine),
   rounds (walk, proposed) as (
     select row(
         sort, descending, after_at, rowgate.sort_key(after_value), after_id, before_at, rowgate.sort_key(before_value), before_id,
@@ -56,27 +59,30 @@ begin atomic
       and (parent is null or i.parent_id = parent)
       and (within is null or (select true from rowgate_private.item_ancestors a where a.item_id = i.id and a.id = within))
       and (is_top is null or is_top = (i.parent_id is null or (select true from rowgate_private.visible_items p where p.id = i.parent_id) is null))
-      and (at_least is null or (select true from rowgate_private.caller_grants g where g.item_id = i.id and g.permission >= at_least limit 1))
+      -- An item has fewer shares than some callers have groups, so IS TRUE keeps the groups out of the index.
+      and (at_least is null or (select true from rowgate_private.reaching_grants g where g.item_id = i.id and g.permission >= at_least
+        and (g.principal_id = any ((select rowgate_private.principals_giving(at_least, false))::uuid[])) is true limit 1))
       and (is_public is null or is_public = (
-        (select true from rowgate_private.caller_grants g where g.item_id = i.id and g.principal_id = rowgate.public_id() limit 1) is not null))
-      and (shared_with is null or (select true from rowgate.shares s where s.item_id = i.id and s.principal_id = shared_with))
+        (select true from rowgate_private.reaching_grants g where g.item_id = i.id and g.principal_id = rowgate.public_id() limit 1) is not null))
+      and (shared_with is null or case
+        when not exists (select from shared s where s.item_id = i.id offset 0) then false
+        when (select is_mine from grantee) then true
+        when (select true from rowgate_private.reaching_grants g where g.item_id = i.id and g.permission = 'owner'
+          and (g.principal_id = any ((select rowgate_private.principals_giving('owner', false))::uuid[])) is true limit 1) then true
+        else i.shares_visible and rowgate_private.shows_share(i.id, shared_with) end)
       and (shared_with_me is null or shared_with_me = (i.created_by is distinct from (select rowgate.caller_id()) and (
-        select true from rowgate_private.caller_grants g
-        where g.item_id = i.id and g.from_id is null and g.principal_id = any ((select principals from mine)::uuid[]) limit 1) is not null))
+        select true from rowgate_private.reaching_grants g
+        where g.item_id = i.id and g.from_id is null and (g.principal_id = any ((select principals from mine)::uuid[])) is true limit 1) is not null))
     limit size
   ),
-  grantee as materialized (
-    select rowgate_private.ids_shared_with(shared_with) as items, shared_with = any (rowgate.caller_principals()) as is_mine
-  ),
+  listed as materialized (select rowgate_private.ids_shared_with(shared_with) as items),
   scanned as not materialized (
     select * from (
       select * from wanted where parent is null
       union all
-      select * from wanted where parent_id = parent
+      select * from wanted where parent is not null and parent_id = parent
     ) i
-    where (rowgate_private.is_between(sort, id, created_at, updated_at, value,
-        after_at, rowgate.sort_key(after_value), after_id, before_at, rowgate.sort_key(before_value), before_id)
-      and (ids is null or id in (select unnest(ids)))
+    where ((ids is null or id in (select unnest(ids)))
       and (search is null or rowgate.contains_text(value, search))
       and (data_contains is null or data @> data_contains)
       and (within is null or parent_id in (select unnest(rowgate_private.with_inner_folders(array[within]))))
@@ -89,17 +95,19 @@ begin atomic
       and (is_public is null or is_public = (
         parent_id is not null and parent_id in (select unnest(rowgate_private.folders_held(array[rowgate.public_id()], 'read')))
         or id in (select unnest(rowgate_private.held_directly(array[rowgate.public_id()], 'read')))))
-      and (shared_with_me is null or shared_with_me = (created_by is distinct from (select rowgate.caller_id())
-        and id in (select unnest(rowgate_private.held_directly(principals, 'read')) from mine)))
-      -- A share is shown to its grantee and to owners. Only shares_visible can show it to others.
+      -- At the top, a visible item that is not shared with everyone or by a link is shared with the caller.
+      and (shared_with_me is null or shared_with_me = (created_by is distinct from (select rowgate.caller_id()) and (
+        parent_id is null and id not in (select unnest(rowgate_private.held_directly(array[rowgate.public_id(), rowgate.link_id()], 'read')))
+        or id in (select unnest(rowgate_private.held_directly(principals, 'read')) from mine))))
       and (shared_with is null or case
-        when not ((select items is null from grantee) or id in (select unnest(items) from grantee)) then false
-        when (select is_mine from grantee) then true
-        when parent_id in (select unnest(rowgate_private.folders_held(rowgate_private.principals_giving('owner', false), 'owner')))
+        when (select is_mine from grantee) then id in (select unnest(items) from listed)
+        when parent_id is not null and parent_id in (select unnest(rowgate_private.folders_held(rowgate_private.principals_giving('owner', false), 'owner')))
           or id in (select unnest(rowgate_private.held_directly(rowgate_private.principals_giving('owner', false), 'owner')))
-          then (select items is not null from grantee)
-            or (select true from rowgate_private.reaching_grants g where g.item_id = i.id and g.from_id is null and g.principal_id = shared_with)
-        else shares_visible and (select true from rowgate.shares s where s.item_id = i.id and s.principal_id = shared_with) end)
+        then case when (select items is null from listed) then exists (select from shared s where s.item_id = i.id offset 0)
+          else id in (select unnest(items) from listed) end
+        else shares_visible and exists (select from shared s where s.item_id = i.id offset 0) and rowgate_private.shows_share(id, shared_with) end)
+      and rowgate_private.is_between(sort, id, created_at, updated_at, value,
+        after_at, rowgate.sort_key(after_value), after_id, before_at, rowgate.sort_key(before_value), before_id)
     ) is true
     order by
       case when descending then case sort when 'created' then created_at when 'updated' then updated_at end end desc,
