@@ -32,7 +32,12 @@ $sql$, case when getdatabaseencoding() <> 'UTF8' then 'upper(lower(original coll
       continue when stale = to_regclass('rowgate.items_by_text')
         and not exists (select from rowgate.items where octet_length(value) <> length(value));
       begin
-        execute format('reindex index %s', stale);
+        if (select indrelid from pg_index where indexrelid = stale) = 'rowgate.items'::regclass then
+          -- The migrations have used this index, so REINDEX would build it from the session's copy of the old function.
+          execute format('drop index %s; %s', stale, pg_get_indexdef(stale));
+        else
+          execute format('reindex index %s', stale);
+        end if;
       exception when insufficient_privilege then
         raise exception 'the index % is built on rowgate.fold_case, which changes: drop it, migrate, and create it again', stale;
       end;

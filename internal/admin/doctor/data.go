@@ -23,7 +23,7 @@ const staleTreesSQL = `
 	from stale where adrift having count(*) > 0
 
 	union all
-	select format('what is stored to find %s item(s), such as %s, disagrees with parent_id or updated_at', count(distinct item_id), min(item_id::text)),
+	select format('the stored copies for %s item(s), such as %s, disagree with parent_id or updated_at', count(distinct item_id), min(item_id::text)),
 		'SELECT rowgate_private.mend_trees();'
 	from stale where not exists (select from stale where adrift) having count(*) > 0`
 

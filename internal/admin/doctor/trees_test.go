@@ -30,6 +30,8 @@ func TestWhatAWritePastTheTriggersDoesToATreeIsFoundAndMended(t *testing.T) {
 				`update ` + items + ` set ancestors = array[id]`,
 				`update ` + items + ` set is_folder = false`,
 				`update rowgate.grants set on_folder = false`,
+				`delete from rowgate.recency`,
+				`update ` + items + ` set updated_at = now() + '1s'`,
 				`update ` + items + ` set parent_id = (select id from ` + items + ` where value = 'other') where value = 'middle'`,
 			} {
 				requireFoundAndMended(t, database, unwatched+damage, "disagree with parent_id")
