@@ -13,6 +13,9 @@ import (
 	"rowgate/bench/report"
 )
 
+// The upgrade reads every item into Postgres's buffers. Both sides must start with them there, laid out alike.
+const readItemsSQL = `select count(value) from rowgate.items`
+
 // version is one binary, on a database of its own.
 type version struct {
 	binary, url string
@@ -42,6 +45,9 @@ func (b *bench) release(ctx context.Context, out *report.Section) (err error) {
 		return err
 	}
 	for _, v := range versions {
+		if err := fixture.With(ctx, v.url, func(conn *pgx.Conn) error { return fixture.Exec(ctx, conn, readItemsSQL) }); err != nil {
+			return err
+		}
 		if v.gateway, err = b.serveBinary(ctx, &undo, v.binary, v.url); err != nil {
 			return err
 		}

@@ -493,14 +493,27 @@ CREATE FUNCTION rowgate_private.ids_shared_with(grantee uuid) RETURNS uuid[]
     AS $$
 declare
   principals uuid[] := rowgate.caller_principals();
-  most bigint;
-  list uuid[];
+  owned uuid[];
+  earliest timestamptz;
+  latest timestamptz;
+  theirs uuid[];
 begin
-  if grantee <> all (principals) then
-    most := 1 + 2 * (select count(*) from (select from rowgate_private.items_held(principals, 'owner', true, '-infinity', 'infinity') limit 100000) owned);
+  if grantee = any (principals) then
+    return rowgate_private.held_directly(array[grantee], 'read');
   end if;
-  list := array(select id from rowgate_private.items_held(array[grantee], 'read', false, '-infinity', 'infinity') limit most);
-  return case when cardinality(list) = most then null else list end;
+  select array_agg(id), min(at) - interval '1 microsecond', max(at) + interval '1 microsecond' into owned, earliest, latest
+  from rowgate_private.items_held(principals, 'owner', true, '-infinity', 'infinity');
+  if owned is null then
+    return '{}';
+  end if;
+  theirs := array(select id from rowgate_private.items_held(array[grantee], 'read', false, earliest, latest) limit 8::bigint * cardinality(owned));
+  if cardinality(theirs) < cardinality(owned) then
+    return array(select item from unnest(owned) item where (item in (select unnest(theirs))) is true);
+  elsif cardinality(theirs) < 8::bigint * cardinality(owned) then
+    return array(select item from unnest(theirs) item where (item in (select unnest(owned))) is true);
+  end if;
+  return array(select item from unnest(owned) item where (
+    select expires_at is null or expires_at > now() from rowgate.grants where item_id = item and principal_id = grantee));
 end
 $$;
 
@@ -770,8 +783,6 @@ CREATE FUNCTION rowgate.find_items(sort text DEFAULT NULL::text, descending bool
                             FROM mine)::uuid[])) IS TRUE))
                   LIMIT 1) IS NOT NULL))))))
           LIMIT find_items.size
-         ), listed AS MATERIALIZED (
-          SELECT rowgate_private.ids_shared_with(find_items.shared_with) AS items
          ), scanned AS NOT MATERIALIZED (
           SELECT i.id,
              i.created_at,
@@ -818,26 +829,10 @@ CREATE FUNCTION rowgate.find_items(sort text DEFAULT NULL::text, descending bool
                        WHERE (p.id = i.parent_id)) IS NULL)
                      ELSE (NOT (i.parent_id IN ( SELECT unnest(rowgate_private.folders_held(rowgate.caller_principals(), 'read'::rowgate.permission)) AS unnest)))
                  END))) AND ((find_items.at_least IS NULL) OR ((i.parent_id IS NOT NULL) AND (i.parent_id IN ( SELECT unnest(rowgate_private.folders_held(rowgate_private.principals_giving(find_items.at_least, false), find_items.at_least)) AS unnest))) OR (i.id IN ( SELECT unnest(rowgate_private.held_directly(rowgate_private.principals_giving(find_items.at_least, false), find_items.at_least)) AS unnest))) AND ((find_items.is_public IS NULL) OR (find_items.is_public = (((i.parent_id IS NOT NULL) AND (i.parent_id IN ( SELECT unnest(rowgate_private.folders_held(ARRAY[rowgate.public_id()], 'read'::rowgate.permission)) AS unnest))) OR (i.id IN ( SELECT unnest(rowgate_private.held_directly(ARRAY[rowgate.public_id()], 'read'::rowgate.permission)) AS unnest))))) AND ((find_items.shared_with_me IS NULL) OR (find_items.shared_with_me = ((i.created_by IS DISTINCT FROM ( SELECT rowgate.caller_id() AS caller_id)) AND (((i.parent_id IS NULL) AND (NOT (i.id IN ( SELECT unnest(rowgate_private.held_directly(ARRAY[rowgate.public_id(), rowgate.link_id()], 'read'::rowgate.permission)) AS unnest)))) OR (i.id IN ( SELECT unnest(rowgate_private.held_directly(mine.principals, 'read'::rowgate.permission)) AS unnest
-                    FROM mine)))))) AND ((find_items.shared_with IS NULL) OR
-                 CASE
-                     WHEN ( SELECT grantee.is_mine
-                        FROM grantee) THEN (i.id IN ( SELECT unnest(listed.items) AS unnest
-                        FROM listed))
-                     WHEN (((i.parent_id IS NOT NULL) AND (i.parent_id IN ( SELECT unnest(rowgate_private.folders_held(rowgate_private.principals_giving('owner'::rowgate.permission, false), 'owner'::rowgate.permission)) AS unnest))) OR (i.id IN ( SELECT unnest(rowgate_private.held_directly(rowgate_private.principals_giving('owner'::rowgate.permission, false), 'owner'::rowgate.permission)) AS unnest))) THEN
-                     CASE
-                         WHEN ( SELECT (listed.items IS NULL)
-                            FROM listed) THEN (EXISTS ( SELECT
-                            FROM shared s
-                           WHERE (s.item_id = i.id)
-                          OFFSET 0))
-                         ELSE (i.id IN ( SELECT unnest(listed.items) AS unnest
-                            FROM listed))
-                     END
-                     ELSE (i.shares_visible AND (EXISTS ( SELECT
-                        FROM shared s
-                       WHERE (s.item_id = i.id)
-                      OFFSET 0)) AND rowgate_private.shows_share(i.id, find_items.shared_with))
-                 END) AND rowgate_private.is_between(find_items.sort, i.id, i.created_at, i.updated_at, i.value, find_items.after_at, rowgate.sort_key(find_items.after_value), find_items.after_id, find_items.before_at, rowgate.sort_key(find_items.before_value), find_items.before_id)) IS TRUE)
+                    FROM mine)))))) AND ((find_items.shared_with IS NULL) OR (i.id IN ( SELECT unnest(rowgate_private.ids_shared_with(find_items.shared_with)) AS unnest)) OR (i.shares_visible AND (EXISTS ( SELECT
+                    FROM shared s
+                   WHERE (s.item_id = i.id)
+                  OFFSET 0)) AND rowgate_private.shows_share(i.id, find_items.shared_with))) AND rowgate_private.is_between(find_items.sort, i.id, i.created_at, i.updated_at, i.value, find_items.after_at, rowgate.sort_key(find_items.after_value), find_items.after_id, find_items.before_at, rowgate.sort_key(find_items.before_value), find_items.before_id)) IS TRUE)
            ORDER BY
                  CASE
                      WHEN find_items.descending THEN
@@ -1130,19 +1125,31 @@ begin
   -- Sources are merged in growing chunks. Once the batch is full, its last item
   -- bounds the next chunk's scans, and most of those end at their first entry.
   while merged < cardinality(sources) loop
-    select array_agg(id), array_agg(at) into ids, times from (
-      select distinct case when newest then at end as newest_at, case when newest then id end as newest_id, at, id
-      from (
-        select unnest(times), unnest(ids)
-        union all
-        select g.* from unnest(principals[merged + 1 : merged + chunk]) principal,
-          rowgate_private.first_grants(principal, newest, low_at, low_id, high_at, high_id, at_least, size) g
-        union all
-        select a.* from unnest(sources[greatest(merged, cardinality(principals)) + 1 : merged + chunk]) folder,
-          rowgate_private.first_inside(folder, newest, low_at, low_id, high_at, high_id, size) a
-      ) candidates (at, id)
-      order by 1 desc, 2 desc, 3, 4 limit size
-    ) best;
+    -- Two statements, so that a caller with no folders does not pay for setting up the second.
+    if merged < cardinality(principals) then
+      select array_agg(id), array_agg(at) into ids, times from (
+        select distinct case when newest then at end as newest_at, case when newest then id end as newest_id, at, id
+        from (
+          select unnest(times), unnest(ids)
+          union all
+          select g.* from unnest(principals[merged + 1 : merged + chunk]) principal,
+            rowgate_private.first_grants(principal, newest, low_at, low_id, high_at, high_id, at_least, size) g
+        ) candidates (at, id)
+        order by 1 desc, 2 desc, 3, 4 limit size
+      ) best;
+    end if;
+    if cardinality(principals) < least(merged + chunk, cardinality(sources)) then
+      select array_agg(id), array_agg(at) into ids, times from (
+        select distinct case when newest then at end as newest_at, case when newest then id end as newest_id, at, id
+        from (
+          select unnest(times), unnest(ids)
+          union all
+          select a.* from unnest(sources[greatest(merged, cardinality(principals)) + 1 : merged + chunk]) folder,
+            rowgate_private.first_inside(folder, newest, low_at, low_id, high_at, high_id, size) a
+        ) candidates (at, id)
+        order by 1 desc, 2 desc, 3, 4 limit size
+      ) best;
+    end if;
     merged := merged + chunk;
     chunk := chunk * 3;
     if ids[size] is not null and newest then
@@ -2267,7 +2274,7 @@ CREATE FUNCTION rowgate_private.item_arrays(item uuid) RETURNS TABLE(readers uui
    WHERE (grants.item_id = item_arrays.item);
 END;
 
-CREATE FUNCTION rowgate_private.items_held(principals uuid[], at_least rowgate.permission, with_inherited boolean, after_at timestamp with time zone, before_at timestamp with time zone) RETURNS TABLE(id uuid)
+CREATE FUNCTION rowgate_private.items_held(principals uuid[], at_least rowgate.permission, with_inherited boolean, after_at timestamp with time zone, before_at timestamp with time zone) RETURNS TABLE(id uuid, at timestamp with time zone)
     LANGUAGE sql STABLE
     BEGIN ATOMIC
  WITH held AS NOT MATERIALIZED (
@@ -2277,13 +2284,16 @@ CREATE FUNCTION rowgate_private.items_held(principals uuid[], at_least rowgate.p
             FROM rowgate.grants
            WHERE ((grants.principal_id = ANY (items_held.principals)) AND (grants.permission >= items_held.at_least) AND ((grants.expires_at IS NULL) OR (grants.expires_at > now())))
          )
-  SELECT held.item_id
+  SELECT held.item_id,
+     held.item_created_at
     FROM held
    WHERE ((held.item_created_at > items_held.after_at) AND (held.item_created_at < items_held.before_at))
  UNION ALL
-  SELECT inside.item_id
+  SELECT inside.item_id,
+     inside.item_created_at
     FROM held,
-     LATERAL ( SELECT ancestry.item_id
+     LATERAL ( SELECT ancestry.item_id,
+             ancestry.item_created_at
             FROM rowgate.ancestry
            WHERE ((ancestry.ancestor_id = held.item_id) AND (ancestry.item_created_at > items_held.after_at) AND (ancestry.item_created_at < items_held.before_at))
           OFFSET 0) inside
@@ -2969,15 +2979,15 @@ begin
   foreach source in array array_remove(array[
     case when walk.ids is not null then 'ids' end,
     case when walk.updated_after is not null then 'recency' end,
-    case when walk.parent is not null then 'parent' end,
-    case when walk.within is not null then 'within' end,
     case when walk.kinds is not null then 'kinds' end,
     case when walk.creator is not null then 'creator' end,
     case when walk.shared_with is not null then 'grantee' end,
+    case when walk.parent is not null then 'parent' end,
+    case when walk.within is not null then 'within' end,
     'caller'], null)
   loop
-    -- In the order of creation, a walk ends by itself when one of the others is short.
-    exit when walk.sort = 'created' and source not in ('ids', 'recency') or cardinality(shortest) <= 32;
+    -- In the order of creation, a walk along one of the last three ends by itself if it is short.
+    exit when walk.sort = 'created' and source in ('parent', 'within', 'caller') or cardinality(shortest) <= 32;
     case source
       when 'ids' then list := walk.ids;
       when 'recency' then list := array(select item_id from rowgate.recency where updated_at > walk.updated_after limit most);

@@ -42,12 +42,15 @@ func (tx *Tx) UpdateItem(ctx context.Context, id uuid.UUID, changes ItemChanges,
 		updated int64
 		found   []*Item
 	)
-	fields.Permission = true
 	err := tx.send(ctx,
 		lockEdit(id),
 		execute(`update rowgate.items set `+strings.Join(assignments, `, `)+`
 			where id = $1 and version = coalesce($2::bigint, version)`, args...).counting(&updated),
 		tx.selectItem(id, fields, &found))
+	if err == nil && updated == 0 {
+		found = nil
+		err = tx.send(ctx, tx.selectItem(id, ItemFields{Permission: true}, &found))
+	}
 
 	switch item := first(found); {
 	case err != nil:

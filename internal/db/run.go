@@ -46,7 +46,7 @@ func (s *Store) Run(ctx context.Context, caller *auth.Caller, options TxOptions,
 	for {
 		tx := &Tx{
 			pool: s.primary, replicas: replicas, zones: &s.zones, memory: budget.From(ctx),
-			caller: caller, options: options, signIn: signIn, reconnected: retries.reconnected,
+			caller: caller, options: options, signIn: signIn, reconnected: retries.reconnected, explainsRefusal: retries.askedAgain,
 		}
 		tx.link = auth.LinkOf(ctx)
 		err := tx.run(ctx, work)

@@ -89,14 +89,17 @@ func (tx *Tx) ShareItems(
 		held  []Permission
 		found []*Item
 	)
-	// The permissions are read before the write, because a refusal ends the transaction.
-	err = tx.send(ctx,
-		lockShares(items),
-		selectPermissions(items, &held),
+	statements := []statement{lockShares(items)}
+	if tx.explainsRefusal {
+		// A refusal ends the transaction, so the permissions are read before the write.
+		statements = append(statements, selectPermissions(items, &held))
+	}
+	err = tx.send(ctx, append(statements,
 		execute(upsertGrantsSQL(len(items)), keys(items), key(grantee), string(permission), expiresAt),
-		tx.selectItems(items, fields, &found))
+		tx.selectItems(items, fields, &found))...)
 	switch {
 	case isDenial(err):
+		tx.refusalUnexplained = !tx.explainsRefusal
 		return nil, whyNotOwner(held, "sharing")
 	case err == nil && len(found) != len(items):
 		return nil, errRefused

@@ -43,6 +43,8 @@ type Tx struct {
 	asLogin  bool
 	// reconnected is set when an earlier attempt had the pool connect anew.
 	reconnected bool
+	// explainsRefusal is set in the attempt after an unexplained refusal.
+	explainsRefusal bool
 
 	mu           sync.Mutex
 	conn         *pgxpool.Conn
@@ -54,7 +56,7 @@ type Tx struct {
 	serverGone bool
 	// hasOtherZoneName is set when the failure is a time zone that the server may know by another name.
 	hasOtherZoneName bool
-	// refusalUnexplained is set when what was read before a refused write allowed it, so a second attempt may say why.
+	// refusalUnexplained is set when nothing that was read tells why a write was refused, so a second attempt may.
 	refusalUnexplained bool
 	bytesRead          int64
 	// memory is charged for the rows read.

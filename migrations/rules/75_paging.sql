@@ -93,19 +93,31 @@ begin
   -- Sources are merged in growing chunks. Once the batch is full, its last item
   -- bounds the next chunk's scans, and most of those end at their first entry.
   while merged < cardinality(sources) loop
-    select array_agg(id), array_agg(at) into ids, times from (
-      select distinct case when newest then at end as newest_at, case when newest then id end as newest_id, at, id
-      from (
-        select unnest(times), unnest(ids)
-        union all
-        select g.* from unnest(principals[merged + 1 : merged + chunk]) principal,
-          rowgate_private.first_grants(principal, newest, low_at, low_id, high_at, high_id, at_least, size) g
-        union all
-        select a.* from unnest(sources[greatest(merged, cardinality(principals)) + 1 : merged + chunk]) folder,
-          rowgate_private.first_inside(folder, newest, low_at, low_id, high_at, high_id, size) a
-      ) candidates (at, id)
-      order by 1 desc, 2 desc, 3, 4 limit size
-    ) best;
+    -- Two statements, so that a caller with no folders does not pay for setting up the second.
+    if merged < cardinality(principals) then
+      select array_agg(id), array_agg(at) into ids, times from (
+        select distinct case when newest then at end as newest_at, case when newest then id end as newest_id, at, id
+        from (
+          select unnest(times), unnest(ids)
+          union all
+          select g.* from unnest(principals[merged + 1 : merged + chunk]) principal,
+            rowgate_private.first_grants(principal, newest, low_at, low_id, high_at, high_id, at_least, size) g
+        ) candidates (at, id)
+        order by 1 desc, 2 desc, 3, 4 limit size
+      ) best;
+    end if;
+    if cardinality(principals) < least(merged + chunk, cardinality(sources)) then
+      select array_agg(id), array_agg(at) into ids, times from (
+        select distinct case when newest then at end as newest_at, case when newest then id end as newest_id, at, id
+        from (
+          select unnest(times), unnest(ids)
+          union all
+          select a.* from unnest(sources[greatest(merged, cardinality(principals)) + 1 : merged + chunk]) folder,
+            rowgate_private.first_inside(folder, newest, low_at, low_id, high_at, high_id, size) a
+        ) candidates (at, id)
+        order by 1 desc, 2 desc, 3, 4 limit size
+      ) best;
+    end if;
     merged := merged + chunk;
     chunk := chunk * 3;
     if ids[size] is not null and newest then

@@ -21,17 +21,17 @@ return case
 -- What some principals hold, in no order, and once for each share.
 create or replace function rowgate_private.items_held(
   principals uuid[], at_least rowgate.permission, with_inherited boolean, after_at timestamptz, before_at timestamptz
-) returns table (id uuid)
+) returns table (id uuid, at timestamptz)
 language sql stable
 begin atomic
   with held as not materialized (
     select item_id, item_created_at, on_folder from rowgate.grants
     where principal_id = any (principals) and permission >= at_least and (expires_at is null or expires_at > now())
   )
-  select item_id from held where item_created_at > after_at and item_created_at < before_at
+  select item_id, item_created_at from held where item_created_at > after_at and item_created_at < before_at
   union all
-  select inside.item_id from held, lateral (
-    select item_id from rowgate.ancestry
+  select inside.* from held, lateral (
+    select item_id, item_created_at from rowgate.ancestry
     where ancestor_id = held.item_id and item_created_at > after_at and item_created_at < before_at offset 0) inside
   where with_inherited and held.on_folder;
 end;
@@ -71,15 +71,15 @@ begin
   foreach source in array array_remove(array[
     case when walk.ids is not null then 'ids' end,
     case when walk.updated_after is not null then 'recency' end,
-    case when walk.parent is not null then 'parent' end,
-    case when walk.within is not null then 'within' end,
     case when walk.kinds is not null then 'kinds' end,
     case when walk.creator is not null then 'creator' end,
     case when walk.shared_with is not null then 'grantee' end,
+    case when walk.parent is not null then 'parent' end,
+    case when walk.within is not null then 'within' end,
     'caller'], null)
   loop
-    -- In the order of creation, a walk ends by itself when one of the others is short.
-    exit when walk.sort = 'created' and source not in ('ids', 'recency') or cardinality(shortest) <= 32;
+    -- In the order of creation, a walk along one of the last three ends by itself if it is short.
+    exit when walk.sort = 'created' and source in ('parent', 'within', 'caller') or cardinality(shortest) <= 32;
     case source
       when 'ids' then list := walk.ids;
       when 'recency' then list := array(select item_id from rowgate.recency where updated_at > walk.updated_after limit most);
@@ -357,20 +357,33 @@ begin
 end
 $$;
 
--- What is shared with someone, unless that is far more than the caller could see the shares of.
+-- What is shared with someone: all of it if the caller is part of them, and otherwise what the caller owns.
 create or replace function rowgate_private.ids_shared_with(grantee uuid) returns uuid[]
 language plpgsql stable security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_bitmapscan = off as $$
 declare
   principals uuid[] := rowgate.caller_principals();
-  most bigint;
-  list uuid[];
+  owned uuid[];
+  earliest timestamptz;
+  latest timestamptz;
+  theirs uuid[];
 begin
-  if grantee <> all (principals) then
-    most := 1 + 2 * (select count(*) from (select from rowgate_private.items_held(principals, 'owner', true, '-infinity', 'infinity') limit 100000) owned);
+  if grantee = any (principals) then
+    return rowgate_private.held_directly(array[grantee], 'read');
   end if;
-  list := array(select id from rowgate_private.items_held(array[grantee], 'read', false, '-infinity', 'infinity') limit most);
-  return case when cardinality(list) = most then null else list end;
+  select array_agg(id), min(at) - interval '1 microsecond', max(at) + interval '1 microsecond' into owned, earliest, latest
+  from rowgate_private.items_held(principals, 'owner', true, '-infinity', 'infinity');
+  if owned is null then
+    return '{}';
+  end if;
+  theirs := array(select id from rowgate_private.items_held(array[grantee], 'read', false, earliest, latest) limit 8::bigint * cardinality(owned));
+  if cardinality(theirs) < cardinality(owned) then
+    return array(select item from unnest(owned) item where (item in (select unnest(theirs))) is true);
+  elsif cardinality(theirs) < 8::bigint * cardinality(owned) then
+    return array(select item from unnest(theirs) item where (item in (select unnest(owned))) is true);
+  end if;
+  return array(select item from unnest(owned) item where (
+    select expires_at is null or expires_at > now() from rowgate.grants where item_id = item and principal_id = grantee));
 end
 $$;
 

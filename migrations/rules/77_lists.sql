@@ -75,7 +75,6 @@ begin atomic
         where g.item_id = i.id and g.from_id is null and (g.principal_id = any ((select principals from mine)::uuid[])) is true limit 1) is not null))
     limit size
   ),
-  listed as materialized (select rowgate_private.ids_shared_with(shared_with) as items),
   scanned as not materialized (
     select * from (
       select * from wanted where parent is null
@@ -99,13 +98,8 @@ begin atomic
       and (shared_with_me is null or shared_with_me = (created_by is distinct from (select rowgate.caller_id()) and (
         parent_id is null and id not in (select unnest(rowgate_private.held_directly(array[rowgate.public_id(), rowgate.link_id()], 'read')))
         or id in (select unnest(rowgate_private.held_directly(principals, 'read')) from mine))))
-      and (shared_with is null or case
-        when (select is_mine from grantee) then id in (select unnest(items) from listed)
-        when parent_id is not null and parent_id in (select unnest(rowgate_private.folders_held(rowgate_private.principals_giving('owner', false), 'owner')))
-          or id in (select unnest(rowgate_private.held_directly(rowgate_private.principals_giving('owner', false), 'owner')))
-        then case when (select items is null from listed) then exists (select from shared s where s.item_id = i.id offset 0)
-          else id in (select unnest(items) from listed) end
-        else shares_visible and exists (select from shared s where s.item_id = i.id offset 0) and rowgate_private.shows_share(id, shared_with) end)
+      and (shared_with is null or id in (select unnest(rowgate_private.ids_shared_with(shared_with)))
+        or shares_visible and exists (select from shared s where s.item_id = i.id offset 0) and rowgate_private.shows_share(id, shared_with))
       and rowgate_private.is_between(sort, id, created_at, updated_at, value,
         after_at, rowgate.sort_key(after_value), after_id, before_at, rowgate.sort_key(before_value), before_id)
     ) is true
