@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 
 	"rowgate/bench/fixture"
@@ -74,11 +75,20 @@ func (b *bench) release(ctx context.Context, out *report.Section) (err error) {
 		}
 	}
 	owned, writesBegan := b.big.Owned(connections), time.Now()
+	// An item's first edit finds its page full, and so enters every index anew. Later ones mostly do not.
+	const few = 10
+	again := dataLoad
+	again.name = "the same, again and again on a few items"
 	for _, write := range []struct {
 		writeLoad
+		items [][]uuid.UUID
 		least float64
-	}{{createLoad, 0.8}, {dataLoad, 0.8}, {shareLoad, 0.9}} {
-		if err := compare(write.name, write.least, mapped(versions, func(v *version) load { return loadOn(v.gateway, write.plan(owned)) })); err != nil {
+	}{
+		{createLoad, owned, 0.8}, {dataLoad, owned, 0.8},
+		{again, mapped(owned, func(items []uuid.UUID) []uuid.UUID { return items[len(items)-few:] }), 0.8},
+		{shareLoad, owned, 0.9},
+	} {
+		if err := compare(write.name, write.least, mapped(versions, func(v *version) load { return loadOn(v.gateway, write.plan(write.items)) })); err != nil {
 			return err
 		}
 	}

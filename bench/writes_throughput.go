@@ -22,7 +22,8 @@ const (
 		for statement in select format('alter table %s disable trigger %I', tgrelid::regclass, tgname)
 			from pg_trigger join pg_proc on pg_proc.oid = tgfoid where proname like 'track\_%'
 		loop execute statement; end loop;
-	end $$`
+	end $$;
+	create or replace function rowgate_private.track_arrivals(items uuid[]) returns void language plpgsql as 'begin end'`
 	withoutHistorySQL = `do $$ declare statement text; begin
 		for statement in select regexp_replace(pg_get_functiondef(oid), 'insert into rowgate\.history[^;]*;', 'null;', 'g')
 			from pg_proc where prosrc like '%insert into rowgate.history%'
