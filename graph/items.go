@@ -3,7 +3,6 @@ package graph
 import (
 	"cmp"
 	"context"
-	"slices"
 	"strings"
 	"time"
 
@@ -56,14 +55,10 @@ func toFilter(createdAfter, createdBefore *time.Time, given *model.ItemFilter) (
 	if given == nil {
 		return filter, nil
 	}
-	filter.IDs, filter.Kinds, filter.DataContains, filter.CreatedBy = given.Ids, given.Kinds, given.DataContains, given.CreatedBy
+	filter.IDs, filter.Kind, filter.Kinds = given.Ids, given.Kind, given.Kinds
+	filter.DataContains, filter.CreatedBy = given.DataContains, given.CreatedBy
 	filter.UpdatedAfter, filter.IsPublic, filter.SharedWithMe = given.UpdatedAfter, given.IsPublic, given.SharedWithMe
 	filter.Parent, filter.Within, filter.IsTop = given.Parent, given.Within, given.IsTop
-	if given.Kind != nil {
-		if filter.Kinds = []string{}; given.Kinds == nil || slices.Contains(given.Kinds, *given.Kind) {
-			filter.Kinds = []string{*given.Kind}
-		}
-	}
 	if given.Search != nil {
 		filter.Search = *given.Search
 	}

@@ -1980,7 +1980,7 @@ CREATE FUNCTION rowgate_private.first_by_time(walk rowgate_private.item_walk, so
  WITH between_bounds AS NOT MATERIALIZED (
           SELECT entries.at,
              entries.id
-            FROM ( SELECT 'items'::text AS "?column?",
+            FROM ( SELECT 'items'::text AS relation,
                      all_items.created_at,
                      all_items.id,
                      all_items.parent_id,
@@ -1988,12 +1988,12 @@ CREATE FUNCTION rowgate_private.first_by_time(walk rowgate_private.item_walk, so
                      all_items.kind
                     FROM rowgate_private.all_items
                  UNION ALL
-                  SELECT 'recency'::text,
+                  SELECT 'recency'::text AS relation,
                      recency.updated_at,
                      recency.item_id,
                      recency.parent_id,
-                     NULL::uuid,
-                     NULL::text
+                     NULL::uuid AS created_by,
+                     NULL::text AS kind
                     FROM rowgate.recency) entries(relation, at, id, parent_id, created_by, kind)
            WHERE ((entries.relation =
                  CASE

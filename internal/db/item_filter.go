@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"reflect"
+	"slices"
 	"strings"
 	"time"
 
@@ -17,6 +18,7 @@ type ItemFilter struct {
 	// An empty list that is not nil matches nothing.
 	IDs          []uuid.UUID
 	Kinds        []string
+	Kind         *string
 	Search       string
 	DataContains json.RawMessage
 	CreatedBy    *uuid.UUID
@@ -42,6 +44,17 @@ func (f ItemFilter) isEmpty() bool {
 func (f ItemFilter) isOnlyCreation() bool {
 	f.CreatedAfter, f.CreatedBefore = nil, nil
 	return f.isEmpty()
+}
+
+// kinds returns those that both Kind and Kinds allow.
+func (f ItemFilter) kinds() []string {
+	switch {
+	case f.Kind == nil:
+		return f.Kinds
+	case f.Kinds == nil || slices.Contains(f.Kinds, *f.Kind):
+		return []string{*f.Kind}
+	}
+	return []string{}
 }
 
 // search is a call of rowgate.find_items. Only the arguments that are in use
@@ -92,8 +105,8 @@ func (f ItemFilter) search(args ...any) *search {
 	if f.IDs != nil {
 		s.give(`ids`, `uuid[]`, keys(f.IDs))
 	}
-	if f.Kinds != nil {
-		s.give(`kinds`, `text[]`, f.Kinds)
+	if kinds := f.kinds(); kinds != nil {
+		s.give(`kinds`, `text[]`, kinds)
 	}
 	if f.Search != "" {
 		s.give(`search`, `text`, f.Search)

@@ -49,9 +49,9 @@ language sql stable
 begin atomic
   with between_bounds as not materialized (
     select at, id from (
-      select 'items', created_at, id, parent_id, created_by, kind from rowgate_private.all_items
+      select 'items'::text as relation, created_at, id, parent_id, created_by, kind from rowgate_private.all_items
       union all
-      select 'recency', updated_at, item_id, parent_id, null, null from rowgate.recency
+      select 'recency'::text as relation, updated_at, item_id, parent_id, null::uuid as created_by, null::text as kind from rowgate.recency
     ) entries (relation, at, id, parent_id, created_by, kind)
     where relation = case when source in ('recency', 'recency in parent') then 'recency' else 'items' end
       and case source when 'recency' then true when 'kind' then kind = of_kind when 'creator' then created_by = of_id else parent_id = of_id end

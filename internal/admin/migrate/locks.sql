@@ -14,7 +14,8 @@ begin
       'rowgate.items', 'rowgate.item_rows', 'rowgate.held_shares', 'rowgate_private.caller_grants',
       'rowgate_private.reaching_grants', 'rowgate_private.items_showing_shares', 'rowgate_private.item_ancestors',
       'rowgate_private.lasting_owners', 'rowgate_private.stale_copies', 'rowgate_private.true_paths',
-      'rowgate_private.administered_groups', 'rowgate_private.stored_principals', 'rowgate_private.all_items',
+      'rowgate_private.administered_groups', 'rowgate_private.stored_principals', 'rowgate_private.pending_users',
+      'rowgate_private.all_items', 'rowgate.answers', 'rowgate.recency',
       'rowgate.ancestry', 'rowgate.grants', 'rowgate.memberships', 'rowgate.history', 'rowgate.settings',
       'rowgate_private.change_horizon', 'rowgate_private.changes',
       'rowgate.migrations', 'rowgate.rule_sets', 'rowgate.installed_rules'
