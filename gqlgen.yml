@@ -43,6 +43,9 @@ models:
       kind: { omittable: true }
       data: { omittable: true }
       dataPatch: { omittable: true }
+  ItemFilter:
+    fields:
+      ids: { fieldName: IDs }
   ItemStats:
     fields:
       byKind: { resolver: true }

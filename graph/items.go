@@ -55,7 +55,7 @@ func toFilter(createdAfter, createdBefore *time.Time, given *model.ItemFilter) (
 	if given == nil {
 		return filter, nil
 	}
-	filter.IDs, filter.Kind, filter.Kinds = given.Ids, given.Kind, given.Kinds
+	filter.IDs, filter.Kind, filter.Kinds = given.IDs, given.Kind, given.Kinds
 	filter.DataContains, filter.CreatedBy = given.DataContains, given.CreatedBy
 	filter.UpdatedAfter, filter.IsPublic, filter.SharedWithMe = given.UpdatedAfter, given.IsPublic, given.SharedWithMe
 	filter.Parent, filter.Within, filter.IsTop = given.Parent, given.Within, given.IsTop
@@ -72,7 +72,7 @@ func toFilter(createdAfter, createdBefore *time.Time, given *model.ItemFilter) (
 		}
 		filter.SharedWith = &grantee
 	}
-	return filter, cmp.Or(checkBatchSize("filter.ids", len(given.Ids)), checkBatchSize("filter.kinds", len(given.Kinds)))
+	return filter, cmp.Or(checkBatchSize("filter.ids", len(given.IDs)), checkBatchSize("filter.kinds", len(given.Kinds)))
 }
 
 func (queryResolver) Item(ctx context.Context, id uuid.UUID) (*model.Item, error) {

@@ -7148,7 +7148,7 @@ func (ec *executionContext) unmarshalInputItemFilter(ctx context.Context, obj an
 			if err != nil {
 				return it, err
 			}
-			it.Ids = data
+			it.IDs = data
 		case "search":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("search"))
 			data, err := ec.unmarshalOString2ᚖstring(ctx, v)

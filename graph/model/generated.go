@@ -125,7 +125,7 @@ type ItemEvent struct {
 // Conditions on items, all of which must hold.
 type ItemFilter struct {
 	// The id is one of these: 1000 at most.
-	Ids []uuid.UUID `json:"ids,omitempty"`
+	IDs []uuid.UUID `json:"ids,omitempty"`
 	// The value contains this text. Letter case is ignored, and no character is a wildcard.
 	Search *string `json:"search,omitempty"`
 	// The kind is exactly this.

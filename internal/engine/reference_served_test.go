@@ -8,6 +8,7 @@ import (
 	"reflect"
 
 	"github.com/99designs/gqlgen/graphql"
+	"github.com/google/uuid"
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"rowgate/graph/generated"
@@ -23,6 +24,7 @@ var samples = map[string]any{
 	"Membership": &model.Membership{}, "AccessPath": &model.AccessPath{}, "AuditEntry": &model.AuditEntry{},
 	"ShareConnection": &model.ShareConnection{}, "MembershipConnection": &model.MembershipConnection{},
 	"GroupConnection": &model.GroupConnection{}, "AuditConnection": &model.AuditConnection{},
+	"Shareable": &model.Item{}, "ShareLink": &model.ShareLink{}, "CreatedShareLink": &model.CreatedShareLink{}, "OpenedShareLink": &model.OpenedShareLink{},
 }
 
 // servedProbe runs the code generated for schema.graphqls, up to the call of each resolver.
@@ -42,6 +44,8 @@ func servedProbe() *probeSchema {
 func sampleOf(typ *ast.Type) any {
 	sample, composite := samples[typ.Name()]
 	switch {
+	case !composite && typ.Elem != nil:
+		return graphql.Array{graphql.True}
 	case !composite:
 		return graphql.True
 	case typ.Elem == nil:
@@ -59,13 +63,38 @@ func withoutNulls(arguments map[string]any) map[string]any {
 			addIfSet(fields, "value", changes.Value)
 			addIfSet(fields, "kind", changes.Kind)
 			addIfSet(fields, "data", changes.Data)
+			addIfSet(fields, "dataPatch", changes.DataPatch)
 			value = fields
 		}
 		if text, _ := json.Marshal(value); string(text) != "null" {
-			kept[name] = value
+			kept[name] = withEmptyLists(value)
 		}
 	}
 	return kept
+}
+
+// withEmptyLists keeps the empty lists that the generated tags would leave out of JSON.
+func withEmptyLists(value any) any {
+	switch input := value.(type) {
+	case *model.ItemFilter:
+		return struct {
+			*model.ItemFilter
+			IDs   []uuid.UUID `json:"ids,omitzero"`
+			Kinds []string    `json:"kinds,omitzero"`
+		}{input, input.IDs, input.Kinds}
+	case model.NewItem:
+		return struct {
+			model.NewItem
+			Shares []*model.NewShare `json:"shares,omitzero"`
+		}{input, input.Shares}
+	case []*model.NewItem:
+		inputs := make([]any, len(input))
+		for i, each := range input {
+			inputs[i] = withEmptyLists(*each)
+		}
+		return inputs
+	}
+	return value
 }
 
 func addIfSet[T any](fields map[string]any, name string, field graphql.Omittable[T]) {
