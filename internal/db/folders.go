@@ -61,16 +61,18 @@ func (tx *Tx) ChildPages(ctx context.Context, folders []uuid.UUID, request ItemP
 	return pages, nil
 }
 
-// inEach repeats a search inside each folder, and returns a FROM list that names the folder given.parent.
+// inEach is from for a search inside each folder, which it names i.folder. The folders
+// vary inside the fence, so that Postgres keeps the sets of shares that it builds for the first.
 func (s *search) inEach(folders []uuid.UUID) string {
-	s.compute(`parent`, `unnest((select `+s.args.add(keys(folders))+`::uuid[]))`)
-	return s.from()
+	s.fix(`parent`, `folder`)
+	return s.values() + `, lateral (
+		select found.*, folder from unnest((select ` + s.args.add(keys(folders)) + `::uuid[])) folder, ` + s.call() + ` found offset 0) i`
 }
 
 func (tx *Tx) readEach(folders []uuid.UUID, w walk, found map[uuid.UUID][]*Item) statement {
 	s := w.search()
 	from := s.inEach(folders)
-	return execute(`select `+w.fields.columns()+`, given.parent from `+from, s.args...).forEach(func(row pgx.Rows) error {
+	return execute(`select `+w.fields.columns()+`, i.folder from `+from, s.args...).forEach(func(row pgx.Rows) error {
 		var folder uuid.UUID
 		item, err := tx.scanItem(row, idTarget(&folder))
 		if err == nil {
@@ -85,7 +87,7 @@ func countChildren(folders []uuid.UUID, filter ItemFilter, totals map[uuid.UUID]
 	if !filter.isEmpty() {
 		s := filter.search()
 		from := s.inEach(folders)
-		counting = execute(`select given.parent, count(*) from `+from+` group by 1`, s.args...)
+		counting = execute(`select i.folder, count(*) from `+from+` group by 1`, s.args...)
 	}
 	return counting.forEach(func(row pgx.Rows) error {
 		var (

@@ -80,9 +80,13 @@ func (s *search) give(name, sqlType string, value any) {
 
 // from returns a FROM list that names the matches i. The fence hides the values from
 // the planner, so one plan serves every call.
-func (s *search) from() string {
-	return `(select ` + strings.Join(s.given, `, `) + ` offset 0) given, lateral rowgate.find_items(` + strings.Join(s.named, `, `) + `) i`
+func (s *search) from() string { return s.values() + `, lateral ` + s.call() + ` i` }
+
+func (s *search) values() string {
+	return `(select ` + strings.Join(s.given, `, `) + ` offset 0) given`
 }
+
+func (s *search) call() string { return `rowgate.find_items(` + strings.Join(s.named, `, `) + `)` }
 
 func giveIfSet[T any](s *search, name, sqlType string, value *T) {
 	if value != nil {

@@ -129,3 +129,26 @@ func TestTextThatTheFirstReleaseStoredIsFoundAfterAnUpgrade(t *testing.T) {
 		requireHealthy(t, database)
 	})
 }
+
+func TestAnUpgradeFindsTheLastEditorAndWhoHasNeverSignedIn(t *testing.T) {
+	eachStrategy(t, func(t *testing.T, strategy migrate.Strategy) {
+		database := firstRelease(t, strategy)
+		as := func(subject, sql string) {
+			exec(t, database.URL, `select set_config('jwt.claims.roles', rowgate.sign_in('`+subject+`', null, null, false, '{}')::text, false);
+				set role rowgate_app; `+sql)
+		}
+		as("reader", `select`)
+		as("ann", `insert into rowgate.items (value) values ('edited'), ('new')`)
+		as("ann", `insert into rowgate.grants (item_id, principal_id, permission) select id, rowgate.principal_for('subject', subject), 'write'
+			from rowgate.items, unnest('{reader, editor, absent}'::text[]) subject where value = 'edited'`)
+		as("editor", `update rowgate.items set kind = 'note'`)
+		up(t, database.URL, "")
+
+		w := accesstest.Open(t, database, db.Config{})
+		ann := w.Newcomer("ann")
+		got := ann.Must(`{ items(orderBy: RECENTLY_UPDATED) { nodes { value updatedBy { id } shares { nodes { pendingSubject } } } } }`)
+		assert.Equal(t, []string{"edited " + w.Newcomer("editor").ID, "new " + ann.ID}, got.Rows("items.nodes", "value", "updatedBy.id"))
+		assert.ElementsMatch(t, []string{"", "", "", "absent"}, got.All("items.nodes")[0].Texts("shares.nodes.pendingSubject"))
+		assert.Empty(t, w.StaleCopies())
+	})
+}
