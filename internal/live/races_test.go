@@ -54,3 +54,15 @@ func (w *world) race(round int, first, second string) {
 	w.commit(&rival)
 	w.settle(round)
 }
+
+// A client may have queried while the share lasted, and so hold a permission that is gone.
+func TestAShareOfANewGroupThatEndsBeforeTheJoinIsNoticedIsAChange(t *testing.T) {
+	g := start(t)
+	id, group := g.create("item"), g.group()
+	g.share(id, userBob)
+	bob := g.subscribe(as("bob"))
+	g.sql(`begin; insert into rowgate.memberships (group_id, member_id) values ('%[1]s', '%[2]s');
+		insert into rowgate.grants (item_id, principal_id, permission, expires_at) values ('%[3]s', '%[1]s', 'write', now() + '10ms');
+		select pg_sleep(0.05); commit`, group, idOf("bob"), id)
+	require.Equal(t, []string{"CHANGED " + id + " item"}, bob.rest())
+}

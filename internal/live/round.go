@@ -165,13 +165,15 @@ func (r *round) weigh(c *change) {
 	}
 
 	var found lead
+	lost := c.lost.meets(r.principals)
 	switch {
 	case c.gained.meets(mine) && (unsure || !c.held.meets(mine)):
 		found.ifVisible = Added
-	case c.concerned.meets(mine):
+	case c.concerned.meets(mine), lost, lapsed:
+		// A new group's share that has ended was not listed, though a query may have shown it.
 		found.ifVisible = Changed
 	}
-	switch lost := c.lost.meets(r.principals); {
+	switch {
 	case lost && !unsure && !c.restricted:
 		found.ifHidden = Removed
 	case lost, lapsed, c.edited && c.restricted:
