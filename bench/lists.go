@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"log"
 	"slices"
@@ -138,17 +137,9 @@ func (s *sweep) addLister(ctx context.Context, url string, holder fixture.Holder
 
 func (s *sweep) cursorOf(ctx context.Context, l *lister, order listOrder) (string, error) {
 	rows := l.plain.sorted[order.key]
-	data, err := s.product.Execute(ctx, l.Subject,
+	return endCursor(ctx, s.product, l.Caller,
 		`query($id: ID!, $order: ItemOrder!) { items(filter: { ids: [$id] }, orderBy: $order) { pageInfo { endCursor } } }`,
 		replay.Variables{"id": rows[len(rows)/2].ID.String(), "order": order.name})
-	if err != nil {
-		return "", err
-	}
-	var answer struct {
-		Items struct{ PageInfo struct{ EndCursor string } }
-	}
-	err = json.Unmarshal(data, &answer)
-	return answer.Items.PageInfo.EndCursor, err
 }
 
 // timeAll returns every page, the worst first. Callers take turns on each statement, so that none has a plan of their own.

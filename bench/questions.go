@@ -124,8 +124,12 @@ func (q *question) record(ctx context.Context, product *replay.Product, survey f
 }
 
 func cursorAt(ctx context.Context, product *replay.Product, holder fixture.Caller, item fixture.Ref) (string, error) {
-	data, err := product.Execute(ctx, holder.Subject, `query($at: DateTime) { items(first: 1, createdBefore: $at) { pageInfo { endCursor } } }`,
+	return endCursor(ctx, product, holder, `query($at: DateTime) { items(first: 1, createdBefore: $at) { pageInfo { endCursor } } }`,
 		replay.Variables{"at": item.At.Add(time.Microsecond).Format(time.RFC3339Nano)})
+}
+
+func endCursor(ctx context.Context, product *replay.Product, caller fixture.Caller, query string, variables replay.Variables) (string, error) {
+	data, err := product.Execute(ctx, caller.Subject, query, variables)
 	if err != nil {
 		return "", err
 	}

@@ -36,12 +36,23 @@ func (kind cursorKind) decode(argument string, cursor *string, size int) ([]byte
 	if cursor == nil {
 		return nil, nil
 	}
-	if len(*cursor) == cursorEncoding.EncodedLen(1+size) {
-		if raw, err := cursorEncoding.DecodeString(*cursor); err == nil && len(raw) == 1+size && raw[0] == byte(kind) {
-			return raw[1:], nil
-		}
+	if found, key := splitCursor(*cursor, size); found == kind && len(key) == size {
+		return key, nil
 	}
 	return nil, badCursor(argument)
+}
+
+// splitCursor returns a cursor's kind and key, or zero values if it is misspelt or its key is too long.
+func splitCursor(cursor string, maxKeyBytes int) (cursorKind, []byte) {
+	if len(cursor) > cursorEncoding.EncodedLen(1+maxKeyBytes) {
+		return 0, nil
+	}
+	// The decoder overlooks line breaks.
+	raw, err := cursorEncoding.DecodeString(cursor)
+	if err != nil || len(raw) == 0 || cursorEncoding.EncodedLen(len(raw)) != len(cursor) {
+		return 0, nil
+	}
+	return cursorKind(raw[0]), raw[1:]
 }
 
 func badCursor(argument string) error {

@@ -29,7 +29,7 @@ var itemOrders = map[model.ItemOrder]itemOrder{
 	model.ItemOrderValueAsc:             {db.ByValue, false, 'v'},
 }
 
-const maxItemCursorBytes = 1 + db.SortedRunes*utf8.UTFMax + idBytes
+const maxItemKeyBytes = db.SortedRunes*utf8.UTFMax + idBytes
 
 func (o itemOrder) encode(item *db.Item) string {
 	position := o.sort.PositionOf(item)
@@ -44,19 +44,15 @@ func (o itemOrder) decode(argument string, cursor *string) (*db.Position, error)
 	if cursor == nil {
 		return nil, nil
 	}
-	if len(*cursor) > cursorEncoding.EncodedLen(maxItemCursorBytes) {
+	kind, whole := splitCursor(*cursor, maxItemKeyBytes)
+	if len(whole) < idBytes {
 		return nil, badCursor(argument)
 	}
-	// The decoder overlooks line breaks.
-	raw, err := cursorEncoding.DecodeString(*cursor)
-	if err != nil || len(raw) < 1+idBytes || cursorEncoding.EncodedLen(len(raw)) != len(*cursor) {
-		return nil, badCursor(argument)
-	}
-	if kind := cursorKind(raw[0]); kind != o.cursor {
+	if kind != o.cursor {
 		return nil, otherOrder(argument, kind)
 	}
 
-	key, id := raw[1:len(raw)-idBytes], uuid.UUID(raw[len(raw)-idBytes:])
+	key, id := whole[:len(whole)-idBytes], uuid.UUID(whole[len(whole)-idBytes:])
 	switch {
 	case o.sort == db.ByValue && utf8.Valid(key) && utf8.RuneCount(key) <= db.SortedRunes && !bytes.ContainsRune(key, 0):
 		return &db.Position{Value: string(key), ID: id}, nil

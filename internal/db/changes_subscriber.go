@@ -103,13 +103,7 @@ func (tx *Tx) Look(ctx context.Context, ids []uuid.UUID, fields ItemFields, expi
 		sight.Inside = map[uuid.UUID]bool{}
 		statements = append(statements,
 			execute(`select true from rowgate.items where id = $1`, key(*folder)).into(&sight.SeesFolder),
-			execute(`select item from unnest((select $1::uuid[])) item where rowgate.is_within(item, $2)`, keys(ids), key(*folder)).
-				forEach(func(row pgx.Rows) error {
-					var item uuid.UUID
-					err := row.Scan(idTarget(&item))
-					sight.Inside[item] = true
-					return err
-				}))
+			execute(`select item from unnest((select $1::uuid[])) item where rowgate.is_within(item, $2)`, keys(ids), key(*folder)).intoSet(sight.Inside))
 	}
 	if expiries > 0 {
 		statements = append(statements, execute(`select item_id, expires_at,

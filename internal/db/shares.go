@@ -147,12 +147,7 @@ func (tx *Tx) removeShares(ctx context.Context, items []uuid.UUID, grantee uuid.
 		selectPermissions(items, &held),
 		execute(deleteGrantsSQL(len(items)), keys(items), key(grantee)),
 		execute(`select item from unnest((select $1::uuid[])) item where (select true from rowgate.grants where item_id = item and principal_id = $2)`,
-			keys(items), key(grantee)).forEach(func(row pgx.Rows) error {
-			var item uuid.UUID
-			err := row.Scan(idTarget(&item))
-			remaining[item] = true
-			return err
-		}),
+			keys(items), key(grantee)).intoSet(remaining),
 	}, afterwards...)...)
 	if err != nil {
 		return err

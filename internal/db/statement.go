@@ -35,6 +35,16 @@ func (s statement) into(targets ...any) statement {
 	return s.forEach(func(row pgx.Rows) error { return row.Scan(targets...) })
 }
 
+// intoSet adds each row's id to the set.
+func (s statement) intoSet(ids map[uuid.UUID]bool) statement {
+	return s.forEach(func(row pgx.Rows) error {
+		var id uuid.UUID
+		err := row.Scan(idTarget(&id))
+		ids[id] = true
+		return err
+	})
+}
+
 func (s statement) counting(affected *int64) statement {
 	s.affected = affected
 	return s
