@@ -84,7 +84,7 @@ func (b *bench) release(ctx context.Context, out *report.Section) (err error) {
 		items [][]uuid.UUID
 		least float64
 	}{
-		{createLoad, owned, 0.8}, {dataLoad, owned, 0.8},
+		{createLoad, owned, 0.9}, {dataLoad, owned, 0.8},
 		{again, mapped(owned, func(items []uuid.UUID) []uuid.UUID { return items[len(items)-few:] }), 0.8},
 		{shareLoad, owned, 0.9},
 	} {
