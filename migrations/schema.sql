@@ -5,6 +5,10 @@ CREATE SCHEMA rowgate;
 
 CREATE SCHEMA rowgate_private;
 
+CREATE SCHEMA rowgate_rows;
+
+CREATE SCHEMA rowgate_tables;
+
 CREATE COLLATION rowgate.by_name (provider = icu, locale = 'und-u-kn-true');
 
 CREATE COLLATION rowgate.unicode (provider = icu, locale = 'und');
@@ -43,7 +47,8 @@ CREATE TYPE rowgate_private.change_kind AS ENUM (
     'joined',
     'left',
     'many',
-    'moved'
+    'moved',
+    'touched'
 );
 
 CREATE DOMAIN rowgate_private.id_chunk AS uuid[];
@@ -92,6 +97,19 @@ CREATE FUNCTION rowgate.caller_id() RETURNS uuid
     LANGUAGE sql STABLE
     RETURN (rowgate.claimed_ids())[1];
 
+CREATE FUNCTION rowgate.permission_on(item uuid) RETURNS rowgate.permission
+    LANGUAGE plpgsql STABLE STRICT
+    AS $$
+declare
+  focus_before pg_catalog.text := coalesce(pg_catalog.current_setting('rowgate.focus', true), '');
+  focus pg_catalog.text := pg_catalog.set_config('rowgate.focus', item::pg_catalog.text, true);
+  held rowgate.permission := (select pg_catalog.max(permission) from rowgate.held_shares where item_id operator(pg_catalog.=) item);
+begin
+  focus := pg_catalog.set_config('rowgate.focus', focus_before, true);
+  return held;
+end
+$$;
+
 CREATE TABLE rowgate.items (
     id uuid DEFAULT ((OVERLAY(lpad(to_hex(((EXTRACT(epoch FROM clock_timestamp()) * (4096000)::numeric))::bigint), 15, '0'::text) PLACING '7'::text FROM 13 FOR 0) || "right"((gen_random_uuid())::text, 17)))::uuid NOT NULL,
     created_at timestamp with time zone DEFAULT now() NOT NULL,
@@ -110,11 +128,46 @@ CREATE TABLE rowgate.items (
     updated_by uuid
 );
 
-CREATE VIEW rowgate_private.item_ancestors AS
+CREATE TABLE rowgate.shared_rows (
+    id uuid NOT NULL,
+    table_id integer NOT NULL,
+    parent_id uuid,
+    ancestors uuid[],
+    may_hold boolean DEFAULT false NOT NULL,
+    shares_visible boolean DEFAULT false NOT NULL,
+    named_owner uuid
+);
+
+CREATE VIEW rowgate_private.shareables AS
+ SELECT items.id,
+    NULL::integer AS table_id,
+    items.created_at,
+    items.parent_id,
+    items.ancestors,
+    items.is_folder,
+    items.is_folder AS may_hold,
+    items.shares_visible
+   FROM rowgate.items
+UNION ALL
+ SELECT r.id,
+    r.table_id,
+    '-infinity'::timestamp with time zone AS created_at,
+    r.parent_id,
+    r.ancestors,
+    (r.may_hold AND (( SELECT true
+           FROM rowgate.shared_rows inside
+          WHERE (inside.parent_id = r.id)
+         LIMIT 1) IS NOT NULL)) AS is_folder,
+    r.may_hold,
+    r.shares_visible
+   FROM rowgate.shared_rows r;
+
+CREATE VIEW rowgate_private.shareable_ancestors AS
  SELECT i.id AS item_id,
     above.id,
-    ((cardinality(i.ancestors) + 1) - (above.place)::integer) AS distance
-   FROM rowgate.items i,
+    ((cardinality(i.ancestors) + 1) - (above.place)::integer) AS distance,
+    (i.table_id IS NULL) AS is_item
+   FROM rowgate_private.shareables i,
     LATERAL unnest(i.ancestors) WITH ORDINALITY above(id, place);
 
 CREATE VIEW rowgate_private.visible_items WITH (security_invoker='true') AS
@@ -138,13 +191,21 @@ CREATE FUNCTION rowgate.ancestors_of(item uuid) RETURNS TABLE(id uuid, distance 
      above.distance
     FROM ( SELECT a.id,
              a.distance,
-             bool_and((( SELECT true
-                    FROM rowgate_private.visible_items i
-                   WHERE (i.id = a.id)) IS NOT NULL)) OVER (ORDER BY a.distance) AS unbroken
-            FROM rowgate_private.item_ancestors a
-           WHERE ((a.item_id = ancestors_of.item) AND ( SELECT true
-                    FROM rowgate_private.visible_items i
-                   WHERE (i.id = ancestors_of.item)))) above
+             bool_and((
+                 CASE
+                     WHEN a.is_item THEN ( SELECT true
+                        FROM rowgate_private.visible_items i
+                       WHERE (i.id = a.id))
+                     ELSE (rowgate.permission_on(a.id) >= 'read'::rowgate.permission)
+                 END IS TRUE)) OVER (ORDER BY a.distance) AS unbroken
+            FROM rowgate_private.shareable_ancestors a
+           WHERE ((a.item_id = ancestors_of.item) AND
+                 CASE
+                     WHEN a.is_item THEN ( SELECT true
+                        FROM rowgate_private.visible_items i
+                       WHERE (i.id = ancestors_of.item))
+                     ELSE (rowgate.permission_on(ancestors_of.item) >= 'read'::rowgate.permission)
+                 END)) above
    WHERE above.unbroken;
 END;
 
@@ -192,6 +253,18 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate.caller_subject() RETURNS text
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  if not rowgate_private.in_request() then
+    return null;
+  end if;
+  return (select subject from rowgate.principals where id = rowgate.caller_id());
+end
+$$;
+
 CREATE FUNCTION rowgate.change_position(since pg_snapshot) RETURNS TABLE(snapshot pg_snapshot, epoch uuid, restrictions text, overtaken boolean)
     LANGUAGE plpgsql STABLE SECURITY DEFINER ROWS 1
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -209,7 +282,7 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate.changes_after(since pg_snapshot, most integer) RETURNS TABLE(xid xid8, kind text, subject uuid, principals uuid[], others uuid[], lapses_at timestamp with time zone, folders uuid[])
+CREATE FUNCTION rowgate.changes_after(since pg_snapshot, most integer) RETURNS TABLE(xid xid8, kind text, subject uuid, principals uuid[], others uuid[], lapses_at timestamp with time zone, folders uuid[], table_id integer)
     LANGUAGE plpgsql STABLE SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
     SET plan_cache_mode TO 'force_generic_plan'
@@ -221,14 +294,21 @@ declare
   running xid8[] := array(select pg_snapshot_xip(since));
 begin
   return query
-    with fresh as (
+    with written as (
       select c.* from rowgate_private.changes c where c.xid = any (running)
       union all
       select c.* from rowgate_private.changes c where c.xid >= pg_snapshot_xmax(since) and c.xid < until
+    ), fresh as (
+      select w.xid, w.kind::text, w.subject, w.principals, w.others, w.lapses_at, w.folders, w.table_id from written w where w.kind <> 'touched'
+      union all
+      select touched.xid, 'edited', touched.subject, held.principals, null, held.lapses_at, null, touched.table_id
+      from (select distinct w.xid, w.subject, w.table_id from written w where w.kind = 'touched') touched, lateral (
+        select array_agg(g.principal_id) as principals, min(g.expires_at) as lapses_at
+        from rowgate_private.reaching_grants g where g.item_id = touched.subject having count(*) > 0) held
     ), size as (select count(*) > most as too_many from fresh)
-    select f.xid, f.kind::text, f.subject, f.principals, f.others, f.lapses_at, f.folders from fresh f where not (select too_many from size)
+    select f.* from fresh f where not (select too_many from size)
     union all
-    select until, 'many', null, array(select distinct unnest(f.principals) from fresh f), null, null, null from size where too_many;
+    select until, 'many', null, array(select distinct unnest(f.principals) from fresh f), null, null, null, null from size where too_many;
 end
 $$;
 
@@ -245,8 +325,8 @@ CREATE FUNCTION rowgate.changes_since(since pg_snapshot, most integer) RETURNS T
      c.principals,
      c.others,
      c.lapses_at
-    FROM rowgate.changes_after(changes_since.since, changes_since.most) c(xid, kind, subject, principals, others, lapses_at, folders)
-   WHERE (c.kind <> 'moved'::text);
+    FROM rowgate.changes_after(changes_since.since, changes_since.most) c(xid, kind, subject, principals, others, lapses_at, folders, table_id)
+   WHERE ((c.kind <> 'moved'::text) AND (c.table_id IS NULL));
 END;
 
 CREATE FUNCTION rowgate.claim_key(key text, request bytea, OUT repeated boolean, OUT answer bytea) RETURNS record
@@ -305,11 +385,13 @@ $_$;
 CREATE TABLE rowgate.grants (
     item_id uuid NOT NULL,
     principal_id uuid NOT NULL,
-    item_created_at timestamp with time zone NOT NULL,
+    item_created_at timestamp with time zone,
     permission rowgate.permission DEFAULT 'read'::rowgate.permission NOT NULL,
     expires_at timestamp with time zone,
     on_folder boolean DEFAULT false NOT NULL,
+    table_id integer,
     CONSTRAINT expiry_has_four_digit_year CHECK ((expires_at < '10000-01-01 00:00:00+00'::timestamp with time zone)),
+    CONSTRAINT grant_is_on_an_item_or_a_row CHECK (((item_created_at IS NULL) <> (table_id IS NULL))),
     CONSTRAINT public_only_reads CHECK (((principal_id <> rowgate.public_id()) OR (permission = 'read'::rowgate.permission)))
 );
 
@@ -375,7 +457,7 @@ CREATE FUNCTION rowgate_private.require_visible(ids uuid[]) RETURNS void
     LANGUAGE plpgsql STABLE
     AS $$
 begin
-  if exists (select from unnest(ids) item where rowgate.permission_on(item) is null) then
+  if exists (select from unnest(ids) item where rowgate.permission_on(item) is null or rowgate.table_of(item) is not null) then
     raise exception 'no such item' using errcode = 'RG404';
   end if;
 end
@@ -468,7 +550,7 @@ CREATE FUNCTION rowgate_private.folders_held(principals uuid[], at_least rowgate
 begin
   return rowgate_private.with_inner_folders(array(
     select item_id from rowgate.grants
-    where on_folder and principal_id = any (principals) and permission >= at_least and (expires_at is null or expires_at > now())));
+    where on_folder and table_id is null and principal_id = any (principals) and permission >= at_least and (expires_at is null or expires_at > now())));
 end
 $$;
 
@@ -563,7 +645,7 @@ begin
       -- Each of the caller's groups and folders adds to it.
       principals := rowgate.caller_principals();
       price := walk.size * (price + (cardinality(principals)
-        + (select count(*) from rowgate.grants where on_folder and principal_id = any (principals))) / 8);
+        + (select count(*) from rowgate.grants where on_folder and table_id is null and principal_id = any (principals))) / 8);
       affordable := rowgate_private.scan_size(walk.parent, price) = price;
       listed := walk.size * 4;
     end if;
@@ -599,9 +681,33 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.passes_policies(its_table integer, shared_row uuid) RETURNS boolean
+    LANGUAGE plpgsql STABLE STRICT
+    AS $_$
+declare
+  passes boolean;
+begin
+  execute pg_catalog.format('select rowgate_tables.t%s_shows($1)', its_table) into passes using shared_row;
+  return passes;
+end
+$_$;
+
 CREATE FUNCTION rowgate_private.principals_giving(at_least rowgate.permission, only_public boolean) RETURNS uuid[]
     LANGUAGE sql STABLE
     RETURN CASE WHEN (only_public OR ((at_least > 'read'::rowgate.permission) AND (rowgate.caller_id() IS NULL))) THEN ARRAY[rowgate.public_id()] ELSE rowgate.caller_principals() END;
+
+CREATE FUNCTION rowgate_private.restricted_table_of(shared_row uuid) RETURNS integer
+    LANGUAGE plpgsql STABLE STRICT SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  its rowgate.tables;
+begin
+  select id, relation into its.id, its.relation from rowgate.tables where id = (select table_id from rowgate.shared_rows where id = shared_row);
+  return case when rowgate_private.are_restricted(array[its.relation]) then its.id end;
+end
+$$;
 
 CREATE TABLE rowgate.ancestry (
     ancestor_id uuid NOT NULL,
@@ -614,7 +720,8 @@ CREATE VIEW rowgate_private.reaching_grants AS
     grants.principal_id,
     grants.permission,
     grants.expires_at,
-    NULL::uuid AS from_id
+    NULL::uuid AS from_id,
+    (grants.item_created_at IS NOT NULL) AS is_item
    FROM rowgate.grants
   WHERE ((grants.expires_at IS NULL) OR (grants.expires_at > now()))
 UNION ALL
@@ -622,7 +729,8 @@ UNION ALL
     g.principal_id,
     g.permission,
     g.expires_at,
-    a.ancestor_id AS from_id
+    a.ancestor_id AS from_id,
+    (g.table_id IS NULL) AS is_item
    FROM (rowgate.ancestry a
      JOIN rowgate.grants g ON ((g.item_id = a.ancestor_id)))
   WHERE (g.on_folder AND ((g.expires_at IS NULL) OR (g.expires_at > now())));
@@ -635,7 +743,8 @@ CREATE VIEW rowgate_private.caller_grants AS
             ELSE 'read'::rowgate.permission
         END AS permission,
     reaching_grants.from_id,
-    (reaching_grants.permission = 'owner'::rowgate.permission) AS is_owner
+    (reaching_grants.permission = 'owner'::rowgate.permission) AS is_owner,
+    reaching_grants.is_item
    FROM rowgate_private.reaching_grants
   WHERE (reaching_grants.principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[]));
 
@@ -645,15 +754,25 @@ CREATE VIEW rowgate.held_shares WITH (security_invoker='true', security_barrier=
     g.permission,
     (g.permission >= 'write'::rowgate.permission) AS can_write,
     g.is_owner,
-    (g.principal_id = rowgate.public_id()) AS is_public
+    (g.principal_id = rowgate.public_id()) AS is_public,
+    g.is_item
    FROM rowgate_private.caller_grants g
-  WHERE ( SELECT true
-           FROM rowgate_private.visible_items i
-          WHERE (i.id = g.item_id));
+  WHERE
+        CASE
+            WHEN g.is_item THEN ( SELECT true
+               FROM rowgate_private.visible_items i
+              WHERE (i.id = g.item_id))
+            ELSE (rowgate_private.passes_policies(rowgate_private.restricted_table_of(g.item_id), g.item_id) IS NOT FALSE)
+        END;
+
+CREATE VIEW rowgate_private.items_showing_shares AS
+ SELECT shareables.id
+   FROM rowgate_private.shareables
+  WHERE shareables.shares_visible;
 
 CREATE FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) RETURNS boolean
     LANGUAGE sql STABLE
-    RETURN ((SELECT i.shares_visible FROM rowgate_private.visible_items i WHERE (i.id = shows_share.item)) AND (EXISTS (SELECT FROM rowgate.find_principal(shows_share.grantee) find_principal(id, kind, name, issuer_managed))) AND (EXISTS (SELECT FROM rowgate.held_shares h, LATERAL rowgate.find_principal(h.principal_id) find_principal(id, kind, name, issuer_managed) WHERE (h.item_id = shows_share.item))));
+    RETURN ((EXISTS (SELECT FROM rowgate_private.items_showing_shares WHERE (items_showing_shares.id = shows_share.item))) AND (EXISTS (SELECT FROM rowgate.find_principal(shows_share.grantee) find_principal(id, kind, name, issuer_managed))) AND (EXISTS (SELECT FROM rowgate.held_shares h, LATERAL rowgate.find_principal(h.principal_id) find_principal(id, kind, name, issuer_managed) WHERE (h.item_id = shows_share.item))));
 
 CREATE FUNCTION rowgate_private.with_inner_folders(folders uuid[]) RETURNS uuid[]
     LANGUAGE plpgsql STABLE SECURITY DEFINER
@@ -672,6 +791,13 @@ begin
     select id from reached);
 end
 $$;
+
+CREATE VIEW rowgate_private.item_ancestors AS
+ SELECT i.id AS item_id,
+    above.id,
+    ((cardinality(i.ancestors) + 1) - (above.place)::integer) AS distance
+   FROM rowgate.items i,
+    LATERAL unnest(i.ancestors) WITH ORDINALITY above(id, place);
 
 CREATE FUNCTION rowgate.find_items(sort text DEFAULT NULL::text, descending boolean DEFAULT false, size integer DEFAULT NULL::integer, after_at timestamp with time zone DEFAULT NULL::timestamp with time zone, after_value text DEFAULT NULL::text, after_id uuid DEFAULT NULL::uuid, before_at timestamp with time zone DEFAULT NULL::timestamp with time zone, before_value text DEFAULT NULL::text, before_id uuid DEFAULT NULL::uuid, ids uuid[] DEFAULT NULL::uuid[], kinds text[] DEFAULT NULL::text[], creator uuid DEFAULT NULL::uuid, search text DEFAULT NULL::text, data_contains jsonb DEFAULT NULL::jsonb, created_after timestamp with time zone DEFAULT NULL::timestamp with time zone, created_before timestamp with time zone DEFAULT NULL::timestamp with time zone, updated_after timestamp with time zone DEFAULT NULL::timestamp with time zone, parent uuid DEFAULT NULL::uuid, within uuid DEFAULT NULL::uuid, is_top boolean DEFAULT NULL::boolean, at_least rowgate.permission DEFAULT NULL::rowgate.permission, is_public boolean DEFAULT NULL::boolean, shared_with uuid DEFAULT NULL::uuid, shared_with_me boolean DEFAULT NULL::boolean) RETURNS SETOF rowgate_private.visible_items
     LANGUAGE sql STABLE
@@ -1024,7 +1150,7 @@ CREATE FUNCTION rowgate_private.rare_matches(search text) RETURNS uuid[]
     AS $$
 declare
   few_items constant int := 500;
-  held uuid[] := array(select item_id from rowgate_private.caller_grants limit few_items);
+  held uuid[] := array(select item_id from rowgate_private.caller_grants where is_item limit few_items);
 begin
   if cardinality(held) < few_items then
     return array(select distinct unnest(held));
@@ -1117,7 +1243,7 @@ begin
 
   sources := principals || array(
     select item_id from rowgate.grants
-    where with_inherited and on_folder and principal_id = any (principals)
+    where with_inherited and on_folder and table_id is null and principal_id = any (principals)
       and permission >= at_least and (expires_at is null or expires_at > now())
     -- Newer folders mostly hold newer items, and so tighten the bounds soonest.
     order by case when newest then item_id end desc, item_id);
@@ -1356,7 +1482,7 @@ begin
     return null;
   end if;
   return (select min(expires_at) from rowgate.grants
-    where on_folder and principal_id = any ((select rowgate.caller_principals())::uuid[]) and expires_at > now());
+    where on_folder and table_id is null and principal_id = any ((select rowgate.caller_principals())::uuid[]) and expires_at > now());
 end
 $$;
 
@@ -1377,19 +1503,6 @@ CREATE FUNCTION rowgate.open_changes() RETURNS void
            WHERE (NOT (EXISTS ( SELECT
                     FROM rowgate_private.change_horizon change_horizon_1))) ON CONFLICT DO NOTHING;
 END;
-
-CREATE FUNCTION rowgate.permission_on(item uuid) RETURNS rowgate.permission
-    LANGUAGE plpgsql STABLE STRICT
-    AS $$
-declare
-  focus_before pg_catalog.text := coalesce(pg_catalog.current_setting('rowgate.focus', true), '');
-  focus pg_catalog.text := pg_catalog.set_config('rowgate.focus', item::pg_catalog.text, true);
-  held rowgate.permission := (select pg_catalog.max(permission) from rowgate.held_shares where item_id operator(pg_catalog.=) item);
-begin
-  focus := pg_catalog.set_config('rowgate.focus', focus_before, true);
-  return held;
-end
-$$;
 
 CREATE FUNCTION rowgate.principal_for(naming text, name text) RETURNS uuid
     LANGUAGE plpgsql SECURITY DEFINER
@@ -1459,6 +1572,44 @@ CREATE FUNCTION rowgate.schema_version() RETURNS bigint
     SET search_path TO 'pg_catalog', 'pg_temp'
     RETURN (SELECT max(migrations.version_id) AS max FROM rowgate.migrations WHERE migrations.is_applied);
 
+CREATE FUNCTION rowgate_private.stored_table_of(shared_row uuid) RETURNS integer
+    LANGUAGE plpgsql STABLE STRICT SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return (select table_id from rowgate.shared_rows where id = shared_row);
+end
+$$;
+
+CREATE FUNCTION rowgate.table_of(id uuid) RETURNS integer
+    LANGUAGE sql STABLE
+    RETURN (SELECT stored.stored FROM rowgate_private.stored_table_of(table_of.id) stored(stored) WHERE CASE WHEN (stored.stored IS NOT NULL) THEN (rowgate.permission_on(table_of.id) IS NOT NULL) ELSE NULL::boolean END);
+
+CREATE FUNCTION rowgate_private.show_row_shares(shared_row uuid, visible boolean) RETURNS void
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  above uuid[];
+  its_table integer;
+begin
+  if shared_row is not null then
+    above := rowgate_private.lock_row(shared_row, 'edit');
+  end if;
+  if rowgate_private.granted_on(shared_row) is distinct from 'owner' then
+    raise insufficient_privilege using message = 'choosing who sees the shares of a row needs OWNER permission';
+  end if;
+  update rowgate.shared_rows set shares_visible = visible where id = shared_row and shares_visible <> visible returning table_id into its_table;
+  if found then
+    perform rowgate_private.note_edit(shared_row, above, its_table);
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate.set_row_shares_visible(id uuid, visible boolean) RETURNS void
+    LANGUAGE sql
+    RETURN rowgate_private.show_row_shares(CASE WHEN ((rowgate.table_of(id) IS NOT NULL) AND (rowgate.permission_on(id) = 'owner'::rowgate.permission)) THEN id ELSE NULL::uuid END, visible);
+
 CREATE TABLE rowgate.principals (
     id uuid DEFAULT gen_random_uuid() NOT NULL,
     kind rowgate.principal_kind DEFAULT 'group'::rowgate.principal_kind NOT NULL,
@@ -1513,7 +1664,7 @@ CREATE FUNCTION rowgate.shares_above(item uuid, only_owned boolean DEFAULT false
      s.principal_kind,
      s.principal_name,
      s.pending_subject
-    FROM rowgate_private.item_ancestors a,
+    FROM rowgate_private.shareable_ancestors a,
      LATERAL ( SELECT s_1.item_id,
              s_1.principal_id,
              s_1.permission,
@@ -1523,11 +1674,42 @@ CREATE FUNCTION rowgate.shares_above(item uuid, only_owned boolean DEFAULT false
              s_1.pending_subject
             FROM rowgate.shares s_1
            WHERE ((s_1.item_id = a.id) AND ((NOT shares_above.only_owned) OR (rowgate.permission_on(a.id) = 'owner'::rowgate.permission)))) s
-   WHERE ((a.item_id = shares_above.item) AND ( SELECT true
-            FROM rowgate_private.visible_items i
-           WHERE (i.id = shares_above.item)))
+   WHERE ((a.item_id = shares_above.item) AND
+         CASE
+             WHEN a.is_item THEN ( SELECT true
+                FROM rowgate_private.visible_items i
+               WHERE (i.id = shares_above.item))
+             ELSE (rowgate.permission_on(shares_above.item) >= 'read'::rowgate.permission)
+         END)
    ORDER BY a.distance;
 END;
+
+CREATE FUNCTION rowgate_private.call_sharing_id(its_table integer, relation regclass, key text[]) RETURNS uuid
+    LANGUAGE plpgsql STABLE
+    AS $_$
+declare
+  id pg_catalog.uuid;
+begin
+  if its_table is null then
+    raise exception '% is not protected as shared or follows', relation using errcode = 'RG400';
+  end if;
+  execute pg_catalog.format('select rowgate_tables.t%s_sharing_id($1)', its_table) into id using key;
+  return id;
+end
+$_$;
+
+CREATE FUNCTION rowgate_private.find_table(wanted regclass) RETURNS integer
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return (select id from rowgate.tables where relation = wanted and access <> 'lookup');
+end
+$$;
+
+CREATE FUNCTION rowgate.sharing_id(relation regclass, VARIADIC key text[]) RETURNS uuid
+    LANGUAGE sql STABLE
+    RETURN rowgate_private.call_sharing_id(rowgate_private.find_table(relation), relation, key);
 
 CREATE FUNCTION rowgate.sign_in(subject text, name text, email text, email_verified boolean, roles text[]) RETURNS uuid
     LANGUAGE plpgsql SECURITY DEFINER
@@ -1596,6 +1778,41 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.add_row(shared_row uuid, its_table integer, can_hold boolean, parent uuid, owner_name text, creator uuid) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+declare
+  above uuid[];
+  named uuid := rowgate_private.ensure_named(owner_name);
+begin
+  if parent is not null then
+    if parent = shared_row then
+      raise exception 'a row cannot be inside itself' using errcode = 'RG409';
+    end if;
+    above := rowgate_private.lock_row(parent, 'inside') || parent;
+    perform rowgate_private.require_depth(cardinality(above));
+    insert into rowgate.ancestry (ancestor_id, item_created_at, item_id) select unnest(above), '-infinity', shared_row;
+  end if;
+  insert into rowgate.shared_rows (id, table_id, parent_id, ancestors, may_hold, named_owner)
+    values (shared_row, its_table, parent, above, can_hold, named);
+
+  if coalesce(named, creator) is not null then
+    -- These grants are part of the creation, not shares, so the triggers on grants sit them out.
+    perform set_config('rowgate.loading', 'copying', true);
+    insert into rowgate.grants (item_id, principal_id, permission, table_id, on_folder)
+      select shared_row, owner, 'owner', its_table, can_hold from unnest(array[named, case when creator is distinct from named then creator end]) owner
+      where owner is not null;
+    perform set_config('rowgate.loading', '', true);
+  end if;
+
+  insert into rowgate.history (item_id, seq, action, table_id) values (shared_row, 1, 'created', its_table);
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders, table_id)
+    select 'shared', shared_row, array_agg(principal_id), min(expires_at), above, its_table
+    from rowgate_private.reaching_grants where item_id = shared_row having count(*) > 0;
+  perform rowgate_private.announce_changes(1);
+end
+$$;
+
 CREATE PROCEDURE rowgate_private.allow_item_access(IN relation regclass, IN grantee regrole)
     LANGUAGE plpgsql
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -1621,6 +1838,17 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.are_restricted(relations regclass[]) RETURNS boolean
+    LANGUAGE plpgsql STABLE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  return exists (select from pg_policy
+    where polrelid = any (relations::oid[]) and not polpermissive and polcmd in ('r', '*') and polname <> 'rowgate_select');
+end
+$$;
+
 CREATE FUNCTION rowgate_private.as_id(candidate text) RETURNS uuid
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN CASE WHEN ((candidate COLLATE "C") ~ '^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$'::text) THEN (candidate)::uuid ELSE NULL::uuid END;
@@ -1631,6 +1859,52 @@ CREATE FUNCTION rowgate_private.caller_is_user() RETURNS boolean
     AS $$
 begin
   return exists (select from rowgate.principals where id = rowgate.caller_id() and kind = 'user');
+end
+$$;
+
+CREATE FUNCTION rowgate_private.can_be_name(given text) RETURNS boolean
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN ((regexp_replace(given, '^group:'::text, ''::text) ~ '\S'::text) AND (octet_length(regexp_replace(given, '^group:'::text, ''::text)) <= 1024));
+
+CREATE FUNCTION rowgate_private.carry_subtree(item uuid, above uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET jit TO 'off'
+    AS $$
+declare
+  its_table integer;
+  was_above uuid[];
+  subtree uuid[];
+  deepest integer;
+  left_behind uuid[];
+  entered uuid[];
+begin
+  if item = any (above) then
+    raise exception 'an item cannot be inside itself, directly or through other items' using errcode = 'RG409';
+  end if;
+
+  select table_id, coalesce(ancestors, '{}') into its_table, was_above from rowgate_private.shareables where id = item;
+  subtree := item || array(select item_id from rowgate.ancestry where ancestor_id = item);
+  if cardinality(above) > cardinality(was_above) then
+    deepest := (select max(coalesce(cardinality(ancestors), 0)) from rowgate_private.shareables where id = any (subtree));
+    perform rowgate_private.require_depth(deepest - cardinality(was_above) + cardinality(above));
+  end if;
+
+  left_behind := rowgate_private.only_in(was_above, above);
+  entered := rowgate_private.only_in(above, was_above);
+  if its_table is null then
+    update rowgate_private.all_items set ancestors = nullif(above || ancestors[cardinality(was_above) + 1:], '{}') where id = any (subtree);
+  else
+    update rowgate.shared_rows set ancestors = nullif(above || ancestors[cardinality(was_above) + 1:], '{}') where id = any (subtree);
+  end if;
+  insert into rowgate.ancestry (ancestor_id, item_created_at, item_id)
+    select unnest(entered), created_at, id from rowgate_private.shareables where id = any (subtree);
+  delete from rowgate.ancestry where item_id = any (subtree) and (ancestor_id = any (left_behind)) is true;
+
+  insert into rowgate.history (item_id, seq, action, table_id) select item, last.seq + 1, 'moved', its_table from rowgate_private.last_entry(item) last;
+  perform rowgate_private.track_move(subtree, left_behind, entered, was_above || above);
 end
 $$;
 
@@ -1745,6 +2019,25 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.check_references() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+declare
+  reference record;
+  answer boolean;
+begin
+  for reference in select * from rowgate_tables.references_to_check(tg_relid, tg_argv[0], pg_catalog.texteq(tg_when, 'AFTER')) loop
+    execute reference.is_set into answer using new, old, pg_catalog.texteq(tg_op, 'INSERT');
+    continue when not answer;
+    execute reference.is_visible into answer using new;
+    if not answer then
+      perform rowgate_tables.refuse_reference(tg_relid, reference.name);
+    end if;
+  end loop;
+  return new;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.claim_invitation(invitation uuid, claimant uuid) RETURNS void
     LANGUAGE plpgsql
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -1782,12 +2075,38 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.clear_the_way(shared_row uuid, parent uuid) RETURNS void
+    LANGUAGE plpgsql STRICT
+    AS $_$
+declare
+  path uuid[] := rowgate_private.path_to(parent);
+  inside uuid[] := array(select item_id from rowgate.ancestry where ancestor_id = shared_row);
+  other record;
+  named_parent uuid;
+begin
+  if shared_row <> all (path) and cardinality(path) + (
+    select coalesce(max(cardinality(ancestors) + 1 - array_position(ancestors, shared_row)), 0) from rowgate.shared_rows where id = any (inside)) < 64
+  then
+    return;
+  end if;
+  for other in select id, table_id, parent_id from rowgate.shared_rows where id = any (path || inside) and id <> shared_row and parent_id is not null loop
+    execute format('select rowgate_rows.t%s_parent_of($1)', other.table_id) into named_parent using other.id;
+    if named_parent is distinct from other.parent_id then
+      perform rowgate_private.place_row(other.id, null);
+    end if;
+  end loop;
+end
+$_$;
+
 CREATE FUNCTION rowgate_private.copy_item_time() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 begin
   select created_at, is_folder into new.item_created_at, new.on_folder from rowgate_private.all_items where id = new.item_id;
+  if not found then
+    select table_id, may_hold into new.table_id, new.on_folder from rowgate.shared_rows where id = new.item_id;
+  end if;
   new.on_folder := found and new.on_folder;
   return new;
 end
@@ -1801,6 +2120,16 @@ begin
   -- A link can be no member, and is refused as a missing principal is.
   new.member_kind := (select kind from rowgate.principals where id = new.member_id and link_hash is null);
   return new;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.count_move(item uuid) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  perform rowgate_private.count_towards_limit(1 + (select count(*) from (select from rowgate.ancestry where ancestor_id = item limit 20000) inside));
 end
 $$;
 
@@ -1835,6 +2164,72 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.describe_row(shared_row uuid) RETURNS text
+    LANGUAGE plpgsql STABLE STRICT
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $_$
+declare
+  its rowgate.tables := (select t from rowgate.tables t join rowgate.shared_rows r on r.table_id = t.id where r.id = shared_row);
+  key text;
+begin
+  if its.id is null then
+    return null;
+  end if;
+  execute format($sql$
+    select string_agg(value, ', ' order by place)
+    from rowgate_rows.t%s_keys k, json_each_text(to_json(k)) with ordinality part (name, value, place) where id = $1 and starts_with(name, 'k')
+  $sql$, its.id) into key using shared_row;
+  return format('%s (%s)', its.relation, key);
+end
+$_$;
+
+CREATE FUNCTION rowgate_private.drop_rows(gone uuid[]) RETURNS void
+    LANGUAGE plpgsql STRICT
+    AS $$
+declare
+  leaving record;
+begin
+  if cardinality(gone) > 1000 then
+    perform from rowgate.shared_rows where id = any (gone) order by id for update;
+    perform rowgate_private.note_many(array[rowgate.public_id()]);
+  else
+    for leaving in select id, table_id, may_hold from rowgate.shared_rows where id = any (gone) order by id loop
+      perform rowgate_private.note_departure(leaving.id, rowgate_private.lock_row(leaving.id, 'delete'), leaving.table_id);
+      perform rowgate_private.note_grants('unshared', array_agg(item_id), array_agg(principal_id), array_agg(expires_at),
+        case when leaving.may_hold then array[leaving.id] end)
+      from rowgate.grants where item_id = leaving.id and (expires_at is null or expires_at > now());
+    end loop;
+  end if;
+  insert into rowgate.history (item_id, seq, action, table_id)
+    select id, last.seq + 1, 'deleted', table_id from rowgate.shared_rows, rowgate_private.last_entry(id) last where id = any (gone);
+  delete from rowgate.ancestry where item_id = any (gone);
+  delete from rowgate.shared_rows where id = any (gone);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.empty_grant_copies() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  its_table integer;
+begin
+  for its_table in select id from rowgate.tables where access = 'shared' loop
+    execute format('delete from rowgate_rows.t%s_grants', its_table);
+  end loop;
+  return null;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.end_writing() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+begin
+  perform pg_catalog.set_config('rowgate.writing', '', true);
+  return null;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.ensure_invitation(address text) RETURNS uuid
     LANGUAGE plpgsql
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -1856,6 +2251,20 @@ begin
     exit when found;
   end loop;
   return case when stored = 'invitation' then wanted end;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.ensure_named(given text) RETURNS uuid
+    LANGUAGE plpgsql STRICT
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  known uuid := rowgate_private.find_named(given);
+begin
+  if known is not null or not rowgate_private.can_be_name(given) then
+    return known;
+  end if;
+  return case when starts_with(given, 'group:') then rowgate_private.ensure_role(substr(given, 7)) else rowgate_private.ensure_user(given) end;
 end
 $$;
 
@@ -1895,58 +2304,40 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.find_named(given text) RETURNS uuid
+    LANGUAGE plpgsql STABLE STRICT
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  role text := case when starts_with(given, 'group:') then substr(given, 7) end;
+begin
+  if role is null then
+    return (select id from rowgate.principals where subject = coalesce(rowgate_private.as_id(given)::text, given) collate "default");
+  end if;
+  return coalesce(
+    (select id from rowgate.principals where id = rowgate_private.as_id(role) and kind = 'group'),
+    (select id from rowgate.principals where issuer_managed and name = coalesce(rowgate_private.as_id(role)::text, role) collate "default" limit 1));
+end
+$$;
+
 CREATE FUNCTION rowgate_private.finish_move() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
-    SET plan_cache_mode TO 'force_generic_plan'
     SET enable_seqscan TO 'off'
     SET jit TO 'off'
     AS $$
-declare
-  was_above uuid[];
-  above uuid[] := '{}';
-  subtree uuid[];
-  deepest integer;
-  left_behind uuid[];
-  entered uuid[];
 begin
   if new.is_folder and current_setting('transaction_isolation') in ('repeatable read', 'serializable') then
     -- Its snapshot would miss what others have created inside since.
     raise exception 'a folder can be moved only in a READ COMMITTED transaction' using errcode = 'RG400';
   end if;
   perform rowgate_private.take_turn(array[new.id], array_remove(array[new.parent_id], null));
-  if new.parent_id is not null then
-    above := rowgate_private.open_folder(new.parent_id);
-  end if;
-  if new.id = any (above) then
-    raise exception 'an item cannot be inside itself, directly or through other items' using errcode = 'RG409';
-  end if;
-
-  was_above := (select coalesce(ancestors, '{}') from rowgate_private.all_items where id = new.id);
-  subtree := new.id || array(select item_id from rowgate.ancestry where ancestor_id = new.id);
-  if cardinality(above) > cardinality(was_above) then
-    deepest := (select max(coalesce(cardinality(ancestors), 0)) from rowgate_private.all_items where id = any (subtree));
-    perform rowgate_private.require_depth(deepest - cardinality(was_above) + cardinality(above));
-  end if;
-
-  left_behind := rowgate_private.only_in(was_above, above);
-  entered := rowgate_private.only_in(above, was_above);
-  with moved as (
-    update rowgate_private.all_items set ancestors = nullif(above || ancestors[cardinality(was_above) + 1:], '{}')
-    where id = any (subtree) returning id, created_at
-  )
-  insert into rowgate.ancestry (ancestor_id, item_created_at, item_id) select unnest(entered), created_at, id from moved;
-  delete from rowgate.ancestry where item_id = any (subtree) and (ancestor_id = any (left_behind)) is true;
-
-  insert into rowgate.history (item_id, seq, action) select new.id, last.seq + 1, 'moved' from rowgate_private.last_entry(new.id) last;
-  perform rowgate_private.track_move(subtree, left_behind, entered, was_above || above);
-
-  if new.parent_id is null and not exists (select from rowgate_private.lasting_owners where item_id = new.id) then
-    if not rowgate_private.caller_is_user() then
-      raise exception 'an item at the top needs an owner of its own: add one first' using errcode = 'RG409';
-    end if;
-    insert into rowgate.grants (item_id, principal_id, permission) values (new.id, rowgate.caller_id(), 'owner')
-      on conflict (item_id, principal_id) do update set permission = 'owner', expires_at = null;
+  if new.parent_id is null then
+    perform rowgate_private.carry_subtree(new.id, '{}');
+    perform rowgate_private.give_to_mover(new.id);
+  else
+    perform rowgate_private.carry_subtree(new.id, rowgate_private.open_folder(new.parent_id));
   end if;
   return null;
 end
@@ -2112,7 +2503,8 @@ begin
   if focus is null then
     principals := rowgate.caller_principals();
     folders := array(
-      select item_id from rowgate.grants where on_folder and principal_id = any (principals) and (expires_at is null or expires_at > now()));
+      select item_id from rowgate.grants
+      where on_folder and table_id is null and principal_id = any (principals) and (expires_at is null or expires_at > now()));
     if near is not null and cardinality(folders) > 64 then
       folders := array(select coalesce(from_id, item_id) from rowgate_private.caller_grants where item_id = near limit 1) || folders;
     end if;
@@ -2139,6 +2531,52 @@ begin
   return null;
 end
 $$;
+
+CREATE FUNCTION rowgate_private.follow_row_grant() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET jit TO 'off'
+    AS $_$
+begin
+  if tg_op <> 'INSERT' and exists (select from rowgate.shared_rows where id = old.item_id) then
+    execute format('select rowgate_rows.t%s_copy_grant($1, $2)', old.table_id) using old.item_id, old.principal_id;
+    if old.permission = 'owner' and old.expires_at is null and rowgate.caller_id() is not null
+      and not exists (select from rowgate.principals where id = old.principal_id and kind = 'invitation')
+    then
+      perform rowgate_private.require_owners(array[old.item_id]);
+    end if;
+  end if;
+  if new.table_id is not null and (new.item_id, new.principal_id) is distinct from (old.item_id, old.principal_id) then
+    execute format('select rowgate_rows.t%s_copy_grant($1, $2)', new.table_id) using new.item_id, new.principal_id;
+  end if;
+  return null;
+end
+$_$;
+
+CREATE FUNCTION rowgate_private.foreign_keys(relation regclass) RETURNS TABLE(name text, target regclass, on_update "char", on_delete "char", is_generated boolean, fields text, matches text, matches_itself text)
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ SELECT (c.conname)::text AS conname,
+     (c.confrelid)::regclass AS confrelid,
+     c.confupdtype,
+     c.confdeltype,
+     bool_or((own.attgenerated <> ''::"char")) AS bool_or,
+     string_agg(format('($1).%I'::text, own.attname), ', '::text) AS string_agg,
+     string_agg(format('target.%I operator(%s.%s) ($1).%I%s'::text, theirs.attname, (o.oprnamespace)::regnamespace, o.oprname, own.attname, (' collate '::text || (NULLIF(NULLIF(theirs.attcollation, (0)::oid), own.attcollation))::regcollation)), ' and '::text) AS string_agg,
+         CASE
+             WHEN (c.confrelid = c.conrelid) THEN string_agg(format('($1).%I operator(%s.%s) ($1).%I'::text, theirs.attname, (o.oprnamespace)::regnamespace, o.oprname, own.attname), ' and '::text)
+             ELSE NULL::text
+         END AS "case"
+    FROM pg_constraint c,
+     LATERAL UNNEST(c.conkey, c.confkey, c.conpfeqop) pair(own_number, their_number, operator),
+     pg_attribute own,
+     pg_attribute theirs,
+     pg_operator o
+   WHERE ((c.conrelid = ANY (ARRAY[(foreign_keys.relation)::oid, (pg_partition_root(foreign_keys.relation))::oid])) AND (c.contype = 'f'::"char") AND (c.conparentid = (0)::oid) AND (own.attrelid = c.conrelid) AND (own.attnum = pair.own_number) AND (theirs.attrelid = c.confrelid) AND (theirs.attnum = pair.their_number) AND (o.oid = pair.operator))
+   GROUP BY c.conname, c.conrelid, c.confrelid, c.confupdtype, c.confdeltype;
+END;
 
 CREATE FUNCTION rowgate_private.forget_answers(most integer) RETURNS void
     LANGUAGE plpgsql
@@ -2220,6 +2658,22 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.give_to_mover(item uuid) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  if not exists (select from rowgate_private.lasting_owners where item_id = item) then
+    if not rowgate_private.caller_is_user() then
+      raise exception 'an item at the top needs an owner of its own: add one first' using errcode = 'RG409';
+    end if;
+    insert into rowgate.grants (item_id, principal_id, permission) values (item, rowgate.caller_id(), 'owner')
+      on conflict (item_id, principal_id) do update set permission = 'owner', expires_at = null;
+  end if;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.granted_on(item uuid) RETURNS rowgate.permission
     LANGUAGE plpgsql STRICT
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -2227,6 +2681,39 @@ CREATE FUNCTION rowgate_private.granted_on(item uuid) RETURNS rowgate.permission
     AS $$
 begin
   return (select max(permission) from rowgate_private.caller_grants where item_id = item);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.has_own_privilege(relation regclass, privilege text) RETURNS boolean
+    LANGUAGE plpgsql STABLE PARALLEL SAFE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return current_user <> 'rowgate_app' and (
+    not pg_has_role('rowgate_app', 'USAGE')
+    or pg_has_role(case privilege when 'SELECT' then 'pg_read_all_data' else 'pg_write_all_data' end, 'USAGE')
+    or exists (
+      select from (
+        select relacl from pg_class where oid = relation
+        union all
+        select attacl from pg_attribute where attrelid = relation and attacl is not null
+      ) lists, aclexplode(relacl) acl
+      where acl.privilege_type = privilege
+        and case acl.grantee when 0 then true when 'rowgate_app'::regrole then false else pg_has_role(acl.grantee, 'USAGE') end));
+end
+$$;
+
+CREATE FUNCTION rowgate_private.hold_row(shared_row uuid, purpose text) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+declare
+  above uuid[] := rowgate_private.lock_row(shared_row, purpose);
+begin
+  if (case purpose when 'delete' then rowgate_private.may_delete(shared_row, above[cardinality(above)])
+    else rowgate_private.granted_on(shared_row) >= 'write' end) is not true
+  then
+    perform rowgate_private.refuse_after_wait();
+  end if;
 end
 $$;
 
@@ -2247,6 +2734,36 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.in_request() RETURNS boolean
+    LANGUAGE sql STABLE
+    RETURN ('rowgate_app'::text = ANY (ARRAY[current_setting('role'::text), (SESSION_USER)::text]));
+
+CREATE FUNCTION rowgate_private.is_cascade(relation regclass, parent_key text, written anyelement, was anyelement, deleting boolean) RETURNS boolean
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $_$
+declare
+  reference record;
+  answer boolean;
+  emptied boolean;
+  cascades boolean := false;
+begin
+  for reference in select * from rowgate_private.foreign_keys(relation) loop
+    continue when case when deleting then reference.on_delete <> 'c' else reference.on_update in ('a', 'r') and reference.on_delete not in ('n', 'd') end;
+    execute format('select num_nulls(%s) = 0 and ($3 or record_image_ne(row(%1$s), row(%s))), num_nulls(%2$s) > 0',
+      reference.fields, replace(reference.fields, '($1).', '($2).')) into answer, emptied using was, written, deleting;
+    continue when not answer;
+    if has_table_privilege(reference.target, 'SELECT') then
+      execute format('select exists (select from %s target where %s and not rowgate_private.is_own_write(target.xmin))', reference.target, reference.matches)
+        into answer using was;
+      continue when answer;
+    end if;
+    cascades := cascades or reference.name <> parent_key or not deleting and (emptied or 'd' in (reference.on_update, reference.on_delete));
+  end loop;
+  return cascades;
+end
+$_$;
+
 CREATE FUNCTION rowgate_private.is_copying() RETURNS boolean
     LANGUAGE plpgsql STABLE
     AS $$
@@ -2265,6 +2782,31 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.is_own_write(written_by xid) RETURNS boolean
+    LANGUAGE plpgsql STABLE STRICT
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  mine bigint := pg_current_xact_id_if_assigned()::text;
+  later bigint := (written_by::text::bigint - mine) & 4294967295;
+begin
+  if (later < 2147483648) is not true then
+    return false;
+  elsif later = 0 then
+    return true;
+  end if;
+  begin
+    return pg_xact_status((mine + later)::text::xid8) = 'in progress';
+  exception when invalid_parameter_value then
+    return false; -- So old that its number has come round again.
+  end;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.is_writing() RETURNS boolean
+    LANGUAGE sql STABLE
+    RETURN (COALESCE(current_setting('rowgate.writing'::text, true), ''::text) = 'on'::text);
+
 CREATE FUNCTION rowgate_private.item_arrays(item uuid) RETURNS TABLE(readers uuid[], expiries timestamp with time zone[])
     LANGUAGE sql STABLE
     BEGIN ATOMIC
@@ -2280,7 +2822,8 @@ CREATE FUNCTION rowgate_private.items_held(principals uuid[], at_least rowgate.p
  WITH held AS NOT MATERIALIZED (
           SELECT grants.item_id,
              grants.item_created_at,
-             grants.on_folder
+             grants.on_folder,
+             grants.table_id
             FROM rowgate.grants
            WHERE ((grants.principal_id = ANY (items_held.principals)) AND (grants.permission >= items_held.at_least) AND ((grants.expires_at IS NULL) OR (grants.expires_at > now())))
          )
@@ -2297,7 +2840,7 @@ CREATE FUNCTION rowgate_private.items_held(principals uuid[], at_least rowgate.p
             FROM rowgate.ancestry
            WHERE ((ancestry.ancestor_id = held.item_id) AND (ancestry.item_created_at > items_held.after_at) AND (ancestry.item_created_at < items_held.before_at))
           OFFSET 0) inside
-   WHERE (items_held.with_inherited AND held.on_folder);
+   WHERE (items_held.with_inherited AND held.on_folder AND (held.table_id IS NULL));
 END;
 
 CREATE FUNCTION rowgate_private.keep_recency() RETURNS trigger
@@ -2327,7 +2870,8 @@ CREATE TABLE rowgate.history (
     grantee_kind rowgate.principal_kind,
     grantee_label text,
     permission rowgate.permission,
-    expires_at timestamp with time zone
+    expires_at timestamp with time zone,
+    table_id integer
 );
 
 CREATE FUNCTION rowgate_private.last_entry(item uuid) RETURNS TABLE(seq bigint)
@@ -2350,6 +2894,31 @@ begin
   end if;
   return array(select item from pg_catalog.unnest(listed) item
     where (select true from rowgate.held_shares where item_id operator(pg_catalog.=) item and is_owner limit 1));
+end
+$$;
+
+CREATE FUNCTION rowgate_private.lock_row(shared_row uuid, purpose text) RETURNS uuid[]
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  found_first uuid[];
+  above uuid[];
+begin
+  if (select ancestors is not null or may_hold from rowgate.shared_rows where id = shared_row) then
+    found_first := rowgate_private.share_tree(shared_row);
+  end if;
+  case purpose
+    when 'inside' then select ancestors into above from rowgate.shared_rows where id = shared_row for key share;
+    -- A write, so that a transaction with an older snapshot fails instead of miscounting history.
+    when 'edit' then update rowgate.shared_rows set may_hold = may_hold where id = shared_row returning ancestors into above;
+    when 'delete' then select ancestors into above from rowgate.shared_rows where id = shared_row for update;
+  end case;
+  if above is distinct from found_first then
+    above := rowgate_private.share_tree(shared_row);
+  end if;
+  return above;
 end
 $$;
 
@@ -2383,6 +2952,30 @@ CREATE FUNCTION rowgate_private.may_be_link(principal uuid) RETURNS boolean
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN ((get_byte(uuid_send(principal), 6) >> 4) = 8);
 
+CREATE FUNCTION rowgate_private.may_delete(item uuid, parent uuid) RETURNS boolean
+    LANGUAGE sql
+    RETURN (((rowgate_private.granted_on(parent) >= 'write'::rowgate.permission) OR (rowgate_private.granted_on(item) = 'owner'::rowgate.permission)) IS TRUE);
+
+CREATE FUNCTION rowgate_private.mend_row_paths() RETURNS uuid
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  lost uuid;
+begin
+  create temporary table stale_paths as select id, ancestors, is_lost from rowgate_private.stale_row_paths;
+  analyze pg_temp.stale_paths;
+  lost := (select id from pg_temp.stale_paths where is_lost order by id limit 1);
+  if lost is null then
+    update rowgate.shared_rows r set ancestors = stale.ancestors from pg_temp.stale_paths stale where r.id = stale.id;
+    delete from rowgate.ancestry where item_id in (select id from pg_temp.stale_paths);
+    insert into rowgate.ancestry (ancestor_id, item_created_at, item_id) select unnest(ancestors), '-infinity', id from pg_temp.stale_paths;
+  end if;
+  drop table pg_temp.stale_paths;
+  return lost;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.mend_trees() RETURNS void
     LANGUAGE plpgsql
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -2408,6 +3001,63 @@ begin
   perform rowgate_private.note_many(array[rowgate.public_id()]);
 end
 $$;
+
+CREATE FUNCTION rowgate_private.move_row(shared_row uuid, parent uuid, is_top boolean, by_caller boolean) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+declare
+  was_above uuid[];
+begin
+  -- Only the parent's key has changed.
+  if (select parent_id from rowgate.shared_rows where id = shared_row) = parent then
+    return;
+  end if;
+  perform rowgate_private.take_turn(array[shared_row], array_remove(array[parent], null));
+  if by_caller then
+    was_above := (select ancestors from rowgate.shared_rows where id = shared_row);
+    perform rowgate_private.require_right_to_move(shared_row, was_above, rowgate_private.path_to(parent));
+    perform rowgate_private.count_move(shared_row);
+  else
+    perform rowgate_private.clear_the_way(shared_row, parent);
+  end if;
+  perform rowgate_private.place_row(shared_row, parent);
+  if by_caller and is_top then
+    perform rowgate_private.give_to_mover(shared_row);
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.name_owner(shared_row uuid, owner_name text, is_top boolean, was_written boolean, by_caller boolean) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+declare
+  former uuid := (select named_owner from rowgate.shared_rows where id = shared_row);
+  named uuid;
+begin
+  if former is null and not is_top or not was_written and former = rowgate.public_id() then
+    return;
+  end if;
+  named := rowgate_private.find_named(owner_name);
+  if named = former or former is null and owner_name is null then
+    return;
+  elsif by_caller and not was_written and rowgate_private.granted_on(shared_row) is distinct from 'owner' then
+    return;
+  end if;
+
+  named := rowgate_private.ensure_named(owner_name);
+  perform rowgate_private.take_turn(array[shared_row], '{}');
+  update rowgate.shared_rows set named_owner = named where id = shared_row;
+  if named is not null then
+    insert into rowgate.grants (item_id, principal_id, permission) values (shared_row, named, 'owner')
+      on conflict (item_id, principal_id) do update set permission = 'owner', expires_at = null;
+  end if;
+  delete from rowgate.grants where item_id = shared_row and principal_id = former and permission = 'owner';
+end
+$$;
+
+CREATE FUNCTION rowgate_private.new_row_id() RETURNS uuid
+    LANGUAGE sql
+    RETURN ((OVERLAY(lpad(to_hex(((EXTRACT(epoch FROM clock_timestamp()) * (4096000)::numeric))::bigint), 15, '0'::text) PLACING '7'::text FROM 13 FOR 0) || "right"((gen_random_uuid())::text, 17)))::uuid;
 
 CREATE FUNCTION rowgate_private.next_created(walk rowgate_private.item_walk, OUT ids uuid[], OUT last_at timestamp with time zone) RETURNS record
     LANGUAGE plpgsql STABLE
@@ -2469,6 +3119,61 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.note_departure(item uuid, ancestors uuid[], its_table integer) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+begin
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders, table_id)
+    select 'unshared', item, array_agg(principal_id), min(expires_at), ancestors, its_table from rowgate.grants
+    where item_id = any (ancestors) and (expires_at is null or expires_at > now()) having count(*) > 0;
+  perform rowgate_private.announce_changes(1);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.note_edit(item uuid, ancestors uuid[], its_table integer) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+begin
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders, table_id)
+    select 'edited', item, coalesce(array_agg(principal_id), '{}'), min(expires_at), ancestors, its_table
+    from rowgate_private.reaching_grants where item_id = item;
+  perform rowgate_private.announce_changes(1);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.note_grants(kind rowgate_private.change_kind, items uuid[], principals uuid[], expiries timestamp with time zone[], folders uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  too_many boolean := cardinality(items) > 1000;
+begin
+  if too_many then
+    too_many := (select count(distinct item) > 1000 from unnest(items) item);
+  end if;
+  if folders is not null and not too_many then
+    -- An older snapshot may not show all that is inside.
+    too_many := current_setting('transaction_isolation') <> 'read committed' or (
+      select count(*) from (select from unnest(folders) folder, lateral (
+        select from rowgate.ancestry where ancestor_id = folder limit 101) inside limit 101) found) > 100;
+    if not too_many then
+      select items || array_agg(a.item_id), principals || array_agg(c.principal_id), expiries || array_agg(c.expires_at)
+      into items, principals, expiries
+      from unnest(items, principals, expiries) c (item_id, principal_id, expires_at),
+        lateral (select item_id from rowgate.ancestry where ancestor_id = c.item_id offset 0) a
+      where c.item_id = any (folders);
+    end if;
+  end if;
+
+  if too_many then
+    perform rowgate_private.note_many(array(select distinct unnest(principals)));
+  elsif items is not null then
+    perform rowgate_private.note_reach(kind, items, principals, expiries);
+  end if;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.note_many(principals uuid[]) RETURNS void
     LANGUAGE plpgsql
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -2487,13 +3192,12 @@ CREATE FUNCTION rowgate_private.note_reach(kind rowgate_private.change_kind, ite
 declare
   written bigint;
 begin
-  insert into rowgate_private.changes (kind, subject, principals, others, lapses_at, folders)
-    select note_reach.kind, c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at),
-      (select ancestors from rowgate_private.all_items where id = c.item_id)
+  insert into rowgate_private.changes (kind, subject, principals, others, lapses_at, folders, table_id)
+    select note_reach.kind, c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at), placed.ancestors, placed.table_id
     from (
       select item_id, array_agg(principal_id) as principals, min(expires_at) as lapses_at
       from unnest(items, note_reach.principals, expiries) reach (item_id, principal_id, expires_at) group by item_id
-    ) c, lateral (
+    ) c left join lateral (select ancestors, table_id from rowgate_private.shareables where id = c.item_id limit 1) placed on true, lateral (
       select array_agg(principal_id) as principals, min(expires_at) as lapses_at from rowgate_private.reaching_grants g
       where note_reach.kind = 'shared' and g.item_id = c.item_id
     ) held;
@@ -2523,6 +3227,46 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.path_to(item uuid) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE STRICT
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  return (select ancestors || id from rowgate_private.shareables where id = item);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.paths_by_parent(of_items boolean) RETURNS TABLE(id uuid, created_at timestamp with time zone, ancestors uuid[])
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ WITH RECURSIVE wanted AS NOT MATERIALIZED (
+          SELECT shareables.id,
+             shareables.created_at,
+             shareables.parent_id
+            FROM rowgate_private.shareables
+           WHERE ((shareables.table_id IS NULL) = paths_by_parent.of_items)
+         ), placed(id, created_at, ancestors) AS (
+          SELECT child.id,
+             child.created_at,
+             ARRAY[top.id] AS "array"
+            FROM (wanted child
+              JOIN wanted top ON ((top.id = child.parent_id)))
+           WHERE (top.parent_id IS NULL)
+         UNION ALL
+          SELECT child.id,
+             child.created_at,
+             (placed_1.ancestors || placed_1.id)
+            FROM (placed placed_1
+              JOIN wanted child ON ((child.parent_id = placed_1.id)))
+           WHERE (paths_by_parent.of_items OR (cardinality(placed_1.ancestors) < 63))
+         )
+  SELECT placed.id,
+     placed.created_at,
+     placed.ancestors
+    FROM placed;
+END;
+
 CREATE FUNCTION rowgate_private.place_new_item() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -2540,6 +3284,33 @@ begin
   end if;
   perform rowgate_private.require_depth(cardinality(new.ancestors));
   return new;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.place_row(shared_row uuid, parent uuid) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+begin
+  if (select ancestors[cardinality(ancestors)] is not distinct from parent from rowgate.shared_rows where id = shared_row) is not false then
+    return;
+  end if;
+  perform rowgate_private.take_turn(array[shared_row], array_remove(array[parent], null));
+  if current_setting('transaction_isolation') in ('repeatable read', 'serializable') then
+    perform rowgate_private.refuse_unseen_contents(shared_row);
+  end if;
+  perform rowgate_private.carry_subtree(shared_row, coalesce(rowgate_private.path_to(parent), '{}'));
+  update rowgate.shared_rows set parent_id = parent where id = shared_row;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.plans_a_request() RETURNS boolean
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN (CURRENT_USER = 'rowgate_app'::name);
+
+CREATE FUNCTION rowgate_private.price_of_hashing() RETURNS SETOF boolean
+    LANGUAGE plpgsql STABLE COST 200000 ROWS 1
+    AS $$
+begin
 end
 $$;
 
@@ -2605,7 +3376,7 @@ begin
     perform rowgate_private.share_tree_above(old.ancestors);
   end if;
   -- The parent may be gone already, in this statement. Its grants go at the end.
-  if (rowgate_private.granted_on(old.parent_id) >= 'write' or rowgate_private.granted_on(old.id) = 'owner') is not true then
+  if not rowgate_private.may_delete(old.id, old.parent_id) then
     perform rowgate_private.refuse_after_wait();
   end if;
   return old;
@@ -2683,35 +3454,12 @@ $$;
 CREATE FUNCTION rowgate_private.recheck_move_right() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
-    SET plan_cache_mode TO 'force_generic_plan'
     AS $$
-declare
-  path uuid[];
 begin
   perform rowgate_private.take_turn(array[old.id], array_remove(array[new.parent_id], null));
-  if new.parent_id is not null and (rowgate_private.granted_on(new.parent_id) >= 'write') is not true then
-    perform rowgate_private.refuse_after_wait();
-  end if;
-
-  if rowgate_private.granted_on(old.id) is distinct from 'owner' then
-    path := (select ancestors || id from rowgate_private.all_items where id = new.parent_id);
-    if (path[1] = old.ancestors[1] and rowgate_private.granted_on(old.parent_id) >= 'write') is not true or (
-      old.id <> all (path) and exists (
-        select from rowgate.grants
-        where item_id = any (rowgate_private.only_in(path, old.ancestors) || rowgate_private.only_in(old.ancestors, path))
-          -- A transaction that began before an owner's share ended still holds it, and could take what comes in.
-          and (expires_at is null or expires_at > now() or permission = 'owner' and item_id = any (path))))
-    then
-      raise insufficient_privilege using message = 'without OWNER, a move must stay in one tree, and neither leave nor enter a shared item';
-    end if;
-    -- The path that was just judged is not where the item would end up.
-    if exists (select from rowgate_private.all_items where id = any (path) and parent_id is distinct from ancestors[cardinality(ancestors)]) then
-      raise exception 'the destination is, or is inside, an item that the same statement moves' using errcode = 'RG409';
-    end if;
-  end if;
-
-  perform rowgate_private.count_towards_limit(
-    1 + (select count(*) from (select from rowgate.ancestry where ancestor_id = old.id limit 20000) inside));
+  perform rowgate_private.require_right_to_move(old.id, old.ancestors,
+    case when new.parent_id is not null then coalesce(rowgate_private.path_to(new.parent_id), array[new.parent_id]) end);
+  perform rowgate_private.count_move(old.id);
   return new;
 end
 $$;
@@ -2724,6 +3472,18 @@ begin
   insert into rowgate.history (item_id, seq, action)
     select old.id, last.seq + 1, tg_argv[0]::rowgate.audit_action from rowgate_private.last_entry(old.id) last;
   return null;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.record_row_edit(shared_row uuid, its_table integer) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+declare
+  above uuid[] := rowgate_private.lock_row(shared_row, 'edit');
+begin
+  insert into rowgate.history (item_id, seq, action, table_id)
+    select shared_row, last.seq + 1, 'updated', its_table from rowgate_private.last_entry(shared_row) last;
+  perform rowgate_private.note_edit(shared_row, above, its_table);
 end
 $$;
 
@@ -2747,6 +3507,22 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.refuse_cascade() RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+begin
+  raise exception 'other rows refer to this one, and the caller may not change them' using errcode = 'RG409';
+end
+$$;
+
+CREATE FUNCTION rowgate_private.refuse_leftovers(foreign_key text) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+begin
+  raise foreign_key_violation using constraint = foreign_key, message = 'other rows are still part of this one: delete or move them first';
+end
+$$;
+
 CREATE FUNCTION rowgate_private.refuse_move() RETURNS trigger
     LANGUAGE plpgsql
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -2760,11 +3536,13 @@ CREATE FUNCTION rowgate_private.refuse_old_snapshot(items uuid[]) RETURNS void
     LANGUAGE plpgsql
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
+declare
+  paths uuid[];
 begin
   if current_setting('transaction_isolation') in ('repeatable read', 'serializable') then
-    perform from rowgate_private.all_items
-    where id = any (array(select unnest(id || ancestors) from rowgate_private.all_items where id = any (items)))
-    order by id for share;
+    paths := array(select unnest(id || ancestors) from rowgate_private.shareables where id = any (items));
+    perform from rowgate_private.all_items where id = any (paths) order by id for share;
+    perform from rowgate.shared_rows where id = any (paths) order by id for key share;
   end if;
 end
 $$;
@@ -2778,6 +3556,25 @@ begin
     raise exception 'the item holds others, which must be deleted with it or moved out first' using errcode = 'RG409';
   end if;
   return null;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.refuse_truncation() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+begin
+  raise insufficient_privilege using message = 'a request cannot truncate a table';
+end
+$$;
+
+CREATE FUNCTION rowgate_private.refuse_unseen_contents(shared_row uuid) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+begin
+  delete from rowgate.shared_rows where may_hold and id = any (shared_row || array(select item_id from rowgate.ancestry where ancestor_id = shared_row));
+  raise sqlstate 'RG000';
+exception when sqlstate 'RG000' then
+  null;
 end
 $$;
 
@@ -2805,6 +3602,63 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.require_owners(items uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  if exists (
+    select from rowgate_private.shareables i where id = any (items) and parent_id is null
+      and (select true from rowgate_private.lasting_owners where item_id = i.id limit 1) is null
+  ) then
+    raise exception 'an item must keep an owner whose share does not expire: add another owner first' using errcode = 'RG409';
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.require_right_to_move(item uuid, was_above uuid[], path uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  old_parent uuid := was_above[cardinality(was_above)];
+begin
+  if path is not null and (rowgate_private.granted_on(path[cardinality(path)]) >= 'write') is not true then
+    perform rowgate_private.refuse_after_wait();
+  end if;
+  if rowgate_private.granted_on(coalesce(item, old_parent)) = 'owner' then
+    return;
+  end if;
+
+  if (path[1] = was_above[1] and rowgate_private.granted_on(old_parent) >= 'write') is not true or (
+    (item = any (path)) is not true and exists (
+      select from rowgate.grants
+      where item_id = any (rowgate_private.only_in(path, was_above) || rowgate_private.only_in(was_above, path))
+        -- A transaction that began before an owner's share ended still holds it, and could take what comes in.
+        and (expires_at is null or expires_at > now() or permission = 'owner' and item_id = any (path))))
+  then
+    raise insufficient_privilege using message = 'without OWNER, a move must stay in one tree, and neither leave nor enter a shared item';
+  end if;
+  -- The path that was just judged is not where the item would end up.
+  if exists (select from rowgate_private.all_items where id = any (path) and parent_id is distinct from ancestors[cardinality(ancestors)]) then
+    raise exception 'the destination is, or is inside, an item that the same statement moves' using errcode = 'RG409';
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.require_right_to_rename(shared_row uuid) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+begin
+  perform rowgate_private.take_turn(array[shared_row], '{}');
+  if rowgate_private.granted_on(shared_row) is distinct from 'owner' then
+    raise insufficient_privilege using message = 'changing who owns a row needs OWNER permission';
+  end if;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.reset_readers() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -2814,6 +3668,10 @@ begin
   return null;
 end
 $$;
+
+CREATE FUNCTION rowgate_private.restore_settings(were text[]) RETURNS text
+    LANGUAGE sql STRICT
+    RETURN (set_config('jwt.claims.roles'::text, COALESCE((were)[1], ''::text), true) || set_config('rowgate.loading'::text, COALESCE((were)[2], ''::text), true));
 
 CREATE FUNCTION rowgate_private.role_id(role text) RETURNS uuid
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
@@ -2848,11 +3706,27 @@ begin
   end if;
   principals := rowgate.caller_principals();
   return (select count(*) from (
-    select from rowgate.grants where principal_id = any (principals)
+    select from rowgate.grants where principal_id = any (principals) and item_created_at is not null
     union all
     select from rowgate.grants g, lateral (select from rowgate.ancestry where ancestor_id = g.item_id offset 0) inside
-    where g.on_folder and g.principal_id = any (principals)
+    where g.on_folder and g.table_id is null and g.principal_id = any (principals)
     limit most) held);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.set_settings_aside(by_caller boolean) RETURNS text[]
+    LANGUAGE plpgsql
+    AS $$
+declare
+  were text[] := array[current_setting('jwt.claims.roles', true), current_setting('rowgate.loading', true)];
+begin
+  if were[1] <> '' and not by_caller and not rowgate_private.in_request() then
+    perform set_config('jwt.claims.roles', '', true);
+  elsif (were[2] <> '') is not true then
+    return null;
+  end if;
+  perform set_config('rowgate.loading', '', true);
+  return were;
 end
 $$;
 
@@ -2862,41 +3736,44 @@ CREATE FUNCTION rowgate_private.settle_grants() RETURNS trigger
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
 declare
-  items uuid[] := array(select distinct item_id from changed);
+  items uuid[];
+  protected_rows uuid[];
   in_trees boolean;
 begin
-  if cardinality(items) = 0 then
+  select array_agg(distinct item_id) filter (where table_id is null), array_agg(distinct item_id) filter (where table_id is not null)
+    into items, protected_rows from changed;
+  if items is null and protected_rows is null then
     return null;
   end if;
 
-  -- Deleted items drop out here.
-  select array_agg(id), bool_or(parent_id is not null or is_folder) into items, in_trees
-  from (select id, parent_id, is_folder from rowgate_private.all_items where id = any (items) order by id for no key update) locked;
-  if in_trees then
-    perform rowgate_private.take_turn(items, '{}');
-    -- An item may have become a folder while its new grant waited for the lock.
-    perform rowgate_private.mark_grants_on_folders(array(select id from rowgate_private.all_items where id = any (items) and is_folder));
-  end if;
-  perform rowgate_private.refresh_items(items);
-
-  if tg_op <> 'INSERT' then
-    if exists (
-      select from rowgate_private.all_items i where id = any (items) and parent_id is null
-        and (select true from rowgate_private.lasting_owners where item_id = i.id limit 1) is null
-    ) then
-      raise exception 'an item must keep an owner whose share does not expire: add another owner first'
-        using errcode = 'RG409';
+  if items is not null then
+    -- Deleted items drop out here.
+    select array_agg(id), bool_or(parent_id is not null or is_folder) into items, in_trees
+    from (select id, parent_id, is_folder from rowgate_private.all_items where id = any (items) order by id for no key update) locked;
+    if in_trees then
+      perform rowgate_private.take_turn(items, '{}');
+      -- An item may have become a folder while its new grant waited for the lock.
+      perform rowgate_private.mark_grants_on_folders(array(select id from rowgate_private.all_items where id = any (items) and is_folder));
+    end if;
+    perform rowgate_private.refresh_items(items);
+    if tg_op <> 'INSERT' then
+      perform rowgate_private.require_owners(items);
     end if;
   end if;
+  if protected_rows is not null then
+    perform rowgate_private.take_turn(protected_rows, '{}');
+    -- As in refresh_items, the write fails a transaction that has an older snapshot.
+    update rowgate.shared_rows set may_hold = may_hold where id = any (protected_rows);
+  end if;
 
-  insert into rowgate.history (item_id, seq, action, grantee_id, grantee_kind, grantee_label, permission, expires_at)
+  insert into rowgate.history (item_id, seq, action, grantee_id, grantee_kind, grantee_label, permission, expires_at, table_id)
     select c.item_id, last.seq + row_number() over (partition by c.item_id order by c.principal_id),
       tg_argv[0]::rowgate.audit_action, p.id, p.kind, case when p.kind <> 'user' then p.name end,
-      c.permission, c.expires_at
+      c.permission, c.expires_at, c.table_id
     from changed c
       cross join rowgate_private.last_entry(c.item_id) last
       left join lateral (select id, kind, name from rowgate.principals where id = c.principal_id offset 0) p on true
-    where (select true from rowgate_private.all_items where id = c.item_id);
+    where (select true from rowgate_private.shareables where id = c.item_id limit 1);
 
   if tg_op = 'DELETE' then
     perform rowgate_private.forget_unused_invitations(array(select distinct principal_id from changed));
@@ -2940,7 +3817,7 @@ declare
   locked uuid;
 begin
   loop
-    above := (select ancestors from rowgate_private.all_items where id = item);
+    above := (select ancestors from rowgate_private.shareables where id = item limit 1);
     exit when locked = coalesce(above[1], item);
     locked := coalesce(above[1], item);
     perform pg_advisory_xact_lock_shared(rowgate_private.tree_lock(locked));
@@ -3132,6 +4009,8 @@ CREATE FUNCTION rowgate_private.take_turn(changed uuid[], entered uuid[]) RETURN
 declare
   involved uuid[] := changed || entered;
   locked integer;
+  locked_rows integer;
+  has_rows boolean := false;
   wanted record;
   held_shared bigint[] := '{}';
   held_alone bigint[] := '{}';
@@ -3144,16 +4023,25 @@ begin
   if locked = cardinality(changed) and cardinality(entered) = 0 then
     return;
   end if;
+  if locked < cardinality(involved) then
+    perform from rowgate.shared_rows where id = any (changed) and ancestors is null and not may_hold order by id for update;
+    get diagnostics locked_rows = row_count;
+    if locked + locked_rows = cardinality(changed) and cardinality(entered) = 0 then
+      return;
+    end if;
+  end if;
 
   -- While we wait, an item may move to another tree or become a folder.
   loop
     settled := rows_locked;
     for wanted in
-      select rowgate_private.tree_lock(coalesce(ancestors[1], id)) as tree, bool_or(is_folder and id = any (changed)) as alone
-      from rowgate_private.all_items
-      where id = any (involved) and (parent_id is not null or is_folder or id = any (entered))
+      select rowgate_private.tree_lock(coalesce(ancestors[1], id)) as tree, bool_or(is_folder and id = any (changed)) as alone,
+        count(table_id) > 0 as has_rows
+      from rowgate_private.shareables
+      where id = any (involved) and (parent_id is not null or ancestors is not null or may_hold or id = any (entered))
       group by 1 order by 1
     loop
+      has_rows := has_rows or wanted.has_rows;
       continue when wanted.tree = any (held_alone) or not wanted.alone and wanted.tree = any (held_shared);
       settled := false;
       if wanted.alone then
@@ -3169,6 +4057,10 @@ begin
     -- Something is about to make a folder of an entered item that is none yet.
     perform from rowgate_private.all_items
     where id = any (involved) and (not is_folder or id = any (changed)) order by id for no key update;
+    if has_rows then
+      perform from rowgate.shared_rows where id = any (changed) order by id for update;
+      perform from rowgate.shared_rows where id = any (entered) order by id for key share;
+    end if;
     rows_locked := true;
   end loop;
   perform rowgate_private.refuse_old_snapshot(involved);
@@ -3220,10 +4112,7 @@ CREATE FUNCTION rowgate_private.track_departure() RETURNS trigger
     AS $$
 begin
   perform pg_advisory_xact_lock_shared(rowgate_private.tree_lock(old.ancestors[1]));
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
-    select 'unshared', old.id, array_agg(principal_id), min(expires_at), old.ancestors from rowgate.grants
-    where item_id = any (old.ancestors) and (expires_at is null or expires_at > now()) having count(*) > 0;
-  perform rowgate_private.announce_changes(1);
+  perform rowgate_private.note_departure(old.id, old.ancestors, null);
   return old;
 end
 $$;
@@ -3237,10 +4126,7 @@ begin
   if new.parent_id is not null then
     perform rowgate_private.share_tree_above(new.ancestors);
   end if;
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
-    select 'edited', new.id, coalesce(array_agg(principal_id), '{}'), min(expires_at), new.ancestors
-    from rowgate_private.reaching_grants where item_id = new.id;
-  perform rowgate_private.announce_changes(1);
+  perform rowgate_private.note_edit(new.id, new.ancestors, null);
   return null;
 end
 $$;
@@ -3264,44 +4150,17 @@ CREATE FUNCTION rowgate_private.track_grants() RETURNS trigger
     SET search_path TO 'pg_catalog', 'pg_temp'
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
-declare
-  items uuid[];
-  principals uuid[];
-  expiries timestamptz[];
-  distinct_items bigint;
-  folders uuid[];
 begin
   -- An upsert fires the triggers of the arm that it did not take, too.
   if not exists (select from changed) then
     return null;
   end if;
 
-  -- A deleted folder's contents have been noted, each as it was deleted.
-  select array_agg(item_id), array_agg(principal_id), array_agg(expires_at), count(distinct item_id),
-    array_agg(item_id) filter (where (select is_folder from rowgate_private.all_items where id = item_id))
-  into items, principals, expiries, distinct_items, folders
-  from changed where expires_at is null or expires_at > now();
-
-  if folders is not null and distinct_items <= 1000 then
-    -- An older snapshot may not show all that is inside.
-    if current_setting('transaction_isolation') <> 'read committed' or (
-      select count(*) from (select from unnest(folders) folder, lateral (
-        select from rowgate.ancestry where ancestor_id = folder limit 101) inside limit 101) found) > 100
-    then
-      distinct_items := 1001;
-    else
-      select items || array_agg(a.item_id), principals || array_agg(c.principal_id), expiries || array_agg(c.expires_at)
-      into items, principals, expiries
-      from changed c, lateral (select item_id from rowgate.ancestry where ancestor_id = c.item_id offset 0) a
-      where c.item_id = any (folders) and (c.expires_at is null or c.expires_at > now());
-    end if;
-  end if;
-
-  if distinct_items > 1000 then
-    perform rowgate_private.note_many(array(select distinct unnest(principals)));
-  elsif distinct_items > 0 then
-    perform rowgate_private.note_reach(tg_argv[0]::rowgate_private.change_kind, items, principals, expiries);
-  end if;
+  -- A deleted folder's contents have been noted, each as it was deleted. So has a deleted protected row.
+  perform rowgate_private.note_grants(tg_argv[0]::rowgate_private.change_kind, array_agg(item_id), array_agg(principal_id), array_agg(expires_at),
+    array_agg(item_id) filter (where placed.may_hold))
+  from changed c left join lateral (select may_hold from rowgate_private.shareables where id = c.item_id limit 1) placed on true
+  where (expires_at is null or expires_at > now()) and (c.table_id is null or placed.may_hold is not null);
   return null;
 end
 $$;
@@ -3353,8 +4212,8 @@ begin
     group by kind;
   end if;
 
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
-    select noted.kind, noted.subject, held.*, noted.folders
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders, table_id)
+    select noted.kind, noted.subject, held.*, noted.folders, (select table_id from rowgate.shared_rows where id = subtree[1])
     from (
       select array_agg(principal_id), min(expires_at) from rowgate.grants
       where item_id = any (both_paths) and (expires_at is null or expires_at > now()) having count(*) > 0
@@ -3392,6 +4251,38 @@ CREATE FUNCTION rowgate_private.was_folder_at(path uuid[]) RETURNS boolean
     AS $$
 begin
   return exists (select from rowgate_private.all_items where id = path[cardinality(path)] and is_folder and ancestors || id = path);
+end
+$$;
+
+CREATE FUNCTION rowgate_tables.references_to_check(relation regclass, parent_key text, after_write boolean) RETURNS TABLE(name text, is_set text, is_visible text)
+    LANGUAGE plpgsql STABLE SECURITY DEFINER ROWS 1
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $_$
+begin
+  if not exists (select from pg_constraint where conrelid in (relation, pg_partition_root(relation)) and contype = 'f') then
+    return;
+  end if;
+  return query
+    select k.name,
+      format('select pg_catalog.int4eq(pg_catalog.num_nulls(%s), 0) and ($3 or pg_catalog.record_image_ne(row(%1$s), row(%s)))', fields, replace(fields, '($1).', '($2).')),
+      format('select exists (select from %s target where %s) or coalesce(%s, false)', target, matches, coalesce(matches_itself, 'false'))
+    from rowgate_private.foreign_keys(references_to_check.relation) k
+      join rowgate.tables t on t.relation = coalesce(pg_partition_root(target), target)
+    where is_generated = after_write and (t.access <> 'lookup' and k.name <> parent_key or rowgate_private.are_restricted(array[t.relation]));
+end
+$_$;
+
+CREATE FUNCTION rowgate_tables.refuse_reference(relation regclass, foreign_key text) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  written record;
+begin
+  select nspname, relname into written from pg_class c join pg_namespace n on n.oid = relnamespace where c.oid = relation;
+  raise foreign_key_violation using schema = written.nspname, table = written.relname, constraint = foreign_key,
+    message = format('insert or update on table "%s" violates foreign key constraint "%s"', written.relname, foreign_key);
 end
 $$;
 
@@ -3459,6 +4350,42 @@ CREATE TABLE rowgate.settings (
     CONSTRAINT settings_strategy_check CHECK ((strategy = ANY (ARRAY['column'::text, 'table'::text, 'view'::text])))
 );
 
+CREATE TABLE rowgate.table_rules (
+    table_id integer NOT NULL,
+    kind text NOT NULL,
+    name text NOT NULL,
+    stored text NOT NULL,
+    printed text NOT NULL,
+    printed_by integer DEFAULT ((current_setting('server_version_num'::text))::integer / 10000) NOT NULL
+);
+
+CREATE TABLE rowgate.tables (
+    id integer NOT NULL,
+    relation regclass NOT NULL,
+    name text NOT NULL,
+    access text NOT NULL,
+    parent_id integer,
+    entry jsonb NOT NULL,
+    protected_by text DEFAULT CURRENT_USER NOT NULL,
+    search_path text NOT NULL,
+    rules_checksum text DEFAULT ''::text NOT NULL,
+    secured regclass[] DEFAULT '{}'::regclass[] NOT NULL,
+    former_grants text[] DEFAULT '{}'::text[] NOT NULL,
+    sequences regclass[] DEFAULT '{}'::regclass[] NOT NULL,
+    schemas text[] DEFAULT '{}'::text[] NOT NULL,
+    api jsonb,
+    CONSTRAINT tables_access_check CHECK ((access = ANY (ARRAY['shared'::text, 'follows'::text, 'lookup'::text])))
+);
+
+ALTER TABLE rowgate.tables ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME rowgate.tables_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+
 CREATE VIEW rowgate_private.administered_groups AS
  SELECT memberships.group_id
    FROM rowgate.memberships
@@ -3471,13 +4398,9 @@ CREATE UNLOGGED TABLE rowgate_private.changes (
     principals uuid[] NOT NULL,
     others uuid[],
     lapses_at timestamp with time zone,
-    folders uuid[]
+    folders uuid[],
+    table_id integer
 );
-
-CREATE VIEW rowgate_private.items_showing_shares AS
- SELECT items.id
-   FROM rowgate.items
-  WHERE items.shares_visible;
 
 CREATE VIEW rowgate_private.lasting_owners AS
  SELECT g.item_id,
@@ -3487,25 +4410,20 @@ CREATE VIEW rowgate_private.lasting_owners AS
            FROM rowgate.principals p
           WHERE (p.id = g.principal_id)) <> 'invitation'::rowgate.principal_kind));
 
+CREATE VIEW rowgate_private.ownerless_rows AS
+ SELECT r.id,
+    r.table_id
+   FROM rowgate.shared_rows r
+  WHERE ((r.parent_id IS NULL) AND (NOT (EXISTS ( SELECT
+           FROM (rowgate.grants g
+             JOIN rowgate.principals p ON ((p.id = g.principal_id)))
+          WHERE ((g.item_id = r.id) AND (g.permission = 'owner'::rowgate.permission) AND (g.expires_at IS NULL) AND (p.kind <> 'invitation'::rowgate.principal_kind))))));
+
 CREATE VIEW rowgate_private.true_paths AS
- WITH RECURSIVE placed(id, created_at, ancestors) AS (
-         SELECT child.id,
-            child.created_at,
-            ARRAY[top.id] AS "array"
-           FROM (rowgate.items child
-             JOIN rowgate.items top ON ((top.id = child.parent_id)))
-          WHERE (top.parent_id IS NULL)
-        UNION ALL
-         SELECT child.id,
-            child.created_at,
-            (placed_1.ancestors || placed_1.id)
-           FROM (placed placed_1
-             JOIN rowgate.items child ON ((child.parent_id = placed_1.id)))
-        )
- SELECT placed.id,
-    placed.created_at,
-    placed.ancestors
-   FROM placed;
+ SELECT paths_by_parent.id,
+    paths_by_parent.created_at,
+    paths_by_parent.ancestors
+   FROM rowgate_private.paths_by_parent(true) paths_by_parent(id, created_at, ancestors);
 
 CREATE VIEW rowgate_private.stale_copies AS
  WITH paths AS MATERIALIZED (
@@ -3525,7 +4443,13 @@ CREATE VIEW rowgate_private.stale_copies AS
 UNION ALL
  SELECT COALESCE(a.item_id, expected.id) AS item_id,
     'ancestry'::text AS copy
-   FROM (rowgate.ancestry a
+   FROM (( SELECT a_1.item_id,
+            a_1.ancestor_id,
+            a_1.item_created_at
+           FROM rowgate.ancestry a_1
+          WHERE (NOT (EXISTS ( SELECT
+                   FROM rowgate.shared_rows r
+                  WHERE (r.id = a_1.item_id))))) a
      FULL JOIN ( SELECT paths.id,
             paths.created_at,
             unnest(paths.ancestors) AS ancestor_id
@@ -3549,6 +4473,20 @@ UNION ALL
    FROM (rowgate.items i
      FULL JOIN rowgate.recency r ON ((r.item_id = i.id)))
   WHERE ((r.parent_id IS DISTINCT FROM i.parent_id) OR (r.updated_at IS DISTINCT FROM i.updated_at));
+
+CREATE VIEW rowgate_private.stale_row_paths AS
+ SELECT r.id,
+    r.table_id,
+    paths.ancestors,
+    ((r.parent_id IS NOT NULL) AND (paths.id IS NULL)) AS is_lost
+   FROM ((rowgate.shared_rows r
+     LEFT JOIN rowgate_private.paths_by_parent(false) paths(id, created_at, ancestors) ON ((paths.id = r.id)))
+     LEFT JOIN ( SELECT ancestry.item_id,
+            array_agg(ancestry.ancestor_id) AS ancestors
+           FROM rowgate.ancestry
+          WHERE (ancestry.item_created_at = '-infinity'::timestamp with time zone)
+          GROUP BY ancestry.item_id) listed ON ((listed.item_id = r.id)))
+  WHERE ((r.ancestors IS DISTINCT FROM paths.ancestors) OR ((r.parent_id IS NOT NULL) AND (paths.id IS NULL)) OR (NOT COALESCE(((listed.ancestors @> paths.ancestors) AND (listed.ancestors <@ paths.ancestors)), ((listed.ancestors IS NULL) AND (paths.id IS NULL)))));
 
 CREATE VIEW rowgate_private.stored_principals AS
  SELECT principals.id,
@@ -3594,6 +4532,21 @@ ALTER TABLE ONLY rowgate.rule_sets
 ALTER TABLE ONLY rowgate.settings
     ADD CONSTRAINT settings_pkey PRIMARY KEY (only_row);
 
+ALTER TABLE ONLY rowgate.shared_rows
+    ADD CONSTRAINT shared_rows_by_table UNIQUE (table_id, id);
+
+ALTER TABLE ONLY rowgate.shared_rows
+    ADD CONSTRAINT shared_rows_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY rowgate.table_rules
+    ADD CONSTRAINT table_rules_pkey PRIMARY KEY (table_id, kind, name);
+
+ALTER TABLE ONLY rowgate.tables
+    ADD CONSTRAINT tables_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY rowgate.tables
+    ADD CONSTRAINT tables_relation_key UNIQUE (relation);
+
 ALTER TABLE ONLY rowgate_private.change_horizon
     ADD CONSTRAINT change_horizon_pkey PRIMARY KEY (only_row);
 
@@ -3611,7 +4564,7 @@ CREATE INDEX grants_by_principal ON rowgate.grants USING btree (principal_id, it
 
 CREATE INDEX grants_of_owners ON rowgate.grants USING btree (item_id) WHERE (permission = 'owner'::rowgate.permission);
 
-CREATE INDEX grants_on_folders ON rowgate.grants USING btree (principal_id, item_id) INCLUDE (permission, expires_at, on_folder) WHERE on_folder;
+CREATE INDEX grants_on_folders ON rowgate.grants USING btree (principal_id, table_id, item_id) INCLUDE (permission, expires_at, on_folder) WHERE on_folder;
 
 CREATE INDEX invitations_by_address ON rowgate.principals USING btree (name) WHERE (kind = 'invitation'::rowgate.principal_kind);
 
@@ -3641,6 +4594,12 @@ CREATE INDEX recency_by_parent ON rowgate.recency USING btree (parent_id, update
 
 CREATE INDEX recency_by_time ON rowgate.recency USING btree (updated_at, item_id);
 
+CREATE INDEX roles_by_name ON rowgate.principals USING btree (name) WHERE issuer_managed;
+
+CREATE INDEX shared_rows_by_parent ON rowgate.shared_rows USING btree (parent_id) WHERE (parent_id IS NOT NULL);
+
+CREATE INDEX users_by_subject ON rowgate.principals USING btree (subject) WHERE (subject IS NOT NULL);
+
 CREATE INDEX changes_by_transaction ON rowgate_private.changes USING btree (xid);
 
 CREATE TRIGGER "Keep_contents" AFTER DELETE ON rowgate.items FOR EACH ROW WHEN (old.is_folder) EXECUTE FUNCTION rowgate_private.refuse_orphans();
@@ -3655,17 +4614,23 @@ CREATE TRIGGER check_mover BEFORE UPDATE OF parent_id ON rowgate.items FOR EACH 
 
 CREATE TRIGGER check_nesting AFTER INSERT ON rowgate.memberships FOR EACH ROW WHEN ((new.member_kind = 'group'::rowgate.principal_kind)) EXECUTE FUNCTION rowgate_private.check_nesting();
 
-CREATE TRIGGER copy_item_time BEFORE INSERT ON rowgate.grants FOR EACH ROW WHEN ((new.item_created_at IS NULL)) EXECUTE FUNCTION rowgate_private.copy_item_time();
+CREATE TRIGGER copy_item_time BEFORE INSERT ON rowgate.grants FOR EACH ROW WHEN (((new.item_created_at IS NULL) AND (new.table_id IS NULL))) EXECUTE FUNCTION rowgate_private.copy_item_time();
 
 CREATE TRIGGER copy_member_kind BEFORE INSERT ON rowgate.memberships FOR EACH ROW EXECUTE FUNCTION rowgate_private.copy_member_kind();
 
 CREATE TRIGGER count_version BEFORE UPDATE OF value, kind, data ON rowgate.items FOR EACH ROW EXECUTE FUNCTION rowgate_private.count_version();
 
+CREATE TRIGGER empty_grant_copies AFTER TRUNCATE ON rowgate.grants FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.empty_grant_copies();
+
 CREATE TRIGGER finish_move AFTER UPDATE OF parent_id ON rowgate.items FOR EACH ROW WHEN (((new.parent_id IS DISTINCT FROM old.parent_id) AND (NOT rowgate_private.is_loading()))) EXECUTE FUNCTION rowgate_private.finish_move();
 
 CREATE TRIGGER follow_deletion AFTER DELETE ON rowgate.items FOR EACH ROW WHEN ((old.parent_id IS NOT NULL)) EXECUTE FUNCTION rowgate_private.follow_item();
 
+CREATE TRIGGER follow_new_row_grant AFTER INSERT ON rowgate.grants FOR EACH ROW WHEN (((new.table_id IS NOT NULL) AND (NOT rowgate_private.is_loading()) AND (NOT rowgate_private.is_copying()))) EXECUTE FUNCTION rowgate_private.follow_row_grant();
+
 CREATE TRIGGER follow_new_time AFTER UPDATE OF id, created_at ON rowgate.items FOR EACH ROW WHEN ((old.parent_id IS NOT NULL)) EXECUTE FUNCTION rowgate_private.follow_item();
+
+CREATE TRIGGER follow_row_grant AFTER DELETE OR UPDATE OF item_id, principal_id, permission, expires_at ON rowgate.grants FOR EACH ROW WHEN ((old.table_id IS NOT NULL)) EXECUTE FUNCTION rowgate_private.follow_row_grant();
 
 CREATE TRIGGER follow_truncation AFTER TRUNCATE ON rowgate.items FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.follow_item();
 
@@ -3756,6 +4721,9 @@ ALTER TABLE ONLY rowgate.grants
 ALTER TABLE ONLY rowgate.grants
     ADD CONSTRAINT grants_principal_id_fkey FOREIGN KEY (principal_id) REFERENCES rowgate.principals(id) ON DELETE CASCADE;
 
+ALTER TABLE ONLY rowgate.grants
+    ADD CONSTRAINT grants_row_fkey FOREIGN KEY (table_id, item_id) REFERENCES rowgate.shared_rows(table_id, id) ON DELETE CASCADE;
+
 ALTER TABLE ONLY rowgate.items
     ADD CONSTRAINT items_created_by_fkey FOREIGN KEY (created_by) REFERENCES rowgate.principals(id) ON DELETE SET NULL;
 
@@ -3770,6 +4738,12 @@ ALTER TABLE ONLY rowgate.memberships
 
 ALTER TABLE ONLY rowgate.principals
     ADD CONSTRAINT principals_created_by_fkey FOREIGN KEY (created_by) REFERENCES rowgate.principals(id) ON DELETE SET NULL;
+
+ALTER TABLE ONLY rowgate.shared_rows
+    ADD CONSTRAINT shared_rows_parent_id_fkey FOREIGN KEY (parent_id) REFERENCES rowgate.shared_rows(id) ON DELETE SET NULL;
+
+ALTER TABLE ONLY rowgate.table_rules
+    ADD CONSTRAINT table_rules_table_id_fkey FOREIGN KEY (table_id) REFERENCES rowgate.tables(id) ON DELETE CASCADE;
 
 ALTER TABLE rowgate.ancestry ENABLE ROW LEVEL SECURITY;
 
@@ -3842,9 +4816,17 @@ CREATE POLICY select_gateway ON rowgate.installed_rules FOR SELECT TO rowgate_ga
 
 CREATE POLICY select_gateway ON rowgate.rule_sets FOR SELECT TO rowgate_gateway USING (true);
 
-CREATE POLICY select_grantee ON rowgate.grants FOR SELECT TO rowgate_app USING (((principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[])) AND ((expires_at IS NULL) OR (expires_at > now())) AND ( SELECT true
-   FROM rowgate_private.visible_items i
-  WHERE (i.id = grants.item_id))));
+CREATE POLICY select_gateway ON rowgate.table_rules FOR SELECT TO rowgate_gateway USING (true);
+
+CREATE POLICY select_gateway ON rowgate.tables FOR SELECT TO rowgate_gateway USING (true);
+
+CREATE POLICY select_grantee ON rowgate.grants FOR SELECT TO rowgate_app USING (((principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[])) AND ((expires_at IS NULL) OR (expires_at > now())) AND
+CASE
+    WHEN (table_id IS NULL) THEN ( SELECT true
+       FROM rowgate_private.visible_items i
+      WHERE (i.id = grants.item_id))
+    ELSE (rowgate_private.passes_policies(rowgate_private.restricted_table_of(item_id), item_id) IS NOT FALSE)
+END));
 
 CREATE POLICY select_inserter ON rowgate.principals FOR SELECT TO rowgate_app USING (((created_by = ( SELECT rowgate.caller_id() AS caller_id)) AND (( SELECT stored.id
    FROM rowgate_private.stored_principals stored
@@ -3866,6 +4848,12 @@ CREATE POLICY select_owner ON rowgate.history FOR SELECT TO rowgate_app USING ((
 CREATE POLICY select_reader ON rowgate.items FOR SELECT TO rowgate_app USING ((((readers && ANY (( SELECT rowgate_private.principal_chunks() AS principal_chunks)::rowgate_private.id_chunk[])) OR ((ancestors IS NOT NULL) AND (ancestors && ANY (( SELECT rowgate_private.folder_chunks() AS folder_chunks)::rowgate_private.id_chunk[])))) AND ((expiries IS NULL) OR (expiries[1] > now()) OR (NOT (readers[((cardinality(readers) - width_bucket(now(), expiries)) + 1):] && ( SELECT rowgate.caller_principals() AS caller_principals))) OR (readers[:(cardinality(readers) - width_bucket(now(), expiries))] && ( SELECT rowgate.caller_principals() AS caller_principals)) OR ((ancestors IS NOT NULL) AND (ancestors && ANY (( SELECT rowgate_private.folder_chunks() AS folder_chunks)::rowgate_private.id_chunk[]))))));
 
 ALTER TABLE rowgate.settings ENABLE ROW LEVEL SECURITY;
+
+ALTER TABLE rowgate.shared_rows ENABLE ROW LEVEL SECURITY;
+
+ALTER TABLE rowgate.table_rules ENABLE ROW LEVEL SECURITY;
+
+ALTER TABLE rowgate.tables ENABLE ROW LEVEL SECURITY;
 
 CREATE POLICY update_admin ON rowgate.memberships FOR UPDATE TO rowgate_app USING ((group_id IN ( SELECT administered_groups.group_id
    FROM rowgate_private.administered_groups))) WITH CHECK ((group_id IN ( SELECT administered_groups.group_id
@@ -3889,6 +4877,8 @@ ALTER TABLE rowgate_private.changes ENABLE ROW LEVEL SECURITY;
 
 GRANT USAGE ON SCHEMA rowgate TO rowgate_app;
 
+GRANT USAGE ON SCHEMA rowgate_tables TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate.administers(group_id uuid) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.administers(group_id uuid) TO rowgate_app;
 
@@ -3897,6 +4887,9 @@ GRANT ALL ON FUNCTION rowgate.claimed_ids() TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.caller_id() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.caller_id() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.permission_on(item uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.permission_on(item uuid) TO rowgate_app;
 
 GRANT DELETE ON TABLE rowgate.items TO rowgate_app;
 
@@ -3922,7 +4915,7 @@ GRANT SELECT(shares_visible),INSERT(shares_visible),UPDATE(shares_visible) ON TA
 
 GRANT SELECT(updated_by) ON TABLE rowgate.items TO rowgate_app;
 
-GRANT SELECT ON TABLE rowgate_private.item_ancestors TO rowgate_app;
+GRANT SELECT ON TABLE rowgate_private.shareable_ancestors TO rowgate_app;
 
 GRANT SELECT ON TABLE rowgate_private.visible_items TO rowgate_app;
 
@@ -3968,6 +4961,8 @@ GRANT SELECT(principal_id),INSERT(principal_id) ON TABLE rowgate.grants TO rowga
 GRANT SELECT(permission),INSERT(permission),UPDATE(permission) ON TABLE rowgate.grants TO rowgate_app;
 
 GRANT SELECT(expires_at),INSERT(expires_at),UPDATE(expires_at) ON TABLE rowgate.grants TO rowgate_app;
+
+GRANT SELECT(table_id) ON TABLE rowgate.grants TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.create_link(item uuid, key text, permission rowgate.permission, expires_at timestamp with time zone, name text) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.create_link(item uuid, key text, permission rowgate.permission, expires_at timestamp with time zone, name text) TO rowgate_app;
@@ -4026,8 +5021,14 @@ GRANT ALL ON FUNCTION rowgate_private.items_are_restricted() TO rowgate_app;
 REVOKE ALL ON FUNCTION rowgate_private.next_proposals(INOUT walk rowgate_private.item_walk, OUT ids uuid[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.next_proposals(INOUT walk rowgate_private.item_walk, OUT ids uuid[]) TO rowgate_app;
 
+REVOKE ALL ON FUNCTION rowgate_private.passes_policies(its_table integer, shared_row uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.passes_policies(its_table integer, shared_row uuid) TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate_private.principals_giving(at_least rowgate.permission, only_public boolean) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.principals_giving(at_least rowgate.permission, only_public boolean) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.restricted_table_of(shared_row uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.restricted_table_of(shared_row uuid) TO rowgate_app;
 
 GRANT SELECT ON TABLE rowgate_private.reaching_grants TO rowgate_app;
 
@@ -4035,11 +5036,15 @@ GRANT SELECT ON TABLE rowgate_private.caller_grants TO rowgate_app;
 
 GRANT SELECT ON TABLE rowgate.held_shares TO rowgate_app;
 
+GRANT SELECT ON TABLE rowgate_private.items_showing_shares TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.shows_share(item uuid, grantee uuid) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.with_inner_folders(folders uuid[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.with_inner_folders(folders uuid[]) TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate_private.item_ancestors TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.find_items(sort text, descending boolean, size integer, after_at timestamp with time zone, after_value text, after_id uuid, before_at timestamp with time zone, before_value text, before_id uuid, ids uuid[], kinds text[], creator uuid, search text, data_contains jsonb, created_after timestamp with time zone, created_before timestamp with time zone, updated_after timestamp with time zone, parent uuid, within uuid, is_top boolean, at_least rowgate.permission, is_public boolean, shared_with uuid, shared_with_me boolean) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.find_items(sort text, descending boolean, size integer, after_at timestamp with time zone, after_value text, after_id uuid, before_at timestamp with time zone, before_value text, before_id uuid, ids uuid[], kinds text[], creator uuid, search text, data_contains jsonb, created_after timestamp with time zone, created_before timestamp with time zone, updated_after timestamp with time zone, parent uuid, within uuid, is_top boolean, at_least rowgate.permission, is_public boolean, shared_with uuid, shared_with_me boolean) TO rowgate_app;
@@ -4119,9 +5124,6 @@ GRANT ALL ON FUNCTION rowgate.next_hidden_expiry() TO rowgate_app;
 REVOKE ALL ON FUNCTION rowgate.open_changes() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.open_changes() TO rowgate_gateway;
 
-REVOKE ALL ON FUNCTION rowgate.permission_on(item uuid) FROM PUBLIC;
-GRANT ALL ON FUNCTION rowgate.permission_on(item uuid) TO rowgate_app;
-
 REVOKE ALL ON FUNCTION rowgate.principal_for(naming text, name text) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.principal_for(naming text, name text) TO rowgate_app;
 
@@ -4130,6 +5132,18 @@ GRANT ALL ON FUNCTION rowgate.require_signed_in(caller uuid, subject text, name 
 
 REVOKE ALL ON FUNCTION rowgate.schema_version() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.schema_version() TO rowgate_gateway;
+
+REVOKE ALL ON FUNCTION rowgate_private.stored_table_of(shared_row uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.stored_table_of(shared_row uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.table_of(id uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.table_of(id uuid) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.show_row_shares(shared_row uuid, visible boolean) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.show_row_shares(shared_row uuid, visible boolean) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.set_row_shares_visible(id uuid, visible boolean) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.set_row_shares_visible(id uuid, visible boolean) TO rowgate_app;
 
 GRANT DELETE ON TABLE rowgate.principals TO rowgate_app;
 
@@ -4150,6 +5164,15 @@ GRANT SELECT ON TABLE rowgate.shares TO rowgate_app;
 REVOKE ALL ON FUNCTION rowgate.shares_above(item uuid, only_owned boolean) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.shares_above(item uuid, only_owned boolean) TO rowgate_app;
 
+REVOKE ALL ON FUNCTION rowgate_private.call_sharing_id(its_table integer, relation regclass, key text[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.call_sharing_id(its_table integer, relation regclass, key text[]) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.find_table(wanted regclass) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.find_table(wanted regclass) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.sharing_id(relation regclass, VARIADIC key text[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.sharing_id(relation regclass, VARIADIC key text[]) TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate.sign_in(subject text, name text, email text, email_verified boolean, roles text[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.sign_in(subject text, name text, email text, email_verified boolean, roles text[]) TO rowgate_gateway;
 
@@ -4158,14 +5181,23 @@ GRANT ALL ON FUNCTION rowgate.unshare_items(ids uuid[], grantee uuid) TO rowgate
 
 REVOKE ALL ON FUNCTION rowgate.user_item_stats() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.add_row(shared_row uuid, its_table integer, can_hold boolean, parent uuid, owner_name text, creator uuid) FROM PUBLIC;
+
 REVOKE ALL ON PROCEDURE rowgate_private.allow_item_access(IN relation regclass, IN grantee regrole) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.announce_changes(written bigint) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.are_restricted(relations regclass[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.are_restricted(relations regclass[]) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.as_id(candidate text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.caller_is_user() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.caller_is_user() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.can_be_name(given text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.carry_subtree(item uuid, above uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.check_content() FROM PUBLIC;
 
@@ -4175,21 +5207,39 @@ REVOKE ALL ON FUNCTION rowgate_private.check_link() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.check_nesting() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.check_references() FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.claim_invitation(invitation uuid, claimant uuid) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.clear_the_way(shared_row uuid, parent uuid) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.copy_item_time() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.copy_member_kind() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.count_move(item uuid) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.count_towards_limit(items bigint) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.count_version() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.describe_row(shared_row uuid) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.drop_rows(gone uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.empty_grant_copies() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.end_writing() FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.ensure_invitation(address text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.ensure_named(given text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.ensure_role(role text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.ensure_user(given text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.find_named(given text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.finish_move() FROM PUBLIC;
 
@@ -4206,21 +5256,39 @@ GRANT ALL ON FUNCTION rowgate_private.folder_chunks() TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.follow_item() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.follow_row_grant() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.foreign_keys(relation regclass) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.forget_answers(most integer) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.forget_unused_invitations(candidates uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.give_items_to_creators() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.give_to_mover(item uuid) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.granted_on(item uuid) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.hold_row(shared_row uuid, purpose text) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.in_chunks(ids uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.in_request() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.in_request() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.is_cascade(relation regclass, parent_key text, written anyelement, was anyelement, deleting boolean) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.is_copying() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.is_copying() TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.is_loading() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.is_loading() TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.is_own_write(written_by xid) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.is_writing() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.is_writing() TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.item_arrays(item uuid) FROM PUBLIC;
 
@@ -4235,6 +5303,8 @@ REVOKE ALL ON FUNCTION rowgate_private.last_entry(item uuid) FROM PUBLIC;
 REVOKE ALL ON FUNCTION rowgate_private.listed_and_owned() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.listed_and_owned() TO rowgate_app;
 
+REVOKE ALL ON FUNCTION rowgate_private.lock_row(shared_row uuid, purpose text) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.make_creator_admin() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.mark_grants_on_folders(folders uuid[]) FROM PUBLIC;
@@ -4242,9 +5312,25 @@ REVOKE ALL ON FUNCTION rowgate_private.mark_grants_on_folders(folders uuid[]) FR
 REVOKE ALL ON FUNCTION rowgate_private.may_be_link(principal uuid) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.may_be_link(principal uuid) TO rowgate_app;
 
+REVOKE ALL ON FUNCTION rowgate_private.may_delete(item uuid, parent uuid) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.mend_row_paths() FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.mend_trees() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.move_row(shared_row uuid, parent uuid, is_top boolean, by_caller boolean) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.name_owner(shared_row uuid, owner_name text, is_top boolean, was_written boolean, by_caller boolean) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.new_row_id() FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.next_created(walk rowgate_private.item_walk, OUT ids uuid[], OUT last_at timestamp with time zone) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.note_departure(item uuid, ancestors uuid[], its_table integer) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.note_edit(item uuid, ancestors uuid[], its_table integer) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.note_grants(kind rowgate_private.change_kind, items uuid[], principals uuid[], expiries timestamp with time zone[], folders uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.note_many(principals uuid[]) FROM PUBLIC;
 
@@ -4254,7 +5340,16 @@ REVOKE ALL ON FUNCTION rowgate_private.only_in(path uuid[], other uuid[]) FROM P
 
 REVOKE ALL ON FUNCTION rowgate_private.open_folder(folder uuid) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.path_to(item uuid) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.paths_by_parent(of_items boolean) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.place_new_item() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.place_row(shared_row uuid, parent uuid) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.price_of_hashing() FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.price_of_hashing() TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.principal_chunks() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.principal_chunks() TO rowgate_app;
@@ -4273,9 +5368,15 @@ REVOKE ALL ON FUNCTION rowgate_private.recheck_move_right() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.record_item_change() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.record_row_edit(shared_row uuid, its_table integer) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.refresh_items(ids uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.refuse_after_wait() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.refuse_cascade() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.refuse_leftovers(foreign_key text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.refuse_move() FROM PUBLIC;
 
@@ -4283,17 +5384,31 @@ REVOKE ALL ON FUNCTION rowgate_private.refuse_old_snapshot(items uuid[]) FROM PU
 
 REVOKE ALL ON FUNCTION rowgate_private.refuse_orphans() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.refuse_truncation() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.refuse_unseen_contents(shared_row uuid) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.require_depth(ancestors integer) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.require_name(argument text, name text) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.require_owners(items uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.require_right_to_move(item uuid, was_above uuid[], path uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.require_right_to_rename(shared_row uuid) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.reset_readers() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.restore_settings(were text[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.role_id(role text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.room_to_join(member uuid) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.scan_size(parent uuid, most bigint) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.set_settings_aside(by_caller boolean) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.settle_grants() FROM PUBLIC;
 
@@ -4340,6 +5455,12 @@ REVOKE ALL ON FUNCTION rowgate_private.user_id(subject text) FROM PUBLIC;
 REVOKE ALL ON FUNCTION rowgate_private.was_folder_at(path uuid[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.was_folder_at(path uuid[]) TO rowgate_app;
 
+REVOKE ALL ON FUNCTION rowgate_tables.references_to_check(relation regclass, parent_key text, after_write boolean) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_tables.references_to_check(relation regclass, parent_key text, after_write boolean) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_tables.refuse_reference(relation regclass, foreign_key text) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_tables.refuse_reference(relation regclass, foreign_key text) TO rowgate_app;
+
 GRANT SELECT,DELETE ON TABLE rowgate.groups TO rowgate_app;
 
 GRANT INSERT(name),UPDATE(name) ON TABLE rowgate.groups TO rowgate_app;
@@ -4358,8 +5479,10 @@ GRANT SELECT ON TABLE rowgate.members TO rowgate_app;
 
 GRANT SELECT ON TABLE rowgate.rule_sets TO rowgate_gateway;
 
-GRANT SELECT ON TABLE rowgate_private.administered_groups TO rowgate_app;
+GRANT SELECT ON TABLE rowgate.table_rules TO rowgate_gateway;
 
-GRANT SELECT ON TABLE rowgate_private.items_showing_shares TO rowgate_app;
+GRANT SELECT ON TABLE rowgate.tables TO rowgate_gateway;
+
+GRANT SELECT ON TABLE rowgate_private.administered_groups TO rowgate_app;
 
 GRANT SELECT ON TABLE rowgate_private.stored_principals TO rowgate_app;

@@ -46,9 +46,11 @@ Every flag is also an environment variable: --jwt-secret is GATEWAY_JWT_SECRET.`
 		newExportCommand(),
 		newImportCommand(),
 		newMigrateCommand(),
+		newProtectCommand(),
 		newSeedCommand(),
 		newServeCommand(),
 		newTokenCommand(),
+		newUnprotectCommand(),
 		newVersionCommand(),
 	)
 	root.SetFlagErrorFunc(explainFlagError)

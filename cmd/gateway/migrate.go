@@ -2,10 +2,12 @@ package main
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"rowgate/internal/admin/migrate"
+	"rowgate/internal/admin/protect"
 	"rowgate/internal/common/pgconfig"
 )
 
@@ -35,13 +37,32 @@ superuser. Connect directly, not through a pooler in transaction mode.`,
 			if result.RulesRestored {
 				summary += "The rules in the database were not as this gateway installs them, and were applied again.\n"
 			}
-			_, err = fmt.Fprint(command.OutOrStdout(), summary)
-			return err
+			if _, err = fmt.Fprint(command.OutOrStdout(), summary); err != nil {
+				return err
+			}
+			return refreshTables(command, databaseURL)
 		},
 	}
 	databaseURLFlag(command, &databaseURL)
 	strategyFlag(command, &strategy)
 	return command
+}
+
+// refreshTables only warns of a failure: the schema has been migrated, and the tables keep the rules that they had.
+func refreshTables(command *cobra.Command, databaseURL string) error {
+	conn, err := pgconfig.Connect(command.Context(), databaseURL)
+	if err != nil {
+		return err
+	}
+	defer conn.Close(command.Context())
+	tables, err := protect.Refresh(command.Context(), conn)
+	if err != nil && command.Context().Err() == nil {
+		command.PrintErrf("warning: the protected tables were not checked, so run `gateway protect` again: %s\n", failureLine(command, err))
+		return nil
+	} else if len(tables) > 0 {
+		_, err = fmt.Fprintf(command.OutOrStdout(), "The rules of %s were written again.\n", strings.Join(tables, ", "))
+	}
+	return err
 }
 
 func warnOfEncoding(command *cobra.Command, databaseURL string) error {

@@ -150,7 +150,7 @@ func (f *Feed) Read(ctx context.Context) ([]Change, error) {
 	)
 	f.notified = false
 	err := f.send(ctx, begin(beginReadSQL), serverCheck{}.alone(), f.locate(&now),
-		execute(`select xid, kind, subject, principals, others, lapses_at, folders from rowgate.changes_after($1::text::pg_snapshot, $2)`,
+		execute(`select xid, kind, subject, principals, others, lapses_at, folders from rowgate.changes_after($1::text::pg_snapshot, $2) where table_id is null`,
 			f.position.snapshot, maxChangesRead).forEach(collectChanges(&changes)),
 		execute(`commit`))
 	if errors.Is(err, errReadOnly) && f.stillBest(ctx) {

@@ -58,7 +58,7 @@ func (tx *Tx) SharesThrough(ctx context.Context, groups []uuid.UUID, limit int) 
 	var shares []GroupShare
 	err := tx.send(ctx, execute(`select through.item_id,
 			exists (select from rowgate.held_shares h where h.item_id = through.item_id and h.principal_id <> all ($1))
-		from (select item_id from rowgate.held_shares where principal_id = any ($1) limit $2) through`, keys(groups), limit).
+		from (select item_id from rowgate.held_shares where principal_id = any ($1) and is_item limit $2) through`, keys(groups), limit).
 		forEach(func(row pgx.Rows) error {
 			var share GroupShare
 			err := row.Scan(idTarget(&share.Item), &share.HeldOtherwise)
@@ -110,7 +110,7 @@ func (tx *Tx) Look(ctx context.Context, ids []uuid.UUID, fields ItemFields, expi
 				exists (select from rowgate.find_items('created', size => 1, within => item_id))
 			from (select g.* from unnest((select rowgate.caller_principals())) mine (id), lateral (
 					select item_id, expires_at from rowgate.grants
-					where principal_id = mine.id and expires_at > now() order by expires_at limit $1) g
+					where principal_id = mine.id and expires_at > now() and table_id is null order by expires_at limit $1) g
 				order by g.expires_at limit $1) soonest
 			union all
 			select rowgate.public_id(), at, true from rowgate.next_hidden_expiry() at where at is not null

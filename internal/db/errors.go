@@ -63,6 +63,7 @@ var raisedCodes = map[string]fault.Code{
 var constraintFaults = map[string]*fault.Error{
 	"public_only_reads":          fault.New(fault.BadUserInput, "permission must be READ when sharing with the public"),
 	"group_is_no_admin":          fault.New(fault.BadUserInput, "admin must be false when the member is a group"),
+	"items_parent_fkey":          errItemNotFound,
 	"grants_principal_id_fkey":   errUnknownGrantee,
 	"memberships_member_id_fkey": errUnknownGrantee,
 }

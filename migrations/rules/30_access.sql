@@ -18,6 +18,10 @@
 -- ancestry                a row for each item and each of its ancestors
 -- grants.on_folder        is_folder, so that a caller's folders are found without their other grants
 -- item_created_at         in grants and ancestry, so that their items can be read in order
+--
+-- A row of a protected table is shared by the same rules. Its place in them is a row of
+-- shared_rows, whose id stands wherever an item's does. Its grants have a table_id and no
+-- item_created_at, which keeps them out of the way of items in the indexes.
 
 alter table rowgate.ancestry enable row level security;
 
@@ -30,13 +34,22 @@ create or replace view rowgate_private.all_items as
 create or replace view rowgate_private.visible_items with (security_invoker) as
   select id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible, updated_by from rowgate.items;
 
+-- What the rules about trees and shares need to know of an item or a row.
+create or replace view rowgate_private.shareables as
+  select id, null::integer as table_id, created_at, parent_id, ancestors, is_folder, is_folder as may_hold, shares_visible from rowgate.items
+  union all
+  select id, table_id, '-infinity'::timestamptz as created_at, parent_id, ancestors,
+    may_hold and (select true from rowgate.shared_rows inside where inside.parent_id = r.id limit 1) is not null as is_folder,
+    may_hold, shares_visible
+  from rowgate.shared_rows r;
+
 -- The grants in force that reach each item, with the ancestor that holds each inherited
 -- one. now() is the transaction's start.
 create or replace view rowgate_private.reaching_grants as
-  select item_id, principal_id, permission, expires_at, null::uuid as from_id from rowgate.grants
+  select item_id, principal_id, permission, expires_at, null::uuid as from_id, item_created_at is not null as is_item from rowgate.grants
   where expires_at is null or expires_at > now()
   union all
-  select a.item_id, g.principal_id, g.permission, g.expires_at, a.ancestor_id
+  select a.item_id, g.principal_id, g.permission, g.expires_at, a.ancestor_id, g.table_id is null as is_item
   from rowgate.ancestry a join rowgate.grants g on g.item_id = a.ancestor_id
   where g.on_folder and (g.expires_at is null or g.expires_at > now());
 
@@ -44,7 +57,7 @@ create or replace view rowgate_private.reaching_grants as
 create or replace view rowgate_private.caller_grants as
   select item_id, principal_id,
     case when permission <> 'write' or (select rowgate.caller_id()) is not null then permission else 'read' end as permission,
-    from_id, permission = 'owner' as is_owner
+    from_id, permission = 'owner' as is_owner, is_item
   from rowgate_private.reaching_grants
   where principal_id = any ((select rowgate.caller_principals())::uuid[]);
 
@@ -54,9 +67,11 @@ create or replace view rowgate.held_shares with (security_invoker, security_barr
   select g.item_id, g.principal_id, g.permission,
     g.permission >= 'write' as can_write,
     g.is_owner,
-    g.principal_id = rowgate.public_id() as is_public
+    g.principal_id = rowgate.public_id() as is_public,
+    g.is_item
   from rowgate_private.caller_grants g
-  where (select true from rowgate_private.visible_items i where i.id = g.item_id);
+  where case when g.is_item then (select true from rowgate_private.visible_items i where i.id = g.item_id)
+    else rowgate_private.passes_policies(rowgate_private.restricted_table_of(g.item_id), g.item_id) is not false end;
 
 -- The most that the caller may do; null for a hidden item and a missing one alike.
 -- It is called for row after row, so it names the item in rowgate.focus, which spares
@@ -80,6 +95,11 @@ begin
   return (select max(permission) from rowgate_private.caller_grants where item_id = item);
 end
 $$;
+
+-- An owner may delete, and so may a writer of the parent.
+create or replace function rowgate_private.may_delete(item uuid, parent uuid) returns boolean
+language sql
+return (rowgate_private.granted_on(parent) >= 'write' or rowgate_private.granted_on(item) = 'owner') is true;
 
 -- Whether an operator's policy may hide an item from someone who holds it.
 create or replace function rowgate_private.items_are_restricted() returns boolean
@@ -131,7 +151,8 @@ alter table rowgate.grants enable row level security;
 create policy select_grantee on rowgate.grants for select to rowgate_app
   using (principal_id = any ((select rowgate.caller_principals())::uuid[])
     and (expires_at is null or expires_at > now())
-    and (select true from rowgate_private.visible_items i where i.id = grants.item_id));
+    and case when table_id is null then (select true from rowgate_private.visible_items i where i.id = grants.item_id)
+      else rowgate_private.passes_policies(rowgate_private.restricted_table_of(item_id), item_id) is not false end);
 
 -- An item may have thousands of grants, and the next two policies would ask the same of each.
 -- So a statement may name items in rowgate.listing, and they are asked about once. That changes no answer.
@@ -152,16 +173,16 @@ $$;
 create policy select_owner on rowgate.grants for select to rowgate_app
   using (item_id = any ((select rowgate_private.listed_and_owned())::uuid[]) or exists (select from rowgate.held_shares h where h.item_id = grants.item_id and h.is_owner));
 
+create or replace view rowgate_private.items_showing_shares as select id from rowgate_private.shareables where shares_visible;
+
 -- Whether an item shows the caller this user's or group's share. The public and a link do not earn that.
 create or replace function rowgate_private.shows_share(item uuid, grantee uuid) returns boolean
 language sql stable
-return (select i.shares_visible from rowgate_private.visible_items i where i.id = item)
+return exists (select from rowgate_private.items_showing_shares where id = item)
   and exists (select from rowgate.find_principal(grantee))
   and exists (select from rowgate.held_shares h, rowgate.find_principal(h.principal_id) where h.item_id = item);
 
--- The view only spares most rows the call.
-create or replace view rowgate_private.items_showing_shares as select id from rowgate.items where shares_visible;
-
+-- The first look at the view only spares most rows the call.
 create policy select_fellow on rowgate.grants for select to rowgate_app
   using ((expires_at is null or expires_at > now())
     and (select true from rowgate_private.items_showing_shares i where i.id = grants.item_id)
@@ -184,7 +205,7 @@ create policy delete_owner_or_grantee on rowgate.grants for delete to rowgate_ap
     where h.item_id = grants.item_id
       and (h.is_owner or h.principal_id = grants.principal_id and h.principal_id = (select rowgate.caller_id()))));
 
-grant select (item_id, principal_id, permission, expires_at), insert (item_id, principal_id, permission, expires_at),
+grant select (item_id, principal_id, permission, expires_at, table_id), insert (item_id, principal_id, permission, expires_at),
   update (permission, expires_at), delete on rowgate.grants to rowgate_app;
 
 create or replace view rowgate_private.pending_users as select id, subject from rowgate.principals where pending;

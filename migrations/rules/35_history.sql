@@ -1,11 +1,11 @@
 -- What happened to each item. Triggers write it, so direct SQL is recorded too.
 --
--- history (item_id, seq, at, action, actor_id, grantee_id, grantee_kind, grantee_label, permission, expires_at)
+-- history (item_id, seq, at, action, actor_id, grantee_id, grantee_kind, grantee_label, permission, expires_at, table_id)
 --   It has no foreign keys: an entry outlives its item and its grantee. seq is
 --   counted for each item, under the item's lock, since a global counter would tell
 --   an owner how busy everyone else is. actor_id is null for an operator who set no
 --   claims. grantee_label is a group's name or an invited address at the time; users'
---   names are not copied.
+--   names are not copied. table_id is set for a row of a protected table.
 
 create or replace function rowgate_private.last_entry(item uuid) returns table (seq bigint)
 language sql stable

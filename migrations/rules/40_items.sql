@@ -96,7 +96,7 @@ begin
     perform rowgate_private.share_tree_above(old.ancestors);
   end if;
   -- The parent may be gone already, in this statement. Its grants go at the end.
-  if (rowgate_private.granted_on(old.parent_id) >= 'write' or rowgate_private.granted_on(old.id) = 'owner') is not true then
+  if not rowgate_private.may_delete(old.id, old.parent_id) then
     perform rowgate_private.refuse_after_wait();
   end if;
   return old;

@@ -100,38 +100,58 @@ create or replace function rowgate_private.only_in(path uuid[], other uuid[]) re
 language sql immutable parallel safe
 return array(select folder from unnest(path) folder where folder <> all (coalesce(other, '{}')));
 
--- Someone who is no owner may only make a move that changes nobody's access.
--- Definer: takes the locks, and reads grants afresh, other people's too.
-create or replace function rowgate_private.recheck_move_right() returns trigger
-language plpgsql security definer
-set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
+-- Someone who is no owner may only make a move that changes nobody's access. With no item,
+-- it is a move of a row that follows another, which is owned as its parent is.
+create or replace function rowgate_private.require_right_to_move(item uuid, was_above uuid[], path uuid[]) returns void
+language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 declare
-  path uuid[];
+  old_parent uuid := was_above[cardinality(was_above)];
 begin
-  perform rowgate_private.take_turn(array[old.id], array_remove(array[new.parent_id], null));
-  if new.parent_id is not null and (rowgate_private.granted_on(new.parent_id) >= 'write') is not true then
+  if path is not null and (rowgate_private.granted_on(path[cardinality(path)]) >= 'write') is not true then
     perform rowgate_private.refuse_after_wait();
   end if;
-
-  if rowgate_private.granted_on(old.id) is distinct from 'owner' then
-    path := (select ancestors || id from rowgate_private.all_items where id = new.parent_id);
-    if (path[1] = old.ancestors[1] and rowgate_private.granted_on(old.parent_id) >= 'write') is not true or (
-      old.id <> all (path) and exists (
-        select from rowgate.grants
-        where item_id = any (rowgate_private.only_in(path, old.ancestors) || rowgate_private.only_in(old.ancestors, path))
-          -- A transaction that began before an owner's share ended still holds it, and could take what comes in.
-          and (expires_at is null or expires_at > now() or permission = 'owner' and item_id = any (path))))
-    then
-      raise insufficient_privilege using message = 'without OWNER, a move must stay in one tree, and neither leave nor enter a shared item';
-    end if;
-    -- The path that was just judged is not where the item would end up.
-    if exists (select from rowgate_private.all_items where id = any (path) and parent_id is distinct from ancestors[cardinality(ancestors)]) then
-      raise exception 'the destination is, or is inside, an item that the same statement moves' using errcode = 'RG409';
-    end if;
+  if rowgate_private.granted_on(coalesce(item, old_parent)) = 'owner' then
+    return;
   end if;
 
-  perform rowgate_private.count_towards_limit(
-    1 + (select count(*) from (select from rowgate.ancestry where ancestor_id = old.id limit 20000) inside));
+  if (path[1] = was_above[1] and rowgate_private.granted_on(old_parent) >= 'write') is not true or (
+    (item = any (path)) is not true and exists (
+      select from rowgate.grants
+      where item_id = any (rowgate_private.only_in(path, was_above) || rowgate_private.only_in(was_above, path))
+        -- A transaction that began before an owner's share ended still holds it, and could take what comes in.
+        and (expires_at is null or expires_at > now() or permission = 'owner' and item_id = any (path))))
+  then
+    raise insufficient_privilege using message = 'without OWNER, a move must stay in one tree, and neither leave nor enter a shared item';
+  end if;
+  -- The path that was just judged is not where the item would end up.
+  if exists (select from rowgate_private.all_items where id = any (path) and parent_id is distinct from ancestors[cardinality(ancestors)]) then
+    raise exception 'the destination is, or is inside, an item that the same statement moves' using errcode = 'RG409';
+  end if;
+end
+$$;
+
+create or replace function rowgate_private.path_to(item uuid) returns uuid[]
+language plpgsql stable strict set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
+begin
+  return (select ancestors || id from rowgate_private.shareables where id = item);
+end
+$$;
+
+create or replace function rowgate_private.count_move(item uuid) returns void
+language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
+begin
+  perform rowgate_private.count_towards_limit(1 + (select count(*) from (select from rowgate.ancestry where ancestor_id = item limit 20000) inside));
+end
+$$;
+
+-- Definer: takes the locks, and reads grants afresh, other people's too.
+create or replace function rowgate_private.recheck_move_right() returns trigger
+language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
+begin
+  perform rowgate_private.take_turn(array[old.id], array_remove(array[new.parent_id], null));
+  perform rowgate_private.require_right_to_move(old.id, old.ancestors,
+    case when new.parent_id is not null then coalesce(rowgate_private.path_to(new.parent_id), array[new.parent_id]) end);
+  perform rowgate_private.count_move(old.id);
   return new;
 end
 $$;
@@ -140,57 +160,74 @@ create trigger recheck_mover before update of parent_id on rowgate.items for eac
   when (new.parent_id is distinct from old.parent_id and row_security_active('rowgate.grants'::regclass))
   execute function rowgate_private.recheck_move_right();
 
--- Gives an item and all inside it their new ancestors. It runs when the statement's
--- rights have all been judged, for one moved item after another.
--- Definer: the mover need not see all that is inside, nor own it.
-create or replace function rowgate_private.finish_move() returns trigger
-language plpgsql security definer
+-- Gives an item or a row, and all inside it, their new ancestors. The locks are held already.
+create or replace function rowgate_private.carry_subtree(item uuid, above uuid[]) returns void
+language plpgsql
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off as $$
 declare
+  its_table integer;
   was_above uuid[];
-  above uuid[] := '{}';
   subtree uuid[];
   deepest integer;
   left_behind uuid[];
   entered uuid[];
+begin
+  if item = any (above) then
+    raise exception 'an item cannot be inside itself, directly or through other items' using errcode = 'RG409';
+  end if;
+
+  select table_id, coalesce(ancestors, '{}') into its_table, was_above from rowgate_private.shareables where id = item;
+  subtree := item || array(select item_id from rowgate.ancestry where ancestor_id = item);
+  if cardinality(above) > cardinality(was_above) then
+    deepest := (select max(coalesce(cardinality(ancestors), 0)) from rowgate_private.shareables where id = any (subtree));
+    perform rowgate_private.require_depth(deepest - cardinality(was_above) + cardinality(above));
+  end if;
+
+  left_behind := rowgate_private.only_in(was_above, above);
+  entered := rowgate_private.only_in(above, was_above);
+  if its_table is null then
+    update rowgate_private.all_items set ancestors = nullif(above || ancestors[cardinality(was_above) + 1:], '{}') where id = any (subtree);
+  else
+    update rowgate.shared_rows set ancestors = nullif(above || ancestors[cardinality(was_above) + 1:], '{}') where id = any (subtree);
+  end if;
+  insert into rowgate.ancestry (ancestor_id, item_created_at, item_id)
+    select unnest(entered), created_at, id from rowgate_private.shareables where id = any (subtree);
+  delete from rowgate.ancestry where item_id = any (subtree) and (ancestor_id = any (left_behind)) is true;
+
+  insert into rowgate.history (item_id, seq, action, table_id) select item, last.seq + 1, 'moved', its_table from rowgate_private.last_entry(item) last;
+  perform rowgate_private.track_move(subtree, left_behind, entered, was_above || above);
+end
+$$;
+
+-- What comes to the top with no lasting owner of its own gets the mover as one.
+create or replace function rowgate_private.give_to_mover(item uuid) returns void
+language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
+begin
+  if not exists (select from rowgate_private.lasting_owners where item_id = item) then
+    if not rowgate_private.caller_is_user() then
+      raise exception 'an item at the top needs an owner of its own: add one first' using errcode = 'RG409';
+    end if;
+    insert into rowgate.grants (item_id, principal_id, permission) values (item, rowgate.caller_id(), 'owner')
+      on conflict (item_id, principal_id) do update set permission = 'owner', expires_at = null;
+  end if;
+end
+$$;
+
+-- It runs when the statement's rights have all been judged, for one moved item after another.
+-- Definer: the mover need not see all that is inside, nor own it.
+create or replace function rowgate_private.finish_move() returns trigger
+language plpgsql security definer set search_path = pg_catalog, pg_temp set enable_seqscan = off set jit = off as $$
 begin
   if new.is_folder and current_setting('transaction_isolation') in ('repeatable read', 'serializable') then
     -- Its snapshot would miss what others have created inside since.
     raise exception 'a folder can be moved only in a READ COMMITTED transaction' using errcode = 'RG400';
   end if;
   perform rowgate_private.take_turn(array[new.id], array_remove(array[new.parent_id], null));
-  if new.parent_id is not null then
-    above := rowgate_private.open_folder(new.parent_id);
-  end if;
-  if new.id = any (above) then
-    raise exception 'an item cannot be inside itself, directly or through other items' using errcode = 'RG409';
-  end if;
-
-  was_above := (select coalesce(ancestors, '{}') from rowgate_private.all_items where id = new.id);
-  subtree := new.id || array(select item_id from rowgate.ancestry where ancestor_id = new.id);
-  if cardinality(above) > cardinality(was_above) then
-    deepest := (select max(coalesce(cardinality(ancestors), 0)) from rowgate_private.all_items where id = any (subtree));
-    perform rowgate_private.require_depth(deepest - cardinality(was_above) + cardinality(above));
-  end if;
-
-  left_behind := rowgate_private.only_in(was_above, above);
-  entered := rowgate_private.only_in(above, was_above);
-  with moved as (
-    update rowgate_private.all_items set ancestors = nullif(above || ancestors[cardinality(was_above) + 1:], '{}')
-    where id = any (subtree) returning id, created_at
-  )
-  insert into rowgate.ancestry (ancestor_id, item_created_at, item_id) select unnest(entered), created_at, id from moved;
-  delete from rowgate.ancestry where item_id = any (subtree) and (ancestor_id = any (left_behind)) is true;
-
-  insert into rowgate.history (item_id, seq, action) select new.id, last.seq + 1, 'moved' from rowgate_private.last_entry(new.id) last;
-  perform rowgate_private.track_move(subtree, left_behind, entered, was_above || above);
-
-  if new.parent_id is null and not exists (select from rowgate_private.lasting_owners where item_id = new.id) then
-    if not rowgate_private.caller_is_user() then
-      raise exception 'an item at the top needs an owner of its own: add one first' using errcode = 'RG409';
-    end if;
-    insert into rowgate.grants (item_id, principal_id, permission) values (new.id, rowgate.caller_id(), 'owner')
-      on conflict (item_id, principal_id) do update set permission = 'owner', expires_at = null;
+  if new.parent_id is null then
+    perform rowgate_private.carry_subtree(new.id, '{}');
+    perform rowgate_private.give_to_mover(new.id);
+  else
+    perform rowgate_private.carry_subtree(new.id, rowgate_private.open_folder(new.parent_id));
   end if;
   return null;
 end

@@ -5,13 +5,16 @@ create or replace function rowgate_private.copy_item_time() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
   select created_at, is_folder into new.item_created_at, new.on_folder from rowgate_private.all_items where id = new.item_id;
+  if not found then
+    select table_id, may_hold into new.table_id, new.on_folder from rowgate.shared_rows where id = new.item_id;
+  end if;
   new.on_folder := found and new.on_folder;
   return new;
 end
 $$;
 
 create trigger copy_item_time before insert on rowgate.grants for each row
-  when (new.item_created_at is null)
+  when (new.item_created_at is null and new.table_id is null)
   execute function rowgate_private.copy_item_time();
 
 -- Definer: takes the item's lock, and reads grants afresh.
@@ -72,46 +75,61 @@ begin
 end
 $$;
 
+create or replace function rowgate_private.require_owners(items uuid[]) returns void
+language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
+begin
+  if exists (
+    select from rowgate_private.shareables i where id = any (items) and parent_id is null
+      and (select true from rowgate_private.lasting_owners where item_id = i.id limit 1) is null
+  ) then
+    raise exception 'an item must keep an owner whose share does not expire: add another owner first' using errcode = 'RG409';
+  end if;
+end
+$$;
+
 -- Definer: keeps derived data and history, and counts owners the caller may not see.
 create or replace function rowgate_private.settle_grants() returns trigger
 language plpgsql security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 declare
-  items uuid[] := array(select distinct item_id from changed);
+  items uuid[];
+  protected_rows uuid[];
   in_trees boolean;
 begin
-  if cardinality(items) = 0 then
+  select array_agg(distinct item_id) filter (where table_id is null), array_agg(distinct item_id) filter (where table_id is not null)
+    into items, protected_rows from changed;
+  if items is null and protected_rows is null then
     return null;
   end if;
 
-  -- Deleted items drop out here.
-  select array_agg(id), bool_or(parent_id is not null or is_folder) into items, in_trees
-  from (select id, parent_id, is_folder from rowgate_private.all_items where id = any (items) order by id for no key update) locked;
-  if in_trees then
-    perform rowgate_private.take_turn(items, '{}');
-    -- An item may have become a folder while its new grant waited for the lock.
-    perform rowgate_private.mark_grants_on_folders(array(select id from rowgate_private.all_items where id = any (items) and is_folder));
-  end if;
-  perform rowgate_private.refresh_items(items);
-
-  if tg_op <> 'INSERT' then
-    if exists (
-      select from rowgate_private.all_items i where id = any (items) and parent_id is null
-        and (select true from rowgate_private.lasting_owners where item_id = i.id limit 1) is null
-    ) then
-      raise exception 'an item must keep an owner whose share does not expire: add another owner first'
-        using errcode = 'RG409';
+  if items is not null then
+    -- Deleted items drop out here.
+    select array_agg(id), bool_or(parent_id is not null or is_folder) into items, in_trees
+    from (select id, parent_id, is_folder from rowgate_private.all_items where id = any (items) order by id for no key update) locked;
+    if in_trees then
+      perform rowgate_private.take_turn(items, '{}');
+      -- An item may have become a folder while its new grant waited for the lock.
+      perform rowgate_private.mark_grants_on_folders(array(select id from rowgate_private.all_items where id = any (items) and is_folder));
+    end if;
+    perform rowgate_private.refresh_items(items);
+    if tg_op <> 'INSERT' then
+      perform rowgate_private.require_owners(items);
     end if;
   end if;
+  if protected_rows is not null then
+    perform rowgate_private.take_turn(protected_rows, '{}');
+    -- As in refresh_items, the write fails a transaction that has an older snapshot.
+    update rowgate.shared_rows set may_hold = may_hold where id = any (protected_rows);
+  end if;
 
-  insert into rowgate.history (item_id, seq, action, grantee_id, grantee_kind, grantee_label, permission, expires_at)
+  insert into rowgate.history (item_id, seq, action, grantee_id, grantee_kind, grantee_label, permission, expires_at, table_id)
     select c.item_id, last.seq + row_number() over (partition by c.item_id order by c.principal_id),
       tg_argv[0]::rowgate.audit_action, p.id, p.kind, case when p.kind <> 'user' then p.name end,
-      c.permission, c.expires_at
+      c.permission, c.expires_at, c.table_id
     from changed c
       cross join rowgate_private.last_entry(c.item_id) last
       left join lateral (select id, kind, name from rowgate.principals where id = c.principal_id offset 0) p on true
-    where (select true from rowgate_private.all_items where id = c.item_id);
+    where (select true from rowgate_private.shareables where id = c.item_id limit 1);
 
   if tg_op = 'DELETE' then
     perform rowgate_private.forget_unused_invitations(array(select distinct principal_id from changed));

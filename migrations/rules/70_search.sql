@@ -38,7 +38,7 @@ language plpgsql stable security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off as $$
 declare
   few_items constant int := 500;
-  held uuid[] := array(select item_id from rowgate_private.caller_grants limit few_items);
+  held uuid[] := array(select item_id from rowgate_private.caller_grants where is_item limit few_items);
 begin
   if cardinality(held) < few_items then
     return array(select distinct unnest(held));

@@ -85,7 +85,7 @@ begin
 
   sources := principals || array(
     select item_id from rowgate.grants
-    where with_inherited and on_folder and principal_id = any (principals)
+    where with_inherited and on_folder and table_id is null and principal_id = any (principals)
       and permission >= at_least and (expires_at is null or expires_at > now())
     -- Newer folders mostly hold newer items, and so tighten the bounds soonest.
     order by case when newest then item_id end desc, item_id);

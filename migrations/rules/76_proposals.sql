@@ -25,7 +25,7 @@ create or replace function rowgate_private.items_held(
 language sql stable
 begin atomic
   with held as not materialized (
-    select item_id, item_created_at, on_folder from rowgate.grants
+    select item_id, item_created_at, on_folder, table_id from rowgate.grants
     where principal_id = any (principals) and permission >= at_least and (expires_at is null or expires_at > now())
   )
   select item_id, item_created_at from held where item_created_at > after_at and item_created_at < before_at
@@ -33,7 +33,7 @@ begin atomic
   select inside.* from held, lateral (
     select item_id, item_created_at from rowgate.ancestry
     where ancestor_id = held.item_id and item_created_at > after_at and item_created_at < before_at offset 0) inside
-  where with_inherited and held.on_folder;
+  where with_inherited and held.on_folder and held.table_id is null;
 end;
 
 -- About how many rows a scan would read, counted only as far as it matters.
@@ -50,10 +50,10 @@ begin
   end if;
   principals := rowgate.caller_principals();
   return (select count(*) from (
-    select from rowgate.grants where principal_id = any (principals)
+    select from rowgate.grants where principal_id = any (principals) and item_created_at is not null
     union all
     select from rowgate.grants g, lateral (select from rowgate.ancestry where ancestor_id = g.item_id offset 0) inside
-    where g.on_folder and g.principal_id = any (principals)
+    where g.on_folder and g.table_id is null and g.principal_id = any (principals)
     limit most) held);
 end
 $$;
@@ -286,7 +286,7 @@ begin
       -- Each of the caller's groups and folders adds to it.
       principals := rowgate.caller_principals();
       price := walk.size * (price + (cardinality(principals)
-        + (select count(*) from rowgate.grants where on_folder and principal_id = any (principals))) / 8);
+        + (select count(*) from rowgate.grants where on_folder and table_id is null and principal_id = any (principals))) / 8);
       affordable := rowgate_private.scan_size(walk.parent, price) = price;
       listed := walk.size * 4;
     end if;
@@ -353,7 +353,7 @@ set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan s
 begin
   return rowgate_private.with_inner_folders(array(
     select item_id from rowgate.grants
-    where on_folder and principal_id = any (principals) and permission >= at_least and (expires_at is null or expires_at > now())));
+    where on_folder and table_id is null and principal_id = any (principals) and permission >= at_least and (expires_at is null or expires_at > now())));
 end
 $$;
 

@@ -4,7 +4,7 @@
 create or replace function rowgate_private.require_visible(ids uuid[]) returns void
 language plpgsql stable as $$
 begin
-  if exists (select from unnest(ids) item where rowgate.permission_on(item) is null) then
+  if exists (select from unnest(ids) item where rowgate.permission_on(item) is null or rowgate.table_of(item) is not null) then
     raise exception 'no such item' using errcode = 'RG404';
   end if;
 end

@@ -2,12 +2,14 @@
 -- subscribers. A row only says whom to wake: what a subscriber is shown is read
 -- through their own policies.
 --
--- rowgate_private.changes (xid, kind, subject, principals, others, lapses_at, folders)
+-- rowgate_private.changes (xid, kind, subject, principals, others, lapses_at, folders, table_id)
 --   subject is the item or the group, and null for 'many'. principals are those whom
 --   it concerns. For 'shared', others names the holder of each grant that then reached the item.
 --   lapses_at is the first expiry among the shares involved. folders are the item's ancestors
 --   at the time. A 'moved' row is only for those who follow one folder: its folders are the
 --   ones that the item left or entered, and a null subject stands for many items.
+--   table_id is set when the subject is a protected row. 'touched' is a write to a row that follows
+--   it: whom that concerns is worked out on reading, which spares the application's writes.
 -- rowgate_private.change_horizon (epoch, pruned, marked, marked_at)
 --   Whatever the snapshot pruned sees may have been deleted. marked is what pruned
 --   becomes, a minute after marked_at.
@@ -85,13 +87,12 @@ language plpgsql as $$
 declare
   written bigint;
 begin
-  insert into rowgate_private.changes (kind, subject, principals, others, lapses_at, folders)
-    select note_reach.kind, c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at),
-      (select ancestors from rowgate_private.all_items where id = c.item_id)
+  insert into rowgate_private.changes (kind, subject, principals, others, lapses_at, folders, table_id)
+    select note_reach.kind, c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at), placed.ancestors, placed.table_id
     from (
       select item_id, array_agg(principal_id) as principals, min(expires_at) as lapses_at
       from unnest(items, note_reach.principals, expiries) reach (item_id, principal_id, expires_at) group by item_id
-    ) c, lateral (
+    ) c left join lateral (select ancestors, table_id from rowgate_private.shareables where id = c.item_id limit 1) placed on true, lateral (
       select array_agg(principal_id) as principals, min(expires_at) as lapses_at from rowgate_private.reaching_grants g
       where note_reach.kind = 'shared' and g.item_id = c.item_id
     ) held;
@@ -113,51 +114,66 @@ begin
 end
 $$;
 
+-- The same for grants of which some are on folders. Those are noted for each item inside too, if those are few.
+create or replace function rowgate_private.note_grants(
+  kind rowgate_private.change_kind, items uuid[], principals uuid[], expiries timestamptz[], folders uuid[]
+) returns void
+language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
+declare
+  too_many boolean := cardinality(items) > 1000;
+begin
+  if too_many then
+    too_many := (select count(distinct item) > 1000 from unnest(items) item);
+  end if;
+  if folders is not null and not too_many then
+    -- An older snapshot may not show all that is inside.
+    too_many := current_setting('transaction_isolation') <> 'read committed' or (
+      select count(*) from (select from unnest(folders) folder, lateral (
+        select from rowgate.ancestry where ancestor_id = folder limit 101) inside limit 101) found) > 100;
+    if not too_many then
+      select items || array_agg(a.item_id), principals || array_agg(c.principal_id), expiries || array_agg(c.expires_at)
+      into items, principals, expiries
+      from unnest(items, principals, expiries) c (item_id, principal_id, expires_at),
+        lateral (select item_id from rowgate.ancestry where ancestor_id = c.item_id offset 0) a
+      where c.item_id = any (folders);
+    end if;
+  end if;
+
+  if too_many then
+    perform rowgate_private.note_many(array(select distinct unnest(principals)));
+  elsif items is not null then
+    perform rowgate_private.note_reach(kind, items, principals, expiries);
+  end if;
+end
+$$;
+
 -- An update counts as an unshare and a share. Lapsed grants gave nothing, so they are left out.
--- A folder's grant is noted for each item inside too, if those are few.
 -- Definer, like the triggers below: nobody else may write changes.
 create or replace function rowgate_private.track_grants() returns trigger
 language plpgsql security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
-declare
-  items uuid[];
-  principals uuid[];
-  expiries timestamptz[];
-  distinct_items bigint;
-  folders uuid[];
 begin
   -- An upsert fires the triggers of the arm that it did not take, too.
   if not exists (select from changed) then
     return null;
   end if;
 
-  -- A deleted folder's contents have been noted, each as it was deleted.
-  select array_agg(item_id), array_agg(principal_id), array_agg(expires_at), count(distinct item_id),
-    array_agg(item_id) filter (where (select is_folder from rowgate_private.all_items where id = item_id))
-  into items, principals, expiries, distinct_items, folders
-  from changed where expires_at is null or expires_at > now();
-
-  if folders is not null and distinct_items <= 1000 then
-    -- An older snapshot may not show all that is inside.
-    if current_setting('transaction_isolation') <> 'read committed' or (
-      select count(*) from (select from unnest(folders) folder, lateral (
-        select from rowgate.ancestry where ancestor_id = folder limit 101) inside limit 101) found) > 100
-    then
-      distinct_items := 1001;
-    else
-      select items || array_agg(a.item_id), principals || array_agg(c.principal_id), expiries || array_agg(c.expires_at)
-      into items, principals, expiries
-      from changed c, lateral (select item_id from rowgate.ancestry where ancestor_id = c.item_id offset 0) a
-      where c.item_id = any (folders) and (c.expires_at is null or c.expires_at > now());
-    end if;
-  end if;
-
-  if distinct_items > 1000 then
-    perform rowgate_private.note_many(array(select distinct unnest(principals)));
-  elsif distinct_items > 0 then
-    perform rowgate_private.note_reach(tg_argv[0]::rowgate_private.change_kind, items, principals, expiries);
-  end if;
+  -- A deleted folder's contents have been noted, each as it was deleted. So has a deleted protected row.
+  perform rowgate_private.note_grants(tg_argv[0]::rowgate_private.change_kind, array_agg(item_id), array_agg(principal_id), array_agg(expires_at),
+    array_agg(item_id) filter (where placed.may_hold))
+  from changed c left join lateral (select may_hold from rowgate_private.shareables where id = c.item_id limit 1) placed on true
+  where (expires_at is null or expires_at > now()) and (c.table_id is null or placed.may_hold is not null);
   return null;
+end
+$$;
+
+create or replace function rowgate_private.note_edit(item uuid, ancestors uuid[], its_table integer) returns void
+language plpgsql as $$
+begin
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders, table_id)
+    select 'edited', item, coalesce(array_agg(principal_id), '{}'), min(expires_at), ancestors, its_table
+    from rowgate_private.reaching_grants where item_id = item;
+  perform rowgate_private.announce_changes(1);
 end
 $$;
 
@@ -168,10 +184,7 @@ begin
   if new.parent_id is not null then
     perform rowgate_private.share_tree_above(new.ancestors);
   end if;
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
-    select 'edited', new.id, coalesce(array_agg(principal_id), '{}'), min(expires_at), new.ancestors
-    from rowgate_private.reaching_grants where item_id = new.id;
-  perform rowgate_private.announce_changes(1);
+  perform rowgate_private.note_edit(new.id, new.ancestors, null);
   return null;
 end
 $$;
@@ -194,16 +207,24 @@ begin
 end
 $$;
 
+-- An item that goes is lost to those who hold its folders.
+create or replace function rowgate_private.note_departure(item uuid, ancestors uuid[], its_table integer) returns void
+language plpgsql as $$
+begin
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders, table_id)
+    select 'unshared', item, array_agg(principal_id), min(expires_at), ancestors, its_table from rowgate.grants
+    where item_id = any (ancestors) and (expires_at is null or expires_at > now()) having count(*) > 0;
+  perform rowgate_private.announce_changes(1);
+end
+$$;
+
 -- Before the row goes, because a folder's grants may go in the same statement.
 create or replace function rowgate_private.track_departure() returns trigger
 language plpgsql security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
   perform pg_advisory_xact_lock_shared(rowgate_private.tree_lock(old.ancestors[1]));
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
-    select 'unshared', old.id, array_agg(principal_id), min(expires_at), old.ancestors from rowgate.grants
-    where item_id = any (old.ancestors) and (expires_at is null or expires_at > now()) having count(*) > 0;
-  perform rowgate_private.announce_changes(1);
+  perform rowgate_private.note_departure(old.id, old.ancestors, null);
   return old;
 end
 $$;
@@ -225,8 +246,8 @@ begin
     group by kind;
   end if;
 
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
-    select noted.kind, noted.subject, held.*, noted.folders
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders, table_id)
+    select noted.kind, noted.subject, held.*, noted.folders, (select table_id from rowgate.shared_rows where id = subtree[1])
     from (
       select array_agg(principal_id), min(expires_at) from rowgate.grants
       where item_id = any (both_paths) and (expires_at is null or expires_at > now()) having count(*) > 0
@@ -339,7 +360,7 @@ begin
     return null;
   end if;
   return (select min(expires_at) from rowgate.grants
-    where on_folder and principal_id = any ((select rowgate.caller_principals())::uuid[]) and expires_at > now());
+    where on_folder and table_id is null and principal_id = any ((select rowgate.caller_principals())::uuid[]) and expires_at > now());
 end
 $$;
 grant execute on function rowgate.next_hidden_expiry to rowgate_app;
@@ -366,7 +387,7 @@ $$;
 -- The changes committed after a snapshot, however long ago they were written.
 -- More than the most wanted come back as one 'many'.
 create or replace function rowgate.changes_after(since pg_snapshot, most integer)
-returns table (xid xid8, kind text, subject uuid, principals uuid[], others uuid[], lapses_at timestamptz, folders uuid[])
+returns table (xid xid8, kind text, subject uuid, principals uuid[], others uuid[], lapses_at timestamptz, folders uuid[], table_id integer)
 language plpgsql stable security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off as $$
 declare
@@ -374,23 +395,31 @@ declare
   running xid8[] := array(select pg_snapshot_xip(since));
 begin
   return query
-    with fresh as (
+    with written as (
       select c.* from rowgate_private.changes c where c.xid = any (running)
       union all
       select c.* from rowgate_private.changes c where c.xid >= pg_snapshot_xmax(since) and c.xid < until
+    ), fresh as (
+      select w.xid, w.kind::text, w.subject, w.principals, w.others, w.lapses_at, w.folders, w.table_id from written w where w.kind <> 'touched'
+      union all
+      select touched.xid, 'edited', touched.subject, held.principals, null, held.lapses_at, null, touched.table_id
+      from (select distinct w.xid, w.subject, w.table_id from written w where w.kind = 'touched') touched, lateral (
+        select array_agg(g.principal_id) as principals, min(g.expires_at) as lapses_at
+        from rowgate_private.reaching_grants g where g.item_id = touched.subject having count(*) > 0) held
     ), size as (select count(*) > most as too_many from fresh)
-    select f.xid, f.kind::text, f.subject, f.principals, f.others, f.lapses_at, f.folders from fresh f where not (select too_many from size)
+    select f.* from fresh f where not (select too_many from size)
     union all
-    select until, 'many', null, array(select distinct unnest(f.principals) from fresh f), null, null, null from size where too_many;
+    select until, 'many', null, array(select distinct unnest(f.principals) from fresh f), null, null, null, null from size where too_many;
 end
 $$;
 
--- The same for gateways that know no folders.
+-- The same for gateways that know no folders and no protected tables.
 create or replace function rowgate.changes_since(since pg_snapshot, most integer)
 returns table (xid xid8, kind text, subject uuid, principals uuid[], others uuid[], lapses_at timestamptz)
 language sql stable
 begin atomic
-  select c.xid, c.kind, c.subject, c.principals, c.others, c.lapses_at from rowgate.changes_after(since, most) c where c.kind <> 'moved';
+  select c.xid, c.kind, c.subject, c.principals, c.others, c.lapses_at from rowgate.changes_after(since, most) c
+  where c.kind <> 'moved' and c.table_id is null;
 end;
 
 grant execute on function rowgate.open_changes, rowgate.changes_lock, rowgate.change_position, rowgate.changes_after, rowgate.changes_since

@@ -1,5 +1,8 @@
 -- Runs last, with every rule in force, and clears away what earlier versions left.
 
+-- The application's own logins meet these in the policies and defaults of protected tables.
+grant execute on function rowgate.caller_subject, rowgate_private.plans_a_request, rowgate_private.has_own_privilege to public;
+
 drop routine if exists rowgate_private.use_strategy, rowgate_private.point_visible_items_at,
   rowgate_private.enter_column_strategy, rowgate_private.leave_column_strategy,
   rowgate_private.enter_table_strategy, rowgate_private.leave_table_strategy,

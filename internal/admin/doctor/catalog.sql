@@ -1,7 +1,7 @@
 -- Everything that protects the data, as (kind, object, name, definition, grantee,
 -- mend if it should not be there). A definition is the SQL that restores it.
 with schemas as (
-  select oid, nspowner, nspacl from pg_namespace where nspname in ('rowgate', 'rowgate_private')
+  select oid, nspowner, nspacl from pg_namespace where nspname in ('rowgate', 'rowgate_private', 'rowgate_tables')
 ),
 relations as (
   select c.*, c.oid::regclass::text as object, s.nspowner
@@ -14,7 +14,7 @@ routines as (
 ),
 privileges as (
   select oid::regnamespace::text as object, 'SCHEMA ' as class, '' as columns, nspowner as owner, acl.*
-  from schemas, aclexplode(nspacl) acl
+  from (select * from schemas union all select oid, nspowner, nspacl from pg_namespace where nspname = 'rowgate_rows') n, aclexplode(nspacl) acl
   union all
   select object, '', '', relowner, acl.* from relations, aclexplode(relacl) acl
   union all

@@ -57,6 +57,7 @@ func (e *examination) checkData(ctx context.Context) error {
 		return errors.New("only the schema's owner can read every item: connect as the login that migrates")
 	}
 
+	e.readsData = true
 	if e.Strategy == migrate.Column {
 		if err := e.find(ctx, e.fault, staleArraysSQL); err != nil {
 			return err

@@ -44,6 +44,9 @@ type examination struct {
 	Report
 	// current is set when the schema is at the version whose protections this build knows.
 	current bool
+	// readsData is set once this login is known to see every row.
+	readsData     bool
+	tablesDamaged bool
 }
 
 func (e *examination) fault(problem, mend string) {
@@ -67,14 +70,15 @@ func (e *examination) find(ctx context.Context, add func(problem, mend string), 
 
 // Quick reads only the catalog, so it takes moments and a serving login may run it.
 func Quick(ctx context.Context, databaseURL string) (Report, error) {
-	return examine(ctx, databaseURL, (*examination).checkRoles, (*examination).checkRules, (*examination).checkProtections)
+	return examine(ctx, databaseURL, (*examination).checkRoles, (*examination).checkRules, (*examination).checkProtections,
+		(*examination).checkTableRules)
 }
 
 // Full also tries a request, and reads every item and group, which takes the schema's owner.
 func Full(ctx context.Context, databaseURL string) (Report, error) {
 	return examine(ctx, databaseURL,
 		(*examination).checkRoles, (*examination).checkRules, (*examination).checkProtections,
-		(*examination).checkCluster, (*examination).checkData, (*examination).tryARequest)
+		(*examination).checkTableRules, (*examination).checkCluster, (*examination).checkData, (*examination).checkTables, (*examination).tryARequest)
 }
 
 func examine(ctx context.Context, databaseURL string, checks ...func(*examination, context.Context) error) (Report, error) {

@@ -90,7 +90,7 @@ func (e *examination) checkProtections(ctx context.Context) error {
 	}
 
 	// Objects that an operator added are the operator's business.
-	ours := map[string]bool{"rowgate_private": true}
+	ours := map[string]bool{"rowgate_private": true, "rowgate_rows": true}
 	for _, want := range expected(e.Strategy) {
 		ours[want.Object] = true
 		have, present := unexplained[want.protectionKey]

@@ -31,7 +31,7 @@ const bypassSQL = `
 	select format('row security is switched off on %s', c.oid::regclass), format('ALTER TABLE %s ENABLE ROW LEVEL SECURITY;', c.oid::regclass)
 	from pg_class c
 	where c.relnamespace = to_regnamespace('rowgate') and c.relkind = 'r' and not c.relrowsecurity
-		and c.relname in ('items', 'item_rows', 'grants', 'principals', 'memberships', 'history', 'ancestry')
+		and c.relname in ('items', 'item_rows', 'grants', 'principals', 'memberships', 'history', 'ancestry', 'shared_rows')
 
 	union all
 	select 'session_replication_role is replica for this login, so no trigger of ours fires',

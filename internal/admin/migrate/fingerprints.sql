@@ -2,7 +2,7 @@
 -- locks no table. Reading "printed" does, so only a query that names it pays for it.
 -- Whether a function is a definer, and a view's options, are for the doctor's other checks.
 with schemas as not materialized (
-  select oid from pg_namespace where nspname in ('rowgate', 'rowgate_private')
+  select oid from pg_namespace where nspname in ('rowgate', 'rowgate_private', 'rowgate_tables')
 ),
 relations as not materialized (
   select oid, relkind, reloptions, relowner::regrole::text as owner, format('%s.%s', relnamespace::regnamespace, relname) as name,

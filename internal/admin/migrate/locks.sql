@@ -13,12 +13,14 @@ begin
       'rowgate.principals', 'rowgate.groups', 'rowgate.members', 'rowgate.shares', 'rowgate_private.visible_items',
       'rowgate.items', 'rowgate.item_rows', 'rowgate.held_shares', 'rowgate_private.caller_grants',
       'rowgate_private.reaching_grants', 'rowgate_private.items_showing_shares', 'rowgate_private.item_ancestors',
+      'rowgate_private.shareable_ancestors', 'rowgate_private.stale_row_paths', 'rowgate_private.ownerless_rows',
+      'rowgate_private.shareables',
       'rowgate_private.lasting_owners', 'rowgate_private.stale_copies', 'rowgate_private.true_paths',
       'rowgate_private.administered_groups', 'rowgate_private.stored_principals', 'rowgate_private.pending_users',
-      'rowgate_private.all_items', 'rowgate.answers', 'rowgate.recency',
+      'rowgate_private.all_items', 'rowgate.shared_rows', 'rowgate.answers', 'rowgate.recency',
       'rowgate.ancestry', 'rowgate.grants', 'rowgate.memberships', 'rowgate.history', 'rowgate.settings',
       'rowgate_private.change_horizon', 'rowgate_private.changes',
-      'rowgate.migrations', 'rowgate.rule_sets', 'rowgate.installed_rules'
+      'rowgate.migrations', 'rowgate.rule_sets', 'rowgate.installed_rules', 'rowgate.tables', 'rowgate.table_rules'
     ], oid::regclass::text) turn
     where relnamespace in ('rowgate'::regnamespace, 'rowgate_private'::regnamespace) and turn is not null
     order by turn

@@ -68,7 +68,7 @@ func filesFor(wanted Strategy) []string {
 			files = append(files, "rules/strategies/"+string(other)+"_leave.sql")
 		}
 	}
-	return append(files, "rules/strategies/"+string(wanted)+".sql", "rules/finish.sql")
+	return append(files, "rules/strategies/"+string(wanted)+".sql")
 }
 
 // rulesChecksum tells this build's rules from any other's.
@@ -94,12 +94,19 @@ func withdrawRules(ctx context.Context, tx pgx.Tx) error {
 	return err
 }
 
-func applyRules(ctx context.Context, tx pgx.Tx, strategy Strategy) error {
-	files := filesFor(strategy)
+func runFiles(ctx context.Context, tx pgx.Tx, files ...string) error {
 	for _, file := range files {
 		if _, err := tx.Exec(ctx, ruleText(file)); err != nil {
 			return fmt.Errorf("%s failed: %w", file, plain(err))
 		}
+	}
+	return nil
+}
+
+func applyRules(ctx context.Context, tx pgx.Tx, strategy Strategy) error {
+	files := filesFor(strategy)
+	if err := runFiles(ctx, tx, files...); err != nil {
+		return err
 	}
 
 	objects := objectsIn(files)
@@ -110,6 +117,9 @@ func applyRules(ctx context.Context, tx pgx.Tx, strategy Strategy) error {
 		}
 	}
 	if _, err := tx.Exec(ctx, `revoke all on routine `+strings.Join(functions, ", ")+` from public`); err != nil {
+		return err
+	}
+	if err := runFiles(ctx, tx, "rules/finish.sql"); err != nil {
 		return err
 	}
 	if _, err := tx.Exec(ctx, `update rowgate.settings set strategy = $1`, strategy); err != nil {

@@ -10,8 +10,8 @@ import (
 	"rowgate/migrations"
 )
 
-// lockKey names the advisory lock that migrations take turns on: "rowgate" in ASCII.
-const lockKey = 0x726f7767617465
+// LockKey names the advisory lock that migrations take turns on: "rowgate" in ASCII.
+const LockKey = 0x726f7767617465
 
 // The table has the shape that goose gives it, since released gateways read it with goose.
 const versionTableSQL = `do $$ begin
@@ -44,7 +44,7 @@ func prepareSession(ctx context.Context, conn *pgx.Conn) (version int64, err err
 	for _, statement := range []string{
 		`set statement_timeout = 0; set lock_timeout = 0; set default_transaction_isolation = 'read committed';
 			set search_path = pg_catalog; set jit = off`,
-		fmt.Sprintf(`select pg_advisory_lock(%d)`, lockKey),
+		fmt.Sprintf(`select pg_advisory_lock(%d)`, LockKey),
 		migrations.Roles,
 		`do $$ begin if to_regnamespace('rowgate') is null then create schema rowgate; end if; end $$`,
 		`select set_config('role', pg_get_userbyid(nspowner), false) from pg_namespace where nspname = 'rowgate'`,

@@ -60,7 +60,7 @@ func (w *exportWriter) writeAll(ctx context.Context) error {
 		func(row *item) record { return record{Item: row} }); err != nil {
 		return err
 	}
-	return writeRows(ctx, w, historyColumns, ` from rowgate.history order by item_id, seq`,
+	return writeRows(ctx, w, historyColumns, ` from rowgate.history where table_id is null order by item_id, seq`,
 		func(row *entry) record { return record{History: row} })
 }
 

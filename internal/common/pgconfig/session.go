@@ -19,6 +19,9 @@ type Session struct {
 	// session. The settings must then be made in every transaction.
 	Shared bool
 
+	// OnNotice, if set, hears the server's notices.
+	OnNotice func(*pgconn.Notice)
+
 	unconfirmed bool
 }
 
@@ -37,6 +40,8 @@ func SessionOf(conn *pgconn.PgConn) *Session {
 func noteUnconfirmed(conn *pgconn.PgConn, notice *pgconn.Notice) {
 	if notice.SeverityUnlocalized == "WARNING" && notice.Routine == "SyncRepWaitForLSN" {
 		SessionOf(conn).unconfirmed = true
+	} else if hear := SessionOf(conn).OnNotice; hear != nil {
+		hear(notice)
 	}
 }
 

@@ -116,7 +116,8 @@ begin
   if focus is null then
     principals := rowgate.caller_principals();
     folders := array(
-      select item_id from rowgate.grants where on_folder and principal_id = any (principals) and (expires_at is null or expires_at > now()));
+      select item_id from rowgate.grants
+      where on_folder and table_id is null and principal_id = any (principals) and (expires_at is null or expires_at > now()));
     if near is not null and cardinality(folders) > 64 then
       folders := array(select coalesce(from_id, item_id) from rowgate_private.caller_grants where item_id = near limit 1) || folders;
     end if;

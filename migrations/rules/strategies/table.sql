@@ -27,5 +27,5 @@ grant execute on function rowgate_private.is_unsaved to rowgate_app;
 -- written. The flag only spares other statements the look-up: no stored row
 -- passes, whoever sets it.
 create policy select_reader on rowgate.items for select to rowgate_app
-  using (exists (select from rowgate_private.caller_grants g where g.item_id = items.id)
+  using (exists (select from rowgate_private.caller_grants g where g.item_id = items.id and g.is_item)
     or (select coalesce(current_setting('rowgate.inserting', true), '') = 'true') and rowgate_private.is_unsaved(id));

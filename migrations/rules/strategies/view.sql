@@ -15,7 +15,7 @@ create or replace view rowgate.items with (security_barrier) as
   select id, created_at, updated_at, created_by, version, value, kind, data, parent_id, shares_visible, updated_by from rowgate.item_rows i
   where exists (
     select from rowgate_private.caller_grants g
-    where g.item_id = i.id
+    where g.item_id = i.id and g.is_item
       and g.permission >= (select 'read'::rowgate.permission) and g.permission <= (select 'owner'::rowgate.permission));
 
 -- Owned by the table's owner, the view would skip every policy.

@@ -1,0 +1,134 @@
+package protect
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// terms is a list of SQL expressions.
+type terms []string
+
+func (t terms) String() string { return strings.Join(t, ", ") }
+
+// columnList is some columns of one table. Its methods are the ways in which the templates write them.
+type columnList struct {
+	table   *table
+	Columns []*column
+	// Index is the unique index that has these columns, if any, and equals how it compares each.
+	Index  string
+	equals []equality
+}
+
+func (l columnList) each(write func(place int, c *column) string) (list terms) {
+	for i, c := range l.Columns {
+		list = append(list, write(i+1, c))
+	}
+	return list
+}
+
+func (l columnList) slot(c *column) int { return slices.Index(l.table.Tracked.Columns, c) + 1 }
+
+func collated(c *column) string {
+	if c.Collation == "" {
+		return ""
+	}
+	return " collate " + c.Collation
+}
+
+// Each fills a format with each column's place.
+func (l columnList) Each(format string) terms {
+	return l.each(func(place int, _ *column) string { return fmt.Sprintf(format, place) })
+}
+
+// Numbered gives k1, k2 for "k".
+func (l columnList) Numbered(prefix string) terms { return l.Each(prefix + "%d") }
+
+// Side gives the key's columns in a side table.
+func (l columnList) Side(alias string) terms { return l.Numbered(alias + ".k") }
+
+// Arguments gives $1, $2.
+func (l columnList) Arguments() terms { return l.Numbered("$") }
+
+// Named gives the columns by their own names.
+func (l columnList) Named(alias string) terms {
+	return l.each(func(_ int, c *column) string { return alias + "." + c.SQL })
+}
+
+// Slots gives the columns as the table's view has them.
+func (l columnList) Slots(alias string) terms {
+	return l.each(func(_ int, c *column) string { return fmt.Sprintf("%s.c%d", alias, l.slot(c)) })
+}
+
+// SlotsAs is Slots, with each given a numbered name.
+func (l columnList) SlotsAs(alias, prefix string) terms {
+	return l.each(func(place int, c *column) string {
+		return fmt.Sprintf("%s.c%d as %s%d", alias, l.slot(c), prefix, place)
+	})
+}
+
+// Renamed is the select list of the table's view.
+func (l columnList) Renamed() terms {
+	return l.each(func(place int, c *column) string {
+		return fmt.Sprintf("%s::%s%s as c%d", c.SQL, c.Type, collated(c), place)
+	})
+}
+
+// Cast is Named, without any domain.
+func (l columnList) Cast(alias string) terms {
+	return l.each(func(_ int, c *column) string { return fmt.Sprintf("%s.%s::%s", alias, c.SQL, c.Type) })
+}
+
+// Converted casts numbered values to the columns' types.
+func (l columnList) Converted(prefix string) terms {
+	return l.each(func(place int, c *column) string { return fmt.Sprintf("%s%d::%s", prefix, place, c.Type) })
+}
+
+// Parsed reads the columns from a function's array of text.
+func (l columnList) Parsed() terms {
+	return l.each(func(place int, c *column) string { return fmt.Sprintf("$1[%d]::%s", place, c.Type) })
+}
+
+// Definitions declares numbered columns of the same types.
+func (l columnList) Definitions(prefix string) terms {
+	return l.each(func(place int, c *column) string { return fmt.Sprintf("%s%d %s%s", prefix, place, c.Type, collated(c)) })
+}
+
+// Parameters gives the types alone.
+func (l columnList) Parameters() terms {
+	return l.each(func(_ int, c *column) string { return c.Type })
+}
+
+// Nulls gives a null of each type.
+func (l columnList) Nulls() terms {
+	return l.each(func(_ int, c *column) string { return "null::" + c.Type })
+}
+
+// Changed compares a trigger's two rows byte for byte, which any type allows.
+func (l columnList) Changed() string {
+	if len(l.Columns) == 0 {
+		return "false"
+	}
+	return fmt.Sprintf("record_image_ne(row(%s), row(%s))", l.Slots("was"), l.Slots("stored"))
+}
+
+// Equal compares as the unique index does. A pinned search path would not find an extension's operator.
+func (l columnList) Equal(left, right terms) string {
+	return strings.Join(l.each(func(place int, c *column) string {
+		operator := l.equals[place-1].Name
+		if schema := l.equals[place-1].Schema; schema != "pg_catalog" {
+			operator = fmt.Sprintf("operator(%s.%s)", schema, operator)
+		}
+		return fmt.Sprintf("%s %s %s%s", left[place-1], operator, right[place-1], collated(c))
+	}), " and ")
+}
+
+func literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
+
+func literals(texts []string, arrayType string) string {
+	var list terms
+	for _, text := range texts {
+		list = append(list, literal(text))
+	}
+	return fmt.Sprintf("array[%s]::%s[]", list, arrayType)
+}
