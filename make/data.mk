@@ -2,7 +2,7 @@
 
 .PHONY: test-restore
 
-test-restore: ## Run the documented pg_dump and restore under each strategy
-	go test -tags pgdump -run TestTheDocumentedRestore $(TEST_FLAGS) ./internal/admin/transfer
+test-restore: ## Run the documented pg_dump and restore, and compare dumps around unprotect
+	go test -tags pgdump -run 'TestTheDocumentedRestore|TheDumpIsAsBefore' $(TEST_FLAGS) ./internal/admin/transfer ./internal/admin/protect
 
 check: test-restore

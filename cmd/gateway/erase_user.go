@@ -20,9 +20,10 @@ func newEraseUserCommand() *cobra.Command {
 		Short: "Remove a user, and every mention of their id and address",
 		Long: `Remove a user, and every mention of their id and address, in one transaction.
 
-Items at the top of which they are the only lasting owner, with all inside them,
-and groups of which they are the only admin, go to --transfer-to. Without it,
-those are listed and nothing changes. The login must own the schema.`,
+Items and protected rows at the top of which they are the only lasting owner, with
+all inside them, and groups of which they are the only admin, go to --transfer-to.
+Without it, those are listed and nothing changes. Your own tables stay as they are.
+The login must own the schema.`,
 		Example: `  gateway erase-user --sub bob
   gateway erase-user --sub bob --transfer-to alice`,
 		Args: noArguments,
@@ -56,6 +57,13 @@ func reportErasure(out io.Writer, erased transfer.Erased, failure error) error {
 		}
 	} else if failure == nil {
 		fmt.Fprintf(&report, "Erased. Items handed over: %d%s. Groups handed over: %d.\n", erased.Items, withInside(erased.Inside), erased.Groups)
+		if erased.Rows > 0 {
+			fmt.Fprintf(&report, "Rows handed over: %d.\n", erased.Rows)
+		}
+		if len(erased.StillNamed) > 0 {
+			fmt.Fprintf(&report, "Rows of your own tables still name the user as their owner, which gives nothing. Change those yourself: %s\n",
+				strings.Join(erased.StillNamed, ", "))
+		}
 		if erased.NewHeir {
 			report.WriteString("No user had the subject of --transfer-to, so one was made. If it is misspelt, erase that user in turn.\n")
 		}

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"rowgate/internal/admin/transfer"
@@ -15,7 +17,7 @@ func newExportCommand() *cobra.Command {
 		Long: `Write everything to standard output, as JSON Lines: one snapshot of users,
 groups, items, shares, invitations, links and history, which ` + "`gateway import`" + `
 loads into an empty database. The login must own the schema. Requests go on
-meanwhile.`,
+meanwhile. Protected tables and their shares are left to pg_dump.`,
 		Example: `  gateway export > backup.jsonl
   gateway export | gzip > backup.jsonl.gz`,
 		Args: noArguments,
@@ -25,7 +27,14 @@ meanwhile.`,
 				return err
 			}
 			defer conn.Close(command.Context())
-			return transfer.Export(command.Context(), conn, command.OutOrStdout())
+			if err := transfer.Export(command.Context(), conn, command.OutOrStdout()); err != nil {
+				return err
+			}
+			tables, err := transfer.LeftOut(command.Context(), conn)
+			if len(tables) > 0 {
+				command.PrintErrf("note: the export leaves protected rows, and their shares and history, to pg_dump: %s\n", strings.Join(tables, ", "))
+			}
+			return err
 		},
 	}
 	databaseURLFlag(command, &databaseURL)

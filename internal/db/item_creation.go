@@ -111,7 +111,7 @@ func (tx *Tx) insertItems(ctx context.Context, inputs []NewItem, folders []uuid.
 		statements []statement
 	)
 	if len(folders) > 0 {
-		statements = append(statements, selectPermissions(folders, &held))
+		statements = append(statements, selectPermissions(itemsOnly, folders, &held))
 	}
 	statements = append(statements, execute(insertItemsSQL, values, kinds, data, parents, sharesVisible))
 	err := tx.send(ctx, append(statements, afterwards...)...)

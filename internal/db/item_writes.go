@@ -86,10 +86,19 @@ func (tx *Tx) MoveItems(ctx context.Context, ids []uuid.UUID, to *uuid.UUID, fie
 	return found, err
 }
 
-// selectPermissions reads what the caller holds on each item, "" for nothing.
-// It only ever words a refusal that the database has made.
-func selectPermissions(ids []uuid.UUID, held *[]Permission) statement {
-	return execute(`select coalesce(rowgate.permission_on(wanted)::text, '') from unnest((select $1::uuid[])) wanted`, keys(ids)).forEach(func(row pgx.Rows) error {
+// scope says which ids a mutation takes. Its value is a condition on one, named wanted.
+type scope string
+
+const (
+	itemsOnly    scope = `rowgate.table_of(wanted) is null`
+	itemsAndRows scope = `true`
+)
+
+// selectPermissions reads what the caller holds on each id, "" for nothing and for one outside the scope.
+// It only ever words a refusal.
+func selectPermissions(within scope, ids []uuid.UUID, held *[]Permission) statement {
+	return execute(`select coalesce(case when `+string(within)+` then rowgate.permission_on(wanted)::text end, '')
+		from unnest((select $1::uuid[])) wanted`, keys(ids)).forEach(func(row pgx.Rows) error {
 		var permission string
 		err := row.Scan(&permission)
 		*held = append(*held, Permission(permission))

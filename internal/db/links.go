@@ -35,7 +35,7 @@ func (tx *Tx) CreateLink(ctx context.Context, link NewLink) (uuid.UUID, error) {
 	items := []uuid.UUID{link.Item}
 	err := tx.send(ctx,
 		lockShares(items),
-		selectPermissions(items, &held),
+		selectPermissions(itemsAndRows, items, &held),
 		execute(`select rowgate.create_link($1, $2, $3::text::rowgate.permission, $4, $5)`,
 			key(link.Item), string(link.Key), string(link.Permission), link.ExpiresAt, link.Name).into(idTarget(&id)))
 	if isDenial(err) {
@@ -53,8 +53,7 @@ func (tx *Tx) DeleteLink(ctx context.Context, id uuid.UUID) error {
 	if !item.Valid {
 		return errLinkNotFound
 	}
-	_, err := tx.removeShare(ctx, item.UUID, id, ItemFields{})
-	return err
+	return tx.removeShares(ctx, itemsAndRows, []uuid.UUID{item.UUID}, id)
 }
 
 // OpenedLink returns the share of the transaction's link, and its item. The share is nil when the link gives nothing.

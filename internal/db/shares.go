@@ -92,7 +92,7 @@ func (tx *Tx) ShareItems(
 	statements := []statement{lockShares(items)}
 	if tx.explainsRefusal {
 		// A refusal ends the transaction, so the permissions are read before the write.
-		statements = append(statements, selectPermissions(items, &held))
+		statements = append(statements, selectPermissions(itemsOnly, items, &held))
 	}
 	err = tx.send(ctx, append(statements,
 		execute(upsertGrantsSQL(len(items)), keys(items), key(grantee), string(permission), expiresAt),
@@ -102,7 +102,8 @@ func (tx *Tx) ShareItems(
 		tx.refusalUnexplained = !tx.explainsRefusal
 		return nil, whyNotOwner(held, "sharing")
 	case err == nil && len(found) != len(items):
-		return nil, errRefused
+		// One was a protected row. The error undoes the write.
+		return nil, errItemNotFound
 	}
 	return found, err
 }
@@ -114,7 +115,9 @@ func (tx *Tx) UnshareItem(ctx context.Context, id uuid.UUID, with PrincipalRef, 
 	if err != nil {
 		return nil, err
 	}
-	return tx.removeShare(ctx, id, grantee, fields)
+	var found []*Item
+	err = tx.removeShares(ctx, itemsOnly, []uuid.UUID{id}, grantee, tx.selectItem(id, fields, &found))
+	return first(found), err
 }
 
 // UnshareItems removes the grantee's share of every item, under the same rules.
@@ -123,13 +126,7 @@ func (tx *Tx) UnshareItems(ctx context.Context, items []uuid.UUID, with Principa
 	if err != nil {
 		return err
 	}
-	return tx.removeShares(ctx, items, grantee)
-}
-
-func (tx *Tx) removeShare(ctx context.Context, id, grantee uuid.UUID, fields ItemFields) (*Item, error) {
-	var found []*Item
-	err := tx.removeShares(ctx, []uuid.UUID{id}, grantee, tx.selectItem(id, fields, &found))
-	return first(found), err
+	return tx.removeShares(ctx, itemsOnly, items, grantee)
 }
 
 func deleteGrantsSQL(items int) string {
@@ -139,12 +136,12 @@ func deleteGrantsSQL(items int) string {
 	return `select rowgate.unshare_items($1, $2)`
 }
 
-func (tx *Tx) removeShares(ctx context.Context, items []uuid.UUID, grantee uuid.UUID, afterwards ...statement) error {
+func (tx *Tx) removeShares(ctx context.Context, within scope, items []uuid.UUID, grantee uuid.UUID, afterwards ...statement) error {
 	var held []Permission
 	remaining := map[uuid.UUID]bool{}
 	err := tx.send(ctx, append([]statement{
 		lockShares(items),
-		selectPermissions(items, &held),
+		selectPermissions(within, items, &held),
 		execute(deleteGrantsSQL(len(items)), keys(items), key(grantee)),
 		execute(`select item from unnest((select $1::uuid[])) item where (select true from rowgate.grants where item_id = item and principal_id = $2)`,
 			keys(items), key(grantee)).intoSet(remaining),
@@ -171,7 +168,7 @@ func (tx *Tx) SetSharesVisible(ctx context.Context, id uuid.UUID, visible bool, 
 	)
 	err := tx.send(ctx,
 		lockEdit(id),
-		selectPermissions([]uuid.UUID{id}, &held),
+		selectPermissions(itemsOnly, []uuid.UUID{id}, &held),
 		execute(`update rowgate.items set shares_visible = $2 where id = $1`, key(id), visible).counting(&updated),
 		tx.selectItem(id, fields, &found))
 	// A writer who asks for what is so already has changed nothing, and is told the same.

@@ -1,4 +1,4 @@
-// Package access tells an operator who can reach an item, and by which path. It
+// Package access tells an operator who can reach an item or a protected row, and by which path. It
 // reports what the shares give; it decides nothing.
 package access
 
@@ -29,8 +29,9 @@ type Report struct {
 // Item is an item with its own shares in force.
 type Item struct {
 	ID uuid.UUID `json:"id"`
-	// Value is only the start of the item's text.
+	// Value is only the start of the item's text. For a protected row it is the table and the key.
 	Value  string   `json:"value"`
+	IsRow  bool     `json:"is_row,omitempty"`
 	Shares []*Share `json:"shares"`
 }
 
@@ -62,10 +63,10 @@ type Principal struct {
 }
 
 const (
-	pathSQL = `select above.id, left(above.value, 61)
-		from rowgate_private.all_items i, unnest(i.ancestors || i.id) with ordinality step (id, depth)
-			join rowgate_private.all_items above on above.id = step.id
-		where i.id = $1 order by depth desc`
+	pathSQL = `select step.id, coalesce((select left(value, 61) from rowgate_private.all_items where id = step.id), rowgate_private.describe_row(step.id)),
+			i.table_id is not null
+		from rowgate_private.shareables i, unnest(i.ancestors || i.id) with ordinality step (id, depth)
+		where i.id = $1 and exists (select from rowgate_private.shareables above where above.id = step.id) order by depth desc`
 
 	// The best come first.
 	sharesSQL = `select coalesce(from_id, item_id), principal_id, upper(permission::text), expires_at
@@ -85,8 +86,9 @@ const (
 		where group_id in (select unnest($1::uuid[])) order by place, group_id`
 
 	policiesSQL = `select format('%I on %s', polname, polrelid::regclass) from pg_policy
-		where not polpermissive
-			and polrelid in (to_regclass('rowgate.items'), to_regclass('rowgate.item_rows'), to_regclass('rowgate.grants'))
+		where not polpermissive and (polrelid = 'rowgate.grants'::regclass or coalesce(
+			(select polrelid = relation and not starts_with(polname, 'rowgate_') from rowgate.tables t join rowgate.shared_rows r on r.table_id = t.id where r.id = $1),
+			polrelid in (to_regclass('rowgate.items'), to_regclass('rowgate.item_rows'))))
 		order by 1`
 )
 
@@ -116,14 +118,14 @@ func (r *Report) read(ctx context.Context, tx pgx.Tx, id uuid.UUID) (err error) 
 	rows, _ := tx.Query(ctx, pathSQL, id)
 	if r.Path, err = pgx.CollectRows(rows, func(row pgx.CollectableRow) (*Item, error) {
 		item := &Item{Shares: []*Share{}}
-		err := row.Scan(&item.ID, &item.Value)
+		err := row.Scan(&item.ID, &item.Value, &item.IsRow)
 		items[item.ID] = item
 		return item, err
 	}); err != nil {
 		return err
 	}
 	if len(r.Path) == 0 {
-		return fmt.Errorf("no item has the id %s: check it, and that this is the right database", id)
+		return fmt.Errorf("no item or protected row has the id %s: check it, and that this is the right database", id)
 	}
 
 	principals, err := r.readPrincipals(ctx, tx, id)
@@ -147,7 +149,7 @@ func (r *Report) read(ctx context.Context, tx pgx.Tx, id uuid.UUID) (err error) 
 		share.spread()
 	}
 
-	rows, _ = tx.Query(ctx, policiesSQL)
+	rows, _ = tx.Query(ctx, policiesSQL, id)
 	r.Policies, err = pgx.CollectRows(rows, pgx.RowTo[string])
 	return err
 }

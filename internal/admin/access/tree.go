@@ -25,7 +25,9 @@ func (r *Report) WriteTree(out io.Writer) error {
 	w := &treeWriter{Writer: bufio.NewWriter(out), listed: map[*Principal]bool{}}
 	for i, item := range r.Path {
 		relation := "inside"
-		if i == 0 {
+		if i == 0 && item.IsRow {
+			relation = "row"
+		} else if i == 0 {
 			relation = "item"
 		}
 		fmt.Fprintln(w, relation, item.ID, itemfile.Excerpt(item.Value))

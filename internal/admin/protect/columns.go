@@ -123,7 +123,13 @@ func (l columnList) Equal(left, right terms) string {
 	}), " and ")
 }
 
-func literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
+// literal quotes text so that it can also stand in a dollar-quoted body.
+func literal(text string) string {
+	if strings.ContainsAny(text, `$\`) {
+		return "E'" + strings.NewReplacer("'", "''", `\`, `\\`, "$", `\044`).Replace(text) + "'"
+	}
+	return "'" + strings.ReplaceAll(text, "'", "''") + "'"
+}
 
 func literals(texts []string, arrayType string) string {
 	var list terms

@@ -155,7 +155,7 @@ func (p *plan) suggestParent(t *table, notFound error) error {
 // declare takes the columns in the order of the index that they refer to.
 func (l *link) declare(key foreignKey) {
 	unique := l.Target.findIndex(func(i index) bool { return i.Name == key.Index })
-	l.Name, l.isDeclared, l.MayDangle = key.Name, true, !key.IsValid
+	l.Name, l.declared, l.MayDangle = key.Name, &key, !key.IsValid
 	l.Referenced = columnList{table: l.Target, Columns: l.Target.numbered(unique.Columns), Index: unique.Name, equals: unique.Equals}
 	for i, number := range unique.Columns {
 		l.Columns.Columns[i] = l.Source.numbered(key.Columns)[slices.Index(key.TargetColumns, number)]

@@ -26,8 +26,8 @@ tables:
 `
 
 var (
-	peopleTables = regexp.MustCompile(`(?i)^(\w+_)?(users?|accounts?|employees?|staff|agents?|people|persons?|profiles?)$`)
-	ownerColumns = regexp.MustCompile(`(?i)^(owner|owned_?by|created_?by|creator|author|user)(_?(id|sub|subject|uid|email))?$`)
+	peopleTables = regexp.MustCompile(`(?i)^(\w+_)?(users?|employees?|staff|agents?|people|persons?|profiles?)$`)
+	ownerColumns = regexp.MustCompile(`(?i)^(owner|owned_?by|created_?by|creator|author|holder|user)(_?(id|sub|subject|uid|email))?$`)
 	nameColumns  = regexp.MustCompile(`(?i)^(sub|subject|(auth|auth0|external|clerk|firebase)_?(id|uid|sub)|email)$`)
 	secrets      = regexp.MustCompile(`(?i)password|passwd|secret|token|api_?key|_hash$|_digest$`)
 	plainInYAML  = regexp.MustCompile(`^[A-Za-z_][\w.]*$`)
@@ -93,11 +93,18 @@ func (p *proposal) owner(r *relation) string {
 	return ""
 }
 
-// required lists the foreign keys that every row has, to tables other than itself and people.
-func (p *proposal) required(r *relation) []foreignKey {
-	return slices.DeleteFunc(slices.Clone(r.ForeignKeys), func(k foreignKey) bool {
-		return k.Target == r.OID || isPeople(p.all.byOID(k.Target)) || slices.ContainsFunc(r.numbered(k.Columns), func(c *column) bool { return !c.NotNull })
+// ways lists the foreign keys by which a table might follow, those that every row has first.
+// One that may be null counts only where the table has no owner of its own.
+func (p *proposal) ways(r *relation) []foreignKey {
+	keys := slices.DeleteFunc(slices.Clone(r.ForeignKeys), func(k foreignKey) bool {
+		return k.Target == r.OID || isPeople(p.all.byOID(k.Target)) || r.isOptional(k) && p.owner(r) != ""
 	})
+	optional := slices.DeleteFunc(slices.Clone(keys), func(k foreignKey) bool { return !r.isOptional(k) })
+	return append(slices.DeleteFunc(keys, r.isOptional), optional...)
+}
+
+func (r *relation) isOptional(key foreignKey) bool {
+	return slices.ContainsFunc(r.numbered(key.Columns), func(c *column) bool { return !c.NotNull })
 }
 
 // leadsToOwner reports whether a table's rows seem to have owners, or to be part of rows that have.
@@ -107,23 +114,26 @@ func (p *proposal) leadsToOwner(r *relation, seen map[*relation]bool) bool {
 	}
 	seen[r] = true
 	return p.owner(r) != "" && r.primaryKey() != nil ||
-		slices.ContainsFunc(p.required(r), func(k foreignKey) bool { return p.leadsToOwner(p.all.byOID(k.Target), seen) })
+		slices.ContainsFunc(p.ways(r), func(k foreignKey) bool { return p.leadsToOwner(p.all.byOID(k.Target), seen) })
 }
 
 // arrange returns the tables that are shared or follow, each after its parent.
 func (p *proposal) arrange() (order []*relation) {
 	ways := map[*relation][]foreignKey{}
 	for _, r := range p.tables.where(func(r *relation) bool { return p.leadsToOwner(r, map[*relation]bool{}) }) {
-		ways[r] = slices.DeleteFunc(p.required(r), func(k foreignKey) bool {
+		ways[r] = slices.DeleteFunc(p.ways(r), func(k foreignKey) bool {
 			return !p.leadsToOwner(p.all.byOID(k.Target), map[*relation]bool{r: true})
 		})
+		if len(ways[r]) > 0 && !r.isOptional(ways[r][0]) {
+			ways[r] = slices.DeleteFunc(ways[r], r.isOptional)
+		}
 	}
 	var place func(r *relation, sure bool)
 	place = func(r *relation, sure bool) {
 		order, p.parents[r], p.sure[r] = append(order, r), ways[r], sure
 		for _, child := range p.tables {
 			if _, placed := p.parents[child]; !placed && len(ways[child]) > 0 && ways[child][0].Target == r.OID {
-				place(child, sure && len(ways[child]) == 1)
+				place(child, sure && len(ways[child]) == 1 && !child.isOptional(ways[child][0]))
 			}
 		}
 	}
@@ -196,6 +206,8 @@ func (p *proposal) entry(r *relation) string {
 				others = append(others, listOf(r.numbered(key.Columns))+" ("+p.all.byOID(key.Target).SQL+")")
 			}
 			note = "which is its parent: " + strings.Join(others, " or ") + "?"
+		} else if r.isOptional(keys[0]) {
+			note = "no caller would see a row whose parent is null. If there are such rows, make it shared."
 		} else if !p.sure[r] {
 			note = "it follows " + p.all.byOID(keys[0].Target).SQL + ", once that is settled."
 		}

@@ -2,6 +2,7 @@ package protect
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 )
@@ -11,7 +12,7 @@ var kinds = map[string]string{"v": "a view", "m": "a materialized view", "f": "a
 // checkTable refuses what cannot be protected, with the cause and the cure.
 func (p *plan) checkTable(_ context.Context, t *table) error {
 	refuse := func(format string, args ...any) error {
-		return t.Table.Mistake("%s cannot be protected: "+format, append([]any{t.SQL}, args...)...)
+		return t.Table.Mistake("%s cannot be protected: %s", t.SQL, fmt.Sprintf(format, args...))
 	}
 	switch key := t.primaryKey(); {
 	case !t.isTable():

@@ -36,8 +36,9 @@ type link struct {
 	// Name is the constraint's, or one made up in its style.
 	Name string
 	// MayDangle is set when nothing has kept the columns from naming a missing row.
-	MayDangle  bool
-	isDeclared bool
+	MayDangle bool
+	// declared is nil when no constraint says so.
+	declared *foreignKey
 }
 
 // ownerRule is the file's `owner`, as a query whose arguments are the columns that it reads.
@@ -58,6 +59,14 @@ func (t *table) CopiesShares() bool { return t.IsNew() && !t.Shares.IsZero() }
 // P begins the name of everything that is written for the table.
 func (t *table) P() string { return fmt.Sprintf("rowgate_rows.t%d", t.ID) }
 
+// Alias names a subquery in a policy. With the table's own name it would capture the row's columns.
+func (t *table) Alias() string {
+	if t.Bare == "held" {
+		return "caller_holds"
+	}
+	return "held"
+}
+
 func (t *table) Regclass() string { return literal(t.SQL) + "::regclass" }
 
 func (t *table) SharedChildren() []*table {
@@ -72,7 +81,7 @@ func (t *table) HasGeneratedColumn() bool {
 
 // ParentKey is the name of the declared foreign key to the parent, or "".
 func (t *table) ParentKey() string {
-	if t.Parent == nil || !t.Parent.isDeclared {
+	if t.Parent == nil || t.Parent.declared == nil {
 		return ""
 	}
 	return t.Parent.Name
@@ -161,6 +170,21 @@ func (l *link) Equal(referenced, referring terms) string {
 // Above looks up the id of the nearest shared row at or above the parent that some values name.
 func (l *link) Above(values terms) string {
 	return fmt.Sprintf("(select above.id from %s_above above where %s)", l.Source.P(), l.Equal(l.Columns.Numbered("above.p"), values))
+}
+
+// UnlessMoving is a condition that excuses a parent on its way to another partition.
+// Postgres runs the foreign key's action only after that row's triggers.
+func (l *link) UnlessMoving() string {
+	settles := func(action string) bool { return strings.ContainsAny(action, "cnr") }
+	switch {
+	case !l.Target.IsPartitioned() || l.MayDangle || !settles(l.declared.OnUpdate):
+		return ""
+	case l.Target.IsShared():
+		return " and act = tg_op"
+	case settles(l.declared.OnDelete):
+		return " and tg_op <> 'DELETE'"
+	}
+	return ""
 }
 
 // Governors lists the tables whose own policies can hide the parent.

@@ -94,7 +94,7 @@ const (
 			case when shared then principal_id end, case when shared then kind end, case when shared then permission end, expires_at
 		from (
 			select item_id, item_created_at, principal_id, permission, expires_at, p.kind, permission <> 'owner'
-			from rowgate.grants join rowgate.principals p on p.id = principal_id
+			from rowgate.grants join rowgate.principals p on p.id = principal_id where table_id is null
 			union all
 			select id, created_at, created_by, null, null, null, false from seeded_items where ancestors is not null
 		) entry (item_id, item_created_at, principal_id, permission, expires_at, kind, shared)

@@ -103,8 +103,10 @@ func (d *document) mergedPairs(of pair, shape string, within []ast.Node) (pairs 
 	}
 	var inherited []pair
 	for entries := mapping.MapRange(); entries.Next(); {
-		key := entries.Key().GetToken()
-		next := pair{key: at(key, key.Value)}
+		var next pair
+		if next.key, err = d.key(entries.Key()); err != nil {
+			return nil, err
+		}
 		if next.value, err = d.resolve(entries.Value()); err != nil {
 			return nil, err
 		}
@@ -120,6 +122,21 @@ func (d *document) mergedPairs(of pair, shape string, within []ast.Node) (pairs 
 		}
 	}
 	return pairs, nil
+}
+
+func (d *document) key(node ast.Node) (Text, error) {
+	place := at(node.GetToken(), "a key")
+	if explicit, ok := node.(*ast.MappingKeyNode); ok {
+		node = explicit.Value
+	}
+	if _, isNull := node.(*ast.NullNode); isNull {
+		return at(node.GetToken(), node.GetToken().Value), nil
+	}
+	node, err := d.resolve(node)
+	if err != nil {
+		return place, err
+	}
+	return pair{place, node}.text()
 }
 
 // text reads a scalar as it was written, so that a column may be called 007 or true.

@@ -13,12 +13,12 @@ import (
 	"rowgate/internal/auth"
 )
 
-// Holding is an item at the top of which a user is the only lasting owner, or a group of which they are the only admin.
+// Holding is an item or a row at the top of which a user is the only lasting owner, or a group of which they are the only admin.
 type Holding struct {
-	// Kind is "item" or "group".
+	// Kind is "item", "row" or "group".
 	Kind string
 	ID   pgtype.UUID
-	// Label is the start of the item's value, or the group's name.
+	// Label is the start of the item's value, the row's table and key, or the group's name.
 	Label string
 	// Inside counts what the item holds, at any depth.
 	Inside int64
@@ -28,27 +28,30 @@ type Holding struct {
 type InTheWayError struct{ Holdings []Holding }
 
 func (e *InTheWayError) Error() string {
-	items, groups := split(e.Holdings)
-	return fmt.Sprintf("nothing changed, as the user is the only lasting owner or only admin of what is listed (items: %d, groups: %d): "+
-		"pass --transfer-to with the subject of whoever takes over", len(items), len(groups))
+	counts := fmt.Sprintf("items: %d, groups: %d", len(idsOf(e.Holdings, "item")), len(idsOf(e.Holdings, "group")))
+	if rows := len(idsOf(e.Holdings, "row")); rows > 0 {
+		counts += fmt.Sprintf(", rows: %d", rows)
+	}
+	return "nothing changed, as the user is the only lasting owner or only admin of what is listed (" + counts +
+		"): pass --transfer-to with the subject of whoever takes over"
 }
 
-func split(holdings []Holding) (items, groups []pgtype.UUID) {
+func idsOf(holdings []Holding, kind string) (ids []pgtype.UUID) {
 	for _, holding := range holdings {
-		if holding.Kind == "item" {
-			items = append(items, holding.ID)
-		} else {
-			groups = append(groups, holding.ID)
+		if holding.Kind == kind {
+			ids = append(ids, holding.ID)
 		}
 	}
-	return items, groups
+	return ids
 }
 
 // Erased says what an erasure handed over.
 type Erased struct {
-	Items, Groups int
+	Items, Rows, Groups int
 	// Inside counts what those items hold, at any depth.
 	Inside int64
+	// StillNamed lists the tables with rows whose `owner` gives the user's subject. Rowgate changes no such row.
+	StillNamed []string
 	// NewHeir is set when whoever took over was unknown until now.
 	NewHeir bool
 }
@@ -106,6 +109,9 @@ func eraseOnce(ctx context.Context, conn *pgx.Conn, subject, heir string) (Erase
 		return Erased{}, err
 	}
 	e.traces = append(e.traces, e.user)
+	if err := tx.QueryRow(ctx, stillNamedSQL, e.user).Scan(&erased.StillNamed); err != nil {
+		return Erased{}, err
+	}
 	if err := e.run(ctx, erasingSteps); err != nil {
 		return Erased{}, err
 	}
@@ -131,10 +137,12 @@ func (e *erasure) handOver(ctx context.Context, heir string) (Erased, error) {
 		return Erased{}, &InTheWayError{holdings}
 	}
 
-	items, groups := split(holdings)
-	erased := Erased{Items: len(items), Groups: len(groups)}
+	items, protectedRows, groups := idsOf(holdings, "item"), idsOf(holdings, "row"), idsOf(holdings, "group")
+	erased := Erased{Items: len(items), Rows: len(protectedRows), Groups: len(groups)}
 	for _, holding := range holdings {
-		erased.Inside += holding.Inside
+		if holding.Kind == "item" {
+			erased.Inside += holding.Inside
+		}
 	}
 	heirID, _ := auth.UserID(heir)
 	var kind *string
@@ -147,7 +155,7 @@ func (e *erasure) handOver(ctx context.Context, heir string) (Erased, error) {
 		err = errors.New("--transfer-to is the id of something other than a user: give a user's subject or id")
 	}
 	if err == nil {
-		_, err = e.tx.Exec(ctx, handOverItemsSQL, heirID, items)
+		_, err = e.tx.Exec(ctx, handOverItemsSQL, heirID, append(items, protectedRows...))
 	}
 	if err == nil {
 		_, err = e.tx.Exec(ctx, handOverGroupsSQL, heirID, groups)

@@ -20,12 +20,16 @@ const (
 		where member_id = $1 and admin and not exists (
 			select from rowgate.memberships where group_id = own.group_id and member_id <> $1 and admin and member_kind = 'user')
 		union all
-		select 'item', i.id, left(value, 61), (select count(*) from rowgate.ancestry where ancestor_id = i.id)
-		from rowgate.grants own join rowgate_private.all_items i on i.id = item_id
+		select case when i.table_id is null then 'item' else 'row' end, i.id,
+			coalesce((select left(value, 61) from rowgate_private.all_items where id = i.id), rowgate_private.describe_row(i.id)),
+			(select count(*) from rowgate.ancestry where ancestor_id = i.id)
+		from rowgate.grants own join rowgate_private.shareables i on i.id = item_id
 		where principal_id = $1 and permission = 'owner' and i.parent_id is null and not exists (
 			select from rowgate.grants g join rowgate.principals p on p.id = g.principal_id
 			where g.item_id = own.item_id and p.id <> $1 and g.permission = 'owner' and g.expires_at is null and p.kind <> 'invitation')
 		order by 1, 2`
+
+	stillNamedSQL = `select array_agg(name order by id) from rowgate.tables where id in (select table_id from rowgate.shared_rows where named_owner = $1)`
 
 	handOverItemsSQL = `insert into rowgate.grants (item_id, principal_id, permission) select unnest($2::uuid[]), $1, 'owner'
 		on conflict (item_id, principal_id) do update set permission = 'owner', expires_at = null`
@@ -46,6 +50,8 @@ const addressesSQL = `select array(
 // erasingSteps end with history and changes, since the steps before them write there.
 var erasingSteps = []string{
 	`update rowgate_private.all_items set updated_by = null where updated_by = @user`,
+	// This keeps the next write to such a row from bringing the user back.
+	`update rowgate.shared_rows set named_owner = rowgate.public_id() where named_owner = @user`,
 	// Cascades remove shares, memberships and idempotency keys, and clear created_by.
 	`delete from rowgate.principals where id = @invitation and kind = 'invitation'`,
 	`delete from rowgate.principals where id = @user`,

@@ -14,7 +14,7 @@ import (
 	"rowgate/internal/admin/operator"
 )
 
-// Export writes one snapshot of everything. The trailer comes last, so a
+// Export writes one snapshot of everything but protected tables. The trailer comes last, so a
 // failure leaves a file that no import accepts.
 func Export(ctx context.Context, conn *pgx.Conn, out io.Writer) error {
 	tx, err := operator.Begin(ctx, conn, pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly})
@@ -35,11 +35,22 @@ func Export(ctx context.Context, conn *pgx.Conn, out io.Writer) error {
 	return buffered.Flush()
 }
 
+// LeftOut names the protected tables, whose rows and shares no export holds.
+func LeftOut(ctx context.Context, conn *pgx.Conn) ([]string, error) {
+	rows, _ := conn.Query(ctx, `select name from rowgate.tables order by id`)
+	return pgx.CollectRows(rows, pgx.RowTo[string])
+}
+
 type exportWriter struct {
 	tx      pgx.Tx
 	encoder *json.Encoder
 	counts  Counts
 }
+
+// A link or an invitation lasts only as long as its shares, and those of rows stay behind.
+const servesOnlyRowsSQL = `kind in ('link', 'invitation')
+	and (select bool_and(table_id is not null) from rowgate.grants where principal_id = p.id) is true
+	and not exists (select from rowgate.memberships where member_id = p.id)`
 
 const grantsOfItemSQL = `array(
 	select row(principal_id, permission::text, expires_at) from rowgate.grants where item_id = i.id order by principal_id)`
@@ -48,7 +59,7 @@ func (w *exportWriter) writeAll(ctx context.Context) error {
 	if err := w.encoder.Encode(header{formatName, formatVersion}); err != nil {
 		return err
 	}
-	if err := writeRows(ctx, w, principalColumns, ` from rowgate.principals order by id`,
+	if err := writeRows(ctx, w, principalColumns, ` from rowgate.principals p where not (`+servesOnlyRowsSQL+`) order by id`,
 		func(row *principal) record { return record{Principal: row} }); err != nil {
 		return err
 	}

@@ -38,6 +38,8 @@ func TestTheDocumentedRestoreGivesTheSameDatabaseInANewCluster(t *testing.T) {
 	accesstest.EachStrategy(t, func(t *testing.T, old *accesstest.World) {
 		populate(old)
 		secrets := populateTrees(old)
+		old.AddTracker()
+		old.User("alice").Grant(old.SharingID("document", accesstest.TrackerDocument), old.User("bob").ID, "write")
 		cluster := pgtest.NewCluster(t, nil)
 		database := pgtest.EmptyIn(t, cluster)
 
@@ -59,5 +61,9 @@ func TestTheDocumentedRestoreGivesTheSameDatabaseInANewCluster(t *testing.T) {
 		item := alice.Create("After the restore")
 		alice.Share(item, bob.Ref(), "READ")
 		bob.Refused(fault.Forbidden, `mutation { deleteItem(id: %q) }`, item)
+
+		require.Equal(t, []string{"Borealis"}, bob.Sees("project", "name"))
+		bob.Writes(`update reaction set emoji = 'down'`)
+		require.Empty(t, restored.Protect(accesstest.TrackerFile).SQL)
 	})
 }

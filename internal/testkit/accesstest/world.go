@@ -123,9 +123,11 @@ const fingerprintSQL = `select md5(string_agg(line, '' order by line collate "C"
 	union all select g::text from rowgate.grants g
 	union all select p::text from rowgate.principals p
 	union all select m::text from rowgate.memberships m
-	union all select h::text from rowgate.history h) everything`
+	union all select h::text from rowgate.history h
+	union all select query_to_xml(format('select t::text from %s t order by 1', polrelid::regclass), false, false, '')::text
+		from pg_policy where polname = 'rowgate_select') everything`
 
-// Fingerprint changes when any item, grant, principal, membership or history entry does.
+// Fingerprint changes when any item, protected row, grant, principal, membership or history entry does.
 func Fingerprint(t *testing.T, operator Querier) string {
 	t.Helper()
 	return Column(t, operator, fingerprintSQL)[0]

@@ -1,6 +1,6 @@
 {{- define "refuse_leftovers"}}
   {{- range .Children}}
-    if (tg_op = 'DELETE' or {{.Parent.Referenced.Changed}}) and exists (
+    if (tg_op = 'DELETE' or {{.Parent.Referenced.Changed}}){{.Parent.UnlessMoving}} and exists (
       select from {{.P}} child where {{.Parent.Equal (.Parent.Referenced.Slots "was") (.Parent.Columns.Slots "child")}})
     then
       perform rowgate_private.refuse_leftovers({{literal .Parent.Name}});

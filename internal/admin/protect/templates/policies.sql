@@ -1,14 +1,14 @@
 {{- define "through_parent"}}exists (
-      select from (select {{.Columns.Numbered "p"}} from {{.Source.P}}_parents union all select {{.Referenced.Nulls}} from rowgate_private.price_of_hashing()) rowgate_held
-      where {{.Equal (.Columns.Numbered "rowgate_held.p") (.Columns.Named .Source.Bare)}})
+      select from (select {{.Columns.Numbered "p"}} from {{.Source.P}}_parents union all select {{.Referenced.Nulls}} from rowgate_private.price_of_hashing()) {{.Source.Alias}}
+      where {{.Equal (.Columns.Numbered (print .Source.Alias ".p")) (.Columns.Named .Source.Bare)}})
 {{- end}}
 
 {{- define "parent_is_shown"}}((select not rowgate_private.are_restricted({{.Governors}})) or {{.Source.P}}_shows_parent({{.Columns.Named .Source.Bare}})){{end}}
 
 {{- define "held"}}
 {{- if .IsShared}}(exists (
-      select from (select {{.Key.Numbered "k"}} from {{.P}}_direct union all select {{.Key.Nulls}} from rowgate_private.price_of_hashing()) rowgate_held
-      where {{.Key.Equal (.Key.Side "rowgate_held") (.Key.Named .Bare)}})
+      select from (select {{.Key.Numbered "k"}} from {{.P}}_direct union all select {{.Key.Nulls}} from rowgate_private.price_of_hashing()) {{.Alias}}
+      where {{.Key.Equal (.Key.Side .Alias) (.Key.Named .Bare)}})
   {{- with .Parent}}
     or {{template "through_parent" .}}
   {{- end}})
