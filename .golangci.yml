@@ -2,7 +2,7 @@ version: "2"
 
 run:
   allow-serial-runners: true
-  build-tags: [pgbouncer, failover, pgdump, reference, schemadump, release]
+  build-tags: [pgbouncer, failover, pgdump, postgraphile, reference, schemadump, release]
 
 linters:
   default: standard

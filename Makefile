@@ -27,7 +27,7 @@ test: ## Run the Go tests under the race detector; PKGS= narrows them
 	go test -race $(TEST_FLAGS) $(PKGS)
 
 vet: ## Run go vet
-	go vet -tags pgbouncer,failover,pgdump,reference,schemadump,release $(PKGS)
+	go vet -tags pgbouncer,failover,pgdump,postgraphile,reference,schemadump,release $(PKGS)
 
 lint: $(LINT) ## Run golangci-lint; PKGS= narrows it
 	$(LINT) run $(PKGS)

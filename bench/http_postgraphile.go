@@ -31,7 +31,7 @@ func (b *bench) servePostGraphile(ctx context.Context, undo *cleanup, databaseUR
 	server, err := program.Serve(ctx, b.scratch, func(port int) *exec.Cmd {
 		command := node("server.ts")
 		command.Env = append(command.Env, "NODE_ENV=production", "GRAPHILE_ENV=production", "DATABASE_URL="+databaseURL,
-			"JWT_SECRET="+secret, "PORT="+strconv.Itoa(port), "POOL_SIZE="+strconv.Itoa(db.DefaultPoolSize))
+			"SCHEMA=article", "JWT_SECRET="+secret, "PORT="+strconv.Itoa(port), "POOL_SIZE="+strconv.Itoa(db.DefaultPoolSize))
 		return command
 	})
 	if err == nil {

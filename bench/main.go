@@ -43,6 +43,7 @@ var sections = []section{
 	{"writes", (*bench).writes},
 	{"folders", (*bench).folders},
 	{"lists", (*bench).lists},
+	{"tables", (*bench).tables},
 	{"release", (*bench).release},
 	{"openfga", (*bench).againstOpenFGA},
 	{"live", (*bench).live},

@@ -109,6 +109,9 @@ func TestDocumentedSQLRuns(t *testing.T) {
 func TestEveryLinkLeadsSomewhere(t *testing.T) {
 	pages, err := filepath.Glob("*.md")
 	require.NoError(t, err)
+	guides, err := filepath.Glob("guides/*.md")
+	require.NoError(t, err)
+	pages = append(pages, guides...)
 	readme := read(t, "../README.md")
 	for _, page := range pages {
 		assert.Contains(t, readme, "(docs/"+page+")", "the README must list every page")

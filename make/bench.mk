@@ -31,11 +31,14 @@ $(BENCH_RELEASE):
 $(OPENFGA):
 	GOBIN='$(CURDIR)/$(@D)' CGO_ENABLED=0 go install github.com/openfga/openfga/cmd/openfga@$(OPENFGA_VERSION)
 
-.PHONY: bench bench-quick bench-node bench-openfga
+.PHONY: bench bench-quick bench-node bench-openfga test-postgraphile
 
 bench-openfga: $(OPENFGA)
 
-check: bench-quick
+check: bench-quick test-postgraphile
+
+test-postgraphile: $(BENCH_PEER)/node_modules/.package-lock.json bench-node ## Query protected tables through PostGraphile
+	$(BENCH_ENV) go test -tags postgraphile -run TestPostGraphile $(TEST_FLAGS) ./test
 
 bench: $(BENCH_NEEDS) ## Measure, and rewrite docs/performance.md; ARGS= adds flags, then sections
 	@$(MAKE) --silent bench-openfga || echo "OpenFGA could not be installed, so its rows are left out." >&2

@@ -22,7 +22,7 @@ const instance = postgraphile({
   pgServices: [
     makePgService({
       connectionString: setting("DATABASE_URL"),
-      schemas: ["article"],
+      schemas: [setting("SCHEMA")],
       pubsub: false,
       poolConfig: { max: Number(setting("POOL_SIZE")), idleTimeoutMillis: 0 },
     }),

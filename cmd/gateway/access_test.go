@@ -23,7 +23,7 @@ func TestAccessPrintsATreeOrJSONAndNamesWhatIsWrong(t *testing.T) {
 
 	gatewaytest.Run(t, command...).RequireFailure(t, "one item's id")
 	gatewaytest.Run(t, append(command, "Task")...).RequireFailure(t, "not an item's id")
-	gatewaytest.Run(t, append(command, alice.ID)...).RequireFailure(t, "no item has")
+	gatewaytest.Run(t, append(command, alice.ID)...).RequireFailure(t, "no item or protected row has")
 	gatewaytest.Run(t, append(command, task, "--sub", "")...).RequireFailure(t, "--sub must be")
 	gatewaytest.Run(t, append(command, task, "--sub", "bob")...).RequireFailure(t, "no user has")
 }

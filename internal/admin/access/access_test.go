@@ -186,7 +186,7 @@ func TestAnUnknownItemOrUserIsAnError(t *testing.T) {
 	w := accesstest.New(t, "")
 	alice := w.User("alice")
 	_, err := find(w, alice.ID, "")
-	require.ErrorContains(t, err, "no item has the id "+alice.ID)
+	require.ErrorContains(t, err, "no item or protected row has the id "+alice.ID)
 	for _, subject := range []string{"Alice", alice.CreateGroup("Team")} {
 		_, err = find(w, alice.Create("item"), subject)
 		require.ErrorContains(t, err, "no user has")

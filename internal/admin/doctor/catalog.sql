@@ -70,7 +70,9 @@ union all
 select 'privilege', object, format('%s%s for %s', privilege_type, columns, role),
   format('GRANT %s%s ON %s%s TO %s;', privilege_type, columns, class, object, role),
   -- What a request cannot use matters less.
-  case when grantee = 0 or pg_has_role(to_regrole('rowgate_view'), grantee, 'USAGE') then 'requests' else 'others' end,
+  -- Nothing can create as rowgate_view, and a restore lends it that on every schema.
+  case when role = 'rowgate_view' and privilege_type = 'CREATE' and object in ('rowgate_rows', 'rowgate_tables') then 'others'
+    when grantee = 0 or pg_has_role(to_regrole('rowgate_view'), grantee, 'USAGE') then 'requests' else 'others' end,
   format('REVOKE %s%s ON %s%s FROM %s;', privilege_type, columns, class, object, role)
 from privileges, coalesce(nullif(grantee, 0)::regrole::text, 'PUBLIC') role
 where grantee <> owner
