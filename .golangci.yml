@@ -35,7 +35,7 @@ linters:
 
   settings:
     depguard:
-      # Imports run one way: server -> engine -> live -> db -> auth -> common, and graph plugs into engine.
+      # Imports run one way: server -> engine -> live -> db -> auth -> common, and graph and tables each plug into engine.
       # Each rule's allow list is all that its files may import from this module.
       rules:
         common:
@@ -68,6 +68,14 @@ linters:
           list-mode: lax
           allow: [rowgate/internal/common, rowgate/internal/auth, rowgate/internal/db, rowgate/internal/live, rowgate/internal/engine, rowgate/graph]
           deny: [{ pkg: rowgate/, desc: graph only plugs into the engine }]
+        tables:
+          files: ["**/internal/tables/*.go", "!$test"]
+          list-mode: lax
+          allow: [rowgate/internal/common, rowgate/internal/auth, rowgate/internal/db, rowgate/internal/live, rowgate/internal/engine, rowgate/internal/tables]
+          deny: [{ pkg: rowgate/, desc: tables only plugs into the engine }]
+        api:
+          files: ["**/internal/tables/api/**", "!$test"]
+          deny: [{ pkg: rowgate/, desc: protect and the gateway share api so it imports neither }]
         server:
           files: ["**/internal/server/**", "!$test"]
           list-mode: lax
@@ -76,7 +84,7 @@ linters:
         admin:
           files: ["**/internal/admin/**", "!$test"]
           list-mode: lax
-          allow: [rowgate/internal/common, rowgate/internal/auth, rowgate/internal/admin, rowgate/migrations]
+          allow: [rowgate/internal/common, rowgate/internal/auth, rowgate/internal/admin, rowgate/internal/tables/api, rowgate/migrations]
           deny: [{ pkg: rowgate/, desc: operators' commands stay off the request path }]
         dev:
           files: ["**/internal/dev/**", "!$test"]
@@ -84,7 +92,7 @@ linters:
           allow: [rowgate/internal/common, rowgate/internal/auth, rowgate/internal/engine, rowgate/internal/dev]
           deny: [{ pkg: rowgate/, desc: only cmd/gateway wires dev to the rest }]
         postgres:
-          files: ["**/graph/**", "**/internal/engine/**", "**/internal/live/**", "!$test"]
+          files: ["**/graph/**", "**/internal/engine/**", "**/internal/live/**", "**/internal/tables/**", "!$test"]
           deny:
             - { pkg: github.com/jackc/pgx, desc: a request reaches Postgres only through internal/db }
             - { pkg: database/sql, desc: a request reaches Postgres only through internal/db }

@@ -1,5 +1,7 @@
 schema:
   - schema.graphqls
+  - graph/sharing.graphqls
+  - graph/private.graphqls
 
 exec:
   package: generated

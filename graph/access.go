@@ -98,10 +98,17 @@ func (accessPathResolver) From(ctx context.Context, path *model.AccessPath) (mod
 	if !path.Holder.Valid {
 		return nil, nil
 	}
-	holders, err := model.Load(path.Holders, keyOfField(ctx), func(ids []uuid.UUID) (map[uuid.UUID]*model.Item, error) {
-		return itemsByID(ctx, ids)
-	})
-	if holder := holders[path.Holder.UUID]; holder != nil {
+	if path.IsOfRow {
+		return holderOf(ctx, path, sharingsByID)
+	}
+	return holderOf(ctx, path, itemsByID)
+}
+
+func holderOf[Holder model.Shareable](
+	ctx context.Context, path *model.AccessPath, read func(context.Context, []uuid.UUID) (map[uuid.UUID]Holder, error),
+) (model.Shareable, error) {
+	holders, err := model.Load(path.Holders, keyOfField(ctx), func(ids []uuid.UUID) (map[uuid.UUID]Holder, error) { return read(ctx, ids) })
+	if holder, found := holders[path.Holder.UUID]; found {
 		return holder, err
 	}
 	return nil, err

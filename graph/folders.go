@@ -111,7 +111,7 @@ func childConnections(ctx context.Context, folders []uuid.UUID, list itemList) (
 }
 
 func (mutationResolver) MoveItems(ctx context.Context, ids []uuid.UUID, to *uuid.UUID) ([]*model.Item, error) {
-	if err := checkBatchSize("ids", len(ids)); err != nil {
+	if err := engine.CheckBatchSize("ids", len(ids)); err != nil {
 		return nil, err
 	}
 	rows, err := engine.Tx(ctx).MoveItems(ctx, ids, to, needsOf(ctx).item)

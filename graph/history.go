@@ -29,7 +29,7 @@ var historyListing = listing[db.HistoryEntry, *model.AuditEntry]{
 }
 
 func (itemResolver) History(ctx context.Context, item *model.Item, first *int, after *string) (*model.AuditConnection, error) {
-	size, err := pageSize("first", first)
+	size, err := engine.PageSize("first", first)
 	if err != nil {
 		return nil, err
 	}

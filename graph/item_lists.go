@@ -6,6 +6,7 @@ import (
 	"rowgate/graph/model"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
+	"rowgate/internal/engine"
 )
 
 // itemList is what to read for a connection of items, and how to present it.
@@ -33,9 +34,9 @@ func newItemList(n *needs, orderBy model.ItemOrder, first *int, after *string, l
 	wantMore, wantEarlier := n.hasNextPage, n.hasPreviousPage
 	if list.backward {
 		request.From, request.Until, wantMore, wantEarlier = request.Until, request.From, wantEarlier, wantMore
-		request.Size, err = pageSize("last", last)
+		request.Size, err = engine.PageSize("last", last)
 	} else {
-		request.Size, err = pageSize("first", first)
+		request.Size, err = engine.PageSize("first", first)
 	}
 	request.Fields, request.Sort, request.Descending = n.item, list.order.sort, list.order.descending != list.backward
 	request.SkipItems = !n.nodes && !n.edges && !n.cursors && !wantMore

@@ -37,11 +37,11 @@ func toNewItem(input *model.NewItem) (db.NewItem, error) {
 		}
 		item.Shares = append(item.Shares, db.NewShare{With: grantee, Permission: fromPermission(share.Permission), ExpiresAt: share.ExpiresAt})
 	}
-	return item, checkBatchSize("shares", len(input.Shares))
+	return item, engine.CheckBatchSize("shares", len(input.Shares))
 }
 
 func (mutationResolver) CreateItems(ctx context.Context, inputs []*model.NewItem) ([]*model.Item, error) {
-	if err := checkBatchSize("inputs", len(inputs)); err != nil {
+	if err := engine.CheckBatchSize("inputs", len(inputs)); err != nil {
 		return nil, err
 	}
 	contents, shares := make([]db.NewItem, len(inputs)), 0
@@ -80,7 +80,7 @@ func (mutationResolver) DeleteItem(ctx context.Context, id uuid.UUID, recursive 
 }
 
 func (mutationResolver) DeleteItems(ctx context.Context, ids []uuid.UUID, recursive bool) ([]uuid.UUID, error) {
-	if err := checkBatchSize("ids", len(ids)); err != nil {
+	if err := engine.CheckBatchSize("ids", len(ids)); err != nil {
 		return nil, err
 	}
 	return ids, engine.Tx(ctx).DeleteItems(ctx, ids, recursive)

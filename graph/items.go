@@ -72,7 +72,7 @@ func toFilter(createdAfter, createdBefore *time.Time, given *model.ItemFilter) (
 		}
 		filter.SharedWith = &grantee
 	}
-	return filter, cmp.Or(checkBatchSize("filter.ids", len(given.IDs)), checkBatchSize("filter.kinds", len(given.Kinds)))
+	return filter, cmp.Or(engine.CheckBatchSize("filter.ids", len(given.IDs)), engine.CheckBatchSize("filter.kinds", len(given.Kinds)))
 }
 
 func (queryResolver) Item(ctx context.Context, id uuid.UUID) (*model.Item, error) {

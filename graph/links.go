@@ -34,7 +34,13 @@ func (queryResolver) ShareLink(ctx context.Context) (*model.OpenedShareLink, err
 	if share == nil || err != nil {
 		return nil, err
 	}
-	target, err := toItem(tx.Item(ctx, id, needsOf(ctx).item))
+	var target model.Shareable
+	item, err := toItem(tx.Item(ctx, id, needsOf(ctx).item))
+	if item != nil {
+		target = item
+	} else if err == nil {
+		target, err = sharingOf(ctx, id)
+	}
 	if target == nil {
 		return nil, err
 	}

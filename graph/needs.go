@@ -70,6 +70,8 @@ func (schema) PlanRoot(fields []*ast.Field) engine.RootPlan {
 
 func (n *needs) OneCall() bool { return !n.loads }
 
+var likeItems = strings.NewReplacer("Shareable", "Item", "Sharing", "Item")
+
 func (n *needs) add(parent *ast.Field) {
 	for field := range engine.Fields(parent.SelectionSet) {
 		if engine.IsMeta(field) {
@@ -79,7 +81,7 @@ func (n *needs) add(parent *ast.Field) {
 			n.addFurther(field)
 			continue
 		}
-		switch strings.Replace(field.ObjectDefinition.Name, "Shareable", "Item", 1) + "." + field.Name {
+		switch likeItems.Replace(field.ObjectDefinition.Name) + "." + field.Name {
 		case "Item.value":
 			n.item.Value = true
 		case "Item.data":

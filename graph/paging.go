@@ -6,33 +6,13 @@ import (
 	"github.com/google/uuid"
 
 	"rowgate/graph/model"
-	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
 	"rowgate/internal/engine"
 )
 
-func pageSize(argument string, size *int) (int, error) {
-	switch {
-	case size == nil:
-		return engine.DefaultPageSize, nil
-	case *size < 0:
-		return 0, fault.New(fault.BadUserInput, "%s must not be negative", argument)
-	case *size > engine.MaxPageSize:
-		return 0, fault.New(fault.LimitExceeded, "%s is larger than the page limit of %d", argument, engine.MaxPageSize)
-	}
-	return *size, nil
-}
-
-func checkBatchSize(argument string, size int) error {
-	if size > engine.MaxBatchSize {
-		return fault.New(fault.LimitExceeded, "%s has more entries than the batch limit of %d", argument, engine.MaxBatchSize)
-	}
-	return nil
-}
-
 // windowOf reads the arguments of a list that is ordered by id.
 func windowOf(kind cursorKind, first *int, after *string) (db.Window, error) {
-	size, err := pageSize("first", first)
+	size, err := engine.PageSize("first", first)
 	if err != nil {
 		return db.Window{}, err
 	}

@@ -10,6 +10,7 @@ type (
 	mutationResolver             struct{}
 	subscriptionResolver         struct{}
 	itemResolver                 struct{}
+	sharingResolver              struct{}
 	itemStatsResolver            struct{}
 	accessPathResolver           struct{}
 	groupResolver                struct{}
@@ -24,6 +25,7 @@ func (resolvers) Query() generated.QueryResolver               { return queryRes
 func (resolvers) Mutation() generated.MutationResolver         { return mutationResolver{} }
 func (resolvers) Subscription() generated.SubscriptionResolver { return subscriptionResolver{} }
 func (resolvers) Item() generated.ItemResolver                 { return itemResolver{} }
+func (resolvers) Sharing() generated.SharingResolver           { return sharingResolver{} }
 func (resolvers) ItemStats() generated.ItemStatsResolver       { return itemStatsResolver{} }
 func (resolvers) AccessPath() generated.AccessPathResolver     { return accessPathResolver{} }
 func (resolvers) Group() generated.GroupResolver               { return groupResolver{} }

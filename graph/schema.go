@@ -3,9 +3,9 @@ package graph
 
 import (
 	"log/slog"
-	"maps"
 
 	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2"
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"rowgate/graph/generated"
@@ -28,13 +28,36 @@ func DefaultLimits() Limits { return engine.DefaultLimits() }
 
 // NewExecutor returns an Executor that serves this schema from the store.
 func NewExecutor(store *db.Store, limits Limits, log *slog.Logger) *Executor {
-	// A deferred field would outlive its transaction.
-	types := *generated.NewExecutableSchema(generated.Config{}).Schema()
-	types.Directives = maps.Clone(types.Directives)
-	delete(types.Directives, "defer")
+	return engine.NewExecutor(BuiltIn{}.Alone(), store, limits, log)
+}
 
-	executable := generated.NewExecutableSchema(generated.Config{Schema: &types, Resolvers: resolvers{}})
-	return engine.NewExecutor(schema{executable}, store, limits, log)
+// BuiltIn is this schema, as the one for protected tables builds on it.
+type BuiltIn struct{}
+
+var everything = generated.NewExecutableSchema(generated.Config{}).Schema()
+
+func sourceOf(typeName string) *ast.Source { return everything.Types[typeName].Position.Src }
+
+// Alone is the schema of a database that has no protected table.
+func (b BuiltIn) Alone() engine.Schema { return b.Bind(gqlparser.MustLoadSchema(sourceOf("Item"))) }
+
+// Sources returns the definitions that are served beside those of protected tables.
+func (BuiltIn) Sources() []*ast.Source { return []*ast.Source{sourceOf("Item"), sourceOf("Sharing")} }
+
+// Bind takes over a schema that holds these definitions, and resolves their fields and introspection.
+func (BuiltIn) Bind(types *ast.Schema) engine.Schema {
+	// A deferred field would outlive its transaction.
+	delete(types.Directives, "defer")
+	return schema{generated.NewExecutableSchema(generated.Config{Schema: types, Resolvers: resolvers{}})}
+}
+
+// Private returns a selection of one of the root fields of private.graphqls.
+func (BuiltIn) Private(name string) *ast.Field {
+	root := everything.Query
+	if root.Fields.ForName(name) == nil {
+		root = everything.Mutation
+	}
+	return &ast.Field{Alias: name, Name: name, Definition: root.Fields.ForName(name), ObjectDefinition: root}
 }
 
 // schema plugs the resolvers into the engine.

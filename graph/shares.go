@@ -1,12 +1,14 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 	"time"
 
 	"github.com/google/uuid"
 
 	"rowgate/graph/model"
+	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
 	"rowgate/internal/engine"
 )
@@ -47,7 +49,7 @@ func (r mutationResolver) ShareItem(
 func (mutationResolver) ShareItems(
 	ctx context.Context, itemIDs []uuid.UUID, with model.Grantee, permission model.Permission, expiresAt *time.Time,
 ) ([]*model.Item, error) {
-	if err := checkBatchSize("itemIds", len(itemIDs)); err != nil {
+	if err := engine.CheckBatchSize("itemIds", len(itemIDs)); err != nil {
 		return nil, err
 	}
 	grantee, err := toRef("with", with)
@@ -67,7 +69,7 @@ func (mutationResolver) UnshareItem(ctx context.Context, itemID uuid.UUID, with 
 }
 
 func (mutationResolver) UnshareItems(ctx context.Context, itemIDs []uuid.UUID, with model.Grantee) ([]uuid.UUID, error) {
-	if err := checkBatchSize("itemIds", len(itemIDs)); err != nil {
+	if err := engine.CheckBatchSize("itemIds", len(itemIDs)); err != nil {
 		return nil, err
 	}
 	grantee, err := toRef("with", with)
@@ -79,8 +81,16 @@ func (mutationResolver) UnshareItems(ctx context.Context, itemIDs []uuid.UUID, w
 
 func (mutationResolver) SetSharesVisible(ctx context.Context, on uuid.UUID, visible bool) (model.Shareable, error) {
 	item, err := toItem(engine.Tx(ctx).SetSharesVisible(ctx, on, visible, needsOf(ctx).item))
-	if item == nil {
+	if item != nil {
+		return item, nil
+	} else if fault.CodeOf(err) != fault.NotFound {
 		return nil, err
 	}
-	return item, nil
+	if row, failure := sharingOf(ctx, on); row == nil {
+		return nil, cmp.Or(failure, err)
+	}
+	if err := engine.Tx(ctx).SetRowSharesVisible(ctx, on, visible); err != nil {
+		return nil, err
+	}
+	return sharingOf(ctx, on)
 }

@@ -1486,6 +1486,16 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate.next_holder_expiry(tables integer[]) RETURNS timestamp with time zone
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return (select min(expires_at) from rowgate.grants
+    where on_folder and table_id = any (tables) and principal_id = any ((select rowgate.caller_principals())::uuid[]) and expires_at > now());
+end
+$$;
+
 CREATE UNLOGGED TABLE rowgate_private.change_horizon (
     only_row boolean DEFAULT true NOT NULL,
     epoch uuid DEFAULT gen_random_uuid() NOT NULL,
@@ -1711,6 +1721,24 @@ CREATE FUNCTION rowgate.sharing_id(relation regclass, VARIADIC key text[]) RETUR
     LANGUAGE sql STABLE
     RETURN rowgate_private.call_sharing_id(rowgate_private.find_table(relation), relation, key);
 
+CREATE FUNCTION rowgate.sharings(ids uuid[]) RETURNS TABLE(id uuid, permission rowgate.permission, is_public boolean, shares_visible boolean)
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ SELECT wanted.wanted,
+     held.permission,
+     held.is_public,
+     (( SELECT true
+            FROM rowgate_private.items_showing_shares
+           WHERE (items_showing_shares.id = wanted.wanted)
+          LIMIT 1) IS NOT NULL)
+    FROM unnest(sharings.ids) wanted(wanted),
+     LATERAL ( SELECT max(h.permission) AS permission,
+             bool_or(h.is_public) AS is_public
+            FROM rowgate.held_shares h
+           WHERE ((h.item_id = wanted.wanted) AND (NOT h.is_item))) held
+   WHERE (held.permission IS NOT NULL);
+END;
+
 CREATE FUNCTION rowgate.sign_in(subject text, name text, email text, email_verified boolean, roles text[]) RETURNS uuid
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -1830,7 +1858,8 @@ CREATE FUNCTION rowgate_private.announce_changes(written bigint) RETURNS void
     AS $$
 begin
   if (case when pg_try_advisory_lock(rowgate.changes_lock()) then not pg_advisory_unlock(rowgate.changes_lock()) else true end) then
-    perform pg_notify('rowgate_changes', '');
+    -- A transaction that has notified cannot be prepared, and the application may commit in two phases.
+    perform pg_notify('rowgate_changes', '') where rowgate_private.in_request() or current_setting('max_prepared_transactions') = '0';
   end if;
   if random() * 256 < written then
     perform rowgate_private.prune_changes();
@@ -2303,6 +2332,10 @@ begin
   return (select id from rowgate.principals where id = wanted and subject = canonical);
 end
 $$;
+
+CREATE FUNCTION rowgate_private.few_rows_of(relation regclass) RETURNS integer
+    LANGUAGE sql STABLE
+    RETURN (SELECT (LEAST(GREATEST((pg_class.reltuples / (20)::double precision), (100)::double precision), (200000)::double precision))::integer AS "least" FROM pg_class WHERE (pg_class.oid = (few_rows_of.relation)::oid));
 
 CREATE FUNCTION rowgate_private.find_named(given text) RETURNS uuid
     LANGUAGE plpgsql STABLE STRICT
@@ -4350,15 +4383,6 @@ CREATE TABLE rowgate.settings (
     CONSTRAINT settings_strategy_check CHECK ((strategy = ANY (ARRAY['column'::text, 'table'::text, 'view'::text])))
 );
 
-CREATE TABLE rowgate.table_rules (
-    table_id integer NOT NULL,
-    kind text NOT NULL,
-    name text NOT NULL,
-    stored text NOT NULL,
-    printed text NOT NULL,
-    printed_by integer DEFAULT ((current_setting('server_version_num'::text))::integer / 10000) NOT NULL
-);
-
 CREATE TABLE rowgate.tables (
     id integer NOT NULL,
     relation regclass NOT NULL,
@@ -4375,6 +4399,23 @@ CREATE TABLE rowgate.tables (
     schemas text[] DEFAULT '{}'::text[] NOT NULL,
     api jsonb,
     CONSTRAINT tables_access_check CHECK ((access = ANY (ARRAY['shared'::text, 'follows'::text, 'lookup'::text])))
+);
+
+CREATE VIEW rowgate.table_restrictions WITH (security_invoker='true') AS
+ SELECT t.id AS table_id,
+    string_agg((p.xmin)::text, ','::text ORDER BY p.oid) AS policies
+   FROM (rowgate.tables t
+     JOIN pg_policy p ON ((p.polrelid = (t.relation)::oid)))
+  WHERE ((t.access = 'shared'::text) AND (NOT p.polpermissive) AND (p.polcmd = ANY (ARRAY['r'::"char", '*'::"char"])) AND (p.polname <> 'rowgate_select'::name))
+  GROUP BY t.id;
+
+CREATE TABLE rowgate.table_rules (
+    table_id integer NOT NULL,
+    kind text NOT NULL,
+    name text NOT NULL,
+    stored text NOT NULL,
+    printed text NOT NULL,
+    printed_by integer DEFAULT ((current_setting('server_version_num'::text))::integer / 10000) NOT NULL
 );
 
 ALTER TABLE rowgate.tables ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTITY (
@@ -5121,6 +5162,9 @@ GRANT ALL ON FUNCTION rowgate.move_items(ids uuid[], destination uuid) TO rowgat
 REVOKE ALL ON FUNCTION rowgate.next_hidden_expiry() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.next_hidden_expiry() TO rowgate_app;
 
+REVOKE ALL ON FUNCTION rowgate.next_holder_expiry(tables integer[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.next_holder_expiry(tables integer[]) TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate.open_changes() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.open_changes() TO rowgate_gateway;
 
@@ -5172,6 +5216,9 @@ GRANT ALL ON FUNCTION rowgate_private.find_table(wanted regclass) TO rowgate_app
 
 REVOKE ALL ON FUNCTION rowgate.sharing_id(relation regclass, VARIADIC key text[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.sharing_id(relation regclass, VARIADIC key text[]) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.sharings(ids uuid[]) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.sharings(ids uuid[]) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate.sign_in(subject text, name text, email text, email_verified boolean, roles text[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.sign_in(subject text, name text, email text, email_verified boolean, roles text[]) TO rowgate_gateway;
@@ -5238,6 +5285,8 @@ REVOKE ALL ON FUNCTION rowgate_private.ensure_named(given text) FROM PUBLIC;
 REVOKE ALL ON FUNCTION rowgate_private.ensure_role(role text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.ensure_user(given text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.few_rows_of(relation regclass) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.find_named(given text) FROM PUBLIC;
 
@@ -5479,9 +5528,11 @@ GRANT SELECT ON TABLE rowgate.members TO rowgate_app;
 
 GRANT SELECT ON TABLE rowgate.rule_sets TO rowgate_gateway;
 
-GRANT SELECT ON TABLE rowgate.table_rules TO rowgate_gateway;
-
 GRANT SELECT ON TABLE rowgate.tables TO rowgate_gateway;
+
+GRANT SELECT ON TABLE rowgate.table_restrictions TO rowgate_gateway;
+
+GRANT SELECT ON TABLE rowgate.table_rules TO rowgate_gateway;
 
 GRANT SELECT ON TABLE rowgate_private.administered_groups TO rowgate_app;
 

@@ -50,7 +50,7 @@ Every flag is also an environment variable: --jwt-secret is GATEWAY_JWT_SECRET.`
 		newSeedCommand(),
 		newServeCommand(),
 		newTokenCommand(),
-		newUnprotectCommand(),
+		newUnprotectCommand(), newSchemaCommand(),
 		newVersionCommand(),
 	)
 	root.SetFlagErrorFunc(explainFlagError)

@@ -15,6 +15,7 @@ import (
 	"rowgate/internal/dev/playground"
 	"rowgate/internal/server"
 	"rowgate/internal/server/telemetry"
+	"rowgate/internal/tables"
 )
 
 const traceFlushTimeout = 5 * time.Second
@@ -49,10 +50,12 @@ type service struct {
 	tracing  *telemetry.Tracing
 	store    *db.Store
 	executor *graph.Executor
+	// stopFollowing ends the watch for changes to the protected tables.
+	stopFollowing context.CancelFunc
 }
 
 func (o *servingOptions) openService(ctx context.Context, log *slog.Logger) (_ *service, err error) {
-	s := &service{options: o, log: log}
+	s := &service{options: o, log: log, stopFollowing: func() {}}
 	o.auth.RefuseGuests = o.noAnonymous
 	if s.verifier, err = auth.NewVerifier(ctx, o.auth, log); err != nil {
 		return nil, err
@@ -70,6 +73,12 @@ func (o *servingOptions) openService(ctx context.Context, log *slog.Logger) (_ *
 		return nil, err
 	}
 	s.executor = graph.NewExecutor(s.store, o.limits, log)
+	following, stop := context.WithCancel(ctx)
+	s.stopFollowing = stop
+	if err := tables.Follow(following, s.store, graph.BuiltIn{}, s.executor, log); err != nil {
+		s.close(ctx)
+		return nil, err
+	}
 	return s, nil
 }
 
@@ -88,6 +97,7 @@ func (s *service) serve(ctx context.Context, listener net.Listener, demoUsers []
 }
 
 func (s *service) close(ctx context.Context) {
+	s.stopFollowing()
 	s.store.Close()
 	s.flushTraces(ctx)
 }

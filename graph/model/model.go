@@ -36,6 +36,9 @@ func (*Item) IsNode() {}
 // IsShareable marks Item as Shareable.
 func (*Item) IsShareable() {}
 
+// Sharing is a protected row's place in the access model. Of its Item, only what concerns shares is set.
+type Sharing struct{ *Item }
+
 // AccessPath is one way in which a user reaches an item.
 type AccessPath struct {
 	Share *Share   `json:"share"`
@@ -44,6 +47,8 @@ type AccessPath struct {
 	// Holder is the ancestor that holds the share, and Holders those of the paths beside it.
 	Holder  uuid.NullUUID `json:"-"`
 	Holders *Siblings     `json:"-"`
+	// IsOfRow is set when those are protected rows.
+	IsOfRow bool `json:"-"`
 }
 
 // Group is a group, with the others that were read beside it.

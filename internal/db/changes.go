@@ -3,6 +3,7 @@ package db
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -52,6 +53,8 @@ type Change struct {
 	LapsesAt time.Time
 	// Folders are the item's ancestors at the time; for Moved, those that it left or entered.
 	Folders []uuid.UUID
+	// Table is set when the subject is a protected row.
+	Table int
 }
 
 // Feed reads committed changes, on a connection of its own. After an error it can only be closed.
@@ -69,7 +72,10 @@ type feedPosition struct {
 	snapshot     pgtype.Text
 	epoch        uuid.UUID
 	restrictions string
-	overtaken    bool
+	// restrictedTables, and their policies, are the same for protected tables.
+	restrictedTables []int
+	tablePolicies    string
+	overtaken        bool
 }
 
 // OpenFeed starts reading changes from now. An empty directURL is the primary's own
@@ -138,8 +144,9 @@ func (f *Feed) send(ctx context.Context, statements ...statement) error {
 }
 
 func (f *Feed) locate(now *feedPosition) statement {
-	return execute(`select snapshot::text, epoch, restrictions, overtaken from rowgate.change_position($1::text::pg_snapshot)`,
-		f.position.snapshot).into(&now.snapshot, idTarget(&now.epoch), &now.restrictions, &now.overtaken)
+	return execute(`select snapshot::text, epoch, restrictions, overtaken, tables.* from rowgate.change_position($1::text::pg_snapshot), (
+		select array_agg(table_id), coalesce(string_agg(policies, ';' order by table_id), '') from rowgate.table_restrictions) tables`,
+		f.position.snapshot).into(&now.snapshot, idTarget(&now.epoch), &now.restrictions, &now.overtaken, &now.restrictedTables, &now.tablePolicies)
 }
 
 // Read returns what was committed since the last call.
@@ -150,7 +157,7 @@ func (f *Feed) Read(ctx context.Context) ([]Change, error) {
 	)
 	f.notified = false
 	err := f.send(ctx, begin(beginReadSQL), serverCheck{}.alone(), f.locate(&now),
-		execute(`select xid, kind, subject, principals, others, lapses_at, folders from rowgate.changes_after($1::text::pg_snapshot, $2) where table_id is null`,
+		execute(`select xid, kind, subject, principals, others, lapses_at, folders, coalesce(table_id, 0) from rowgate.changes_after($1::text::pg_snapshot, $2)`,
 			f.position.snapshot, maxChangesRead).forEach(collectChanges(&changes)),
 		execute(`commit`))
 	if errors.Is(err, errReadOnly) && f.stillBest(ctx) {
@@ -158,7 +165,8 @@ func (f *Feed) Read(ctx context.Context) ([]Change, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	if !now.snapshot.Valid || now.overtaken || now.epoch != f.position.epoch || now.restrictions != f.position.restrictions {
+	if !now.snapshot.Valid || now.overtaken || now.epoch != f.position.epoch || now.restrictions != f.position.restrictions ||
+		now.tablePolicies != f.position.tablePolicies {
 		return nil, ErrChangesMissed
 	}
 	f.position = now
@@ -185,7 +193,7 @@ func collectChanges(changes *[]Change) func(pgx.Rows) error {
 			principals, others, folders []pgtype.UUID
 			lapsesAt                    pgtype.Timestamptz
 		)
-		err := row.Scan(&change.Transaction, (*string)(&change.Kind), &subject, &principals, &others, &lapsesAt, &folders)
+		err := row.Scan(&change.Transaction, (*string)(&change.Kind), &subject, &principals, &others, &lapsesAt, &folders, &change.Table)
 		change.Subject, change.LapsesAt = subject.Bytes, lapsesAt.Time
 		change.Principals, change.Others, change.Folders = fromKeys(principals), fromKeys(others), fromKeys(folders)
 		*changes = append(*changes, change)
@@ -201,8 +209,10 @@ func fromKeys(scanned []pgtype.UUID) []uuid.UUID {
 	return ids
 }
 
-// Restricted reports whether an operator's policy may hide an item from someone who holds a share of it.
-func (f *Feed) Restricted() bool { return f.position.restrictions != "" }
+// Restricted reports whether an operator's policy may hide an item, or a row of that table, from someone who holds a share of it.
+func (f *Feed) Restricted(table int) bool {
+	return table == 0 && f.position.restrictions != "" || slices.Contains(f.position.restrictedTables, table)
+}
 
 // WantNotice asks writers to notify, or to stop, and reports whether they now
 // will. One that has already written does not, so a reader must still poll.

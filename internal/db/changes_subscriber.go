@@ -46,6 +46,13 @@ func (tx *Tx) Standing(ctx context.Context) (Standing, error) {
 	return standing, err
 }
 
+// Followed is what a subscriber follows. The zero value is items.
+type Followed struct {
+	// Table is a shared table, and Holders are those that its rows may be inside.
+	Table   int
+	Holders []int
+}
+
 // GroupShare is an item that reaches the caller through a group.
 type GroupShare struct {
 	Item uuid.UUID
@@ -53,12 +60,12 @@ type GroupShare struct {
 	HeldOtherwise bool
 }
 
-// SharesThrough lists up to limit of the caller's shares that go to these groups.
-func (tx *Tx) SharesThrough(ctx context.Context, groups []uuid.UUID, limit int) ([]GroupShare, error) {
+// SharesThrough lists up to limit of the caller's shares that go to these groups: those of items, or those of any table's rows.
+func (tx *Tx) SharesThrough(ctx context.Context, of Followed, groups []uuid.UUID, limit int) ([]GroupShare, error) {
 	var shares []GroupShare
 	err := tx.send(ctx, execute(`select through.item_id,
 			exists (select from rowgate.held_shares h where h.item_id = through.item_id and h.principal_id <> all ($1))
-		from (select item_id from rowgate.held_shares where principal_id = any ($1) and is_item limit $2) through`, keys(groups), limit).
+		from (select item_id from rowgate.held_shares where principal_id = any ($1) and is_item = $3 limit $2) through`, keys(groups), limit, of.Table == 0).
 		forEach(func(row pgx.Rows) error {
 			var share GroupShare
 			err := row.Scan(idTarget(&share.Item), &share.HeldOtherwise)
@@ -93,10 +100,12 @@ type Sight struct {
 }
 
 // Look reads the visible ones among the ids, and up to that many of the caller's next expiries.
-func (tx *Tx) Look(ctx context.Context, ids []uuid.UUID, fields ItemFields, expiries int, folder *uuid.UUID) (Sight, error) {
+func (tx *Tx) Look(ctx context.Context, of Followed, ids []uuid.UUID, fields ItemFields, expiries int, folder *uuid.UUID) (Sight, error) {
 	var sight Sight
 	statements := []statement{execute(`select now(), clock_timestamp()`).into(&sight.Now, &sight.Latest)}
-	if len(ids) > 0 {
+	if len(ids) > 0 && of.Table != 0 {
+		statements = append(statements, selectShown(of.Table, ids, &sight.Items))
+	} else if len(ids) > 0 {
 		statements = append(statements, tx.selectItems(ids, fields, &sight.Items))
 	}
 	if folder != nil {
@@ -106,15 +115,7 @@ func (tx *Tx) Look(ctx context.Context, ids []uuid.UUID, fields ItemFields, expi
 			execute(`select item from unnest((select $1::uuid[])) item where rowgate.is_within(item, $2)`, keys(ids), key(*folder)).intoSet(sight.Inside))
 	}
 	if expiries > 0 {
-		statements = append(statements, execute(`select item_id, expires_at,
-				exists (select from rowgate.find_items('created', size => 1, within => item_id))
-			from (select g.* from unnest((select rowgate.caller_principals())) mine (id), lateral (
-					select item_id, expires_at from rowgate.grants
-					where principal_id = mine.id and expires_at > now() and table_id is null order by expires_at limit $1) g
-				order by g.expires_at limit $1) soonest
-			union all
-			select rowgate.public_id(), at, true from rowgate.next_hidden_expiry() at where at is not null
-			order by 2 limit $1`, expiries).forEach(func(row pgx.Rows) error {
+		statements = append(statements, of.selectExpiries(expiries).forEach(func(row pgx.Rows) error {
 			var expiry Expiry
 			err := row.Scan(idTarget(&expiry.Item), &expiry.At, &expiry.HoldsOthers)
 			sight.Expiries = append(sight.Expiries, expiry)
@@ -123,4 +124,21 @@ func (tx *Tx) Look(ctx context.Context, ids []uuid.UUID, fields ItemFields, expi
 	}
 	err := tx.send(ctx, statements...)
 	return sight, err
+}
+
+func (of Followed) selectExpiries(most int) statement {
+	sql := func(holdsOthers, grants, unseen string) string {
+		return `select item_id, expires_at, ` + holdsOthers + ` from (
+				select g.* from unnest((select rowgate.caller_principals())) mine (id), lateral (
+					select item_id, expires_at from rowgate.grants
+					where principal_id = mine.id and expires_at > now() and ` + grants + ` order by expires_at limit $1) g
+				order by g.expires_at limit $1) soonest
+			union all
+			select rowgate.public_id(), at, true from ` + unseen + ` at where at is not null
+			order by 2 limit $1`
+	}
+	if of.Table == 0 {
+		return execute(sql(`exists (select from rowgate.find_items('created', size => 1, within => item_id))`, `table_id is null`, `rowgate.next_hidden_expiry()`), most)
+	}
+	return execute(sql(`$2 = any ($3::integer[])`, `table_id = $2`, `rowgate.next_holder_expiry($3)`), most, of.Table, of.Holders)
 }

@@ -134,6 +134,7 @@ func (p *pool) queue(ctx context.Context) error {
 
 // release closes a connection that is still in a transaction instead of reusing it.
 func (p *pool) release(conn *pgxpool.Conn) {
+	closeIfBloated(conn.Conn())
 	conn.Release()
 	<-p.slots
 }

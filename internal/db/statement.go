@@ -19,6 +19,8 @@ type statement struct {
 	affected *int64
 	// begins marks a BEGIN.
 	begins bool
+	// isShapedByClient marks SQL of which there is no end of forms.
+	isShapedByClient bool
 }
 
 func execute(sql string, args ...any) statement { return statement{sql: sql, args: args} }

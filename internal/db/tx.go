@@ -59,6 +59,8 @@ type Tx struct {
 	// refusalUnexplained is set when nothing that was read tells why a write was refused, so a second attempt may.
 	refusalUnexplained bool
 	bytesRead          int64
+	// explainsCommit words the failure of a deferred constraint.
+	explainsCommit func(*Refusal) error
 	// memory is charged for the rows read.
 	memory *budget.Claim
 }
@@ -141,6 +143,7 @@ func (tx *Tx) sendBatch(ctx context.Context, statements []statement) error {
 	if ctx.Err() != nil {
 		return errTimeout.Because(ctx.Err())
 	}
+	notePlans(tx.conn.Conn(), statements)
 	err := exchange(ctx, tx.conn.Conn(), batch...)
 	tx.closeIfCancelled(ctx)
 	if err != nil {
@@ -195,7 +198,7 @@ func (tx *Tx) commit(ctx context.Context) error {
 	case ctx.Err() != nil, err != nil && !isRefusal(err):
 		return fmt.Errorf("%w: %w", ErrCommitUnknown, cmp.Or(err, ctx.Err()))
 	case err != nil:
-		return explain(ctx, err, false)
+		return explainRefusal(explain(ctx, err, false), -1, tx.explainsCommit)
 	case tag.String() != "COMMIT":
 		return fmt.Errorf("COMMIT answered %s", tag)
 	}

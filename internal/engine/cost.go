@@ -2,18 +2,12 @@ package engine
 
 import (
 	"math"
+	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"rowgate/internal/common/fault"
 	"rowgate/internal/common/jsonvalue"
-)
-
-// The sizes of every schema's pages and batches. Resolvers enforce them.
-const (
-	DefaultPageSize = 50
-	MaxPageSize     = 1000
-	MaxBatchSize    = 1000
 )
 
 // A field costs one for each time it may appear in the response. These cost more.
@@ -70,7 +64,7 @@ func (p pricing) selections(parent *ast.Field, selections ast.SelectionSet, page
 	total := 0
 	for field := range Fields(selections) {
 		cost := p.field(field, parent)
-		if field.Name == "nodes" || field.Name == "edges" {
+		if (field.Name == "nodes" || field.Name == "edges") && strings.HasSuffix(field.ObjectDefinition.Name, "Connection") {
 			cost *= pageSize
 		}
 		total = min(total+cost, costCeiling)

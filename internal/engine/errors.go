@@ -63,6 +63,9 @@ func (e *Executor) present(ctx context.Context, err error) *gqlerror.Error {
 	case known.Code == fault.Timeout:
 		shown.Message = fmt.Sprintf("the request ran past the time limit of %s", e.limits.RequestTime)
 	case known.Code == fault.Internal:
+		if ok {
+			e.log.ErrorContext(ctx, "internal error", "error", err, "cause", known.Cause)
+		}
 		shown.Extensions["requestId"] = requestid.From(ctx)
 	}
 	return shown

@@ -7,6 +7,7 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"rowgate/internal/common/budget"
 	"rowgate/internal/common/fault"
@@ -30,6 +31,8 @@ type execution struct {
 	eventBytes atomic.Int64
 
 	errorCount atomic.Int32
+	// reported holds the errors that did not come by way of generated code.
+	reported gqlerror.List
 	// extraCost counts lists whose length was not known when the cost was judged.
 	extraCost atomic.Int64
 	// written counts the answer's bytes, of which paidFor have been charged to memory.
@@ -46,11 +49,27 @@ func executionFrom(ctx context.Context) *execution {
 	return x
 }
 
+// begin gives a context what generated code needs.
+func (x *execution) begin(ctx context.Context, definition *ast.OperationDefinition) context.Context {
+	ctx = graphql.WithOperationContext(ctx, &graphql.OperationContext{
+		Doc:                    x.op.document.tree,
+		Operation:              definition,
+		Variables:              x.op.variables,
+		RecoverFunc:            recovered,
+		ResolverMiddleware:     x.aroundField,
+		RootResolverMiddleware: x.aroundRootField,
+	})
+	return graphql.WithResponseContext(ctx, x.presentFieldError, recovered)
+}
+
 // Tx returns the request's transaction. Resolvers never begin or commit one.
 func Tx(ctx context.Context) *db.Tx { return executionFrom(ctx).tx }
 
 // PlanOf returns what Schema.PlanRoot made of the root field that is, or holds, the field being resolved.
 func PlanOf[P RootPlan](ctx context.Context) P {
+	if plan, isApart := ctx.Value(planKey{}).(P); isApart {
+		return plan
+	}
 	x := executionFrom(ctx)
 	if x.eventPlan != nil {
 		// gqlgen leaves a subscription's root field out of the chain of parents.
@@ -68,7 +87,7 @@ func PlanOf[P RootPlan](ctx context.Context) P {
 // PayFor charges for entries of the list field being resolved.
 func PayFor(ctx context.Context, entries int) error {
 	x, field := executionFrom(ctx), graphql.GetFieldContext(ctx).Field
-	each := max(pricing{x.executor.schema, x.op.variables}.selections(field.Field, field.Selections, 1), 1)
+	each := max(pricing{x.op.schema, x.op.variables}.selections(field.Field, field.Selections, 1), 1)
 	return x.pay(int64(entries) * int64(each))
 }
 
@@ -93,7 +112,7 @@ func (x *execution) aroundField(ctx context.Context, next graphql.Resolver) (any
 	case x.event != nil:
 		return x.boundEventField(ctx, value)
 	default:
-		return x.executor.schema.Shortcut(ctx, correctIntrospection(ctx, value)), nil
+		return x.op.schema.Shortcut(ctx, correctIntrospection(ctx, value)), nil
 	}
 }
 

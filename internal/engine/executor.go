@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"log/slog"
+	"sync/atomic"
 	"time"
 
 	"github.com/99designs/gqlgen/graphql"
@@ -34,16 +35,28 @@ func DefaultLimits() Limits {
 
 // Executor prepares and runs operations. It is safe for concurrent use.
 type Executor struct {
-	store     *db.Store
-	limits    Limits
-	log       *slog.Logger
+	store   *db.Store
+	limits  Limits
+	log     *slog.Logger
+	serving atomic.Pointer[served]
+}
+
+// served is a Schema, with the queries that are known to be valid in it.
+type served struct {
 	schema    Schema
 	documents *bytecache.Cache[*document]
 }
 
 // NewExecutor returns an Executor that serves the schema from the store.
 func NewExecutor(schema Schema, store *db.Store, limits Limits, log *slog.Logger) *Executor {
-	return &Executor{store: store, limits: limits, log: log, schema: schema, documents: bytecache.New[*document](documentCacheBytes)}
+	e := &Executor{store: store, limits: limits, log: log}
+	e.Serve(schema)
+	return e
+}
+
+// Serve replaces the schema. An Operation keeps the one that it was prepared with.
+func (e *Executor) Serve(schema Schema) {
+	e.serving.Store(&served{schema, bytecache.New[*document](documentCacheBytes)})
 }
 
 // Response is an operation's result. Every error has a code and is safe to show.
@@ -132,22 +145,12 @@ func reports(shown gqlerror.List, err error) bool {
 // resolve makes one attempt at an operation.
 func (e *Executor) resolve(ctx context.Context, x *execution) Response {
 	x.memory = budget.From(ctx)
-	ctx = context.WithValue(ctx, executionKey{}, x)
-	ctx = graphql.WithOperationContext(ctx, &graphql.OperationContext{
-		Doc:                    x.op.document.tree,
-		Operation:              x.op.plan.definition,
-		Variables:              x.op.variables,
-		RecoverFunc:            recovered,
-		ResolverMiddleware:     x.aroundField,
-		RootResolverMiddleware: x.aroundRootField,
-	})
-	ctx = graphql.WithResponseContext(ctx, x.presentFieldError, recovered)
-
-	result := e.schema.Exec(ctx)(ctx)
+	ctx = x.begin(context.WithValue(ctx, executionKey{}, x), x.op.plan.definition)
+	result := x.op.schema.Exec(ctx)(ctx)
 	if x.tooLarge || result != nil && int64(len(result.Data)) > e.limits.ResponseBytes {
 		return Response{Data: nullData, Errors: refusal(db.ResponseTooLarge(e.limits.ResponseBytes))}
 	}
-	response := Response{Data: nullData, Errors: graphql.GetErrors(ctx)}
+	response := Response{Data: nullData, Errors: append(graphql.GetErrors(ctx), x.reported...)}
 	if result != nil {
 		response.Data = result.Data
 	}

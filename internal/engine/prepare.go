@@ -31,6 +31,7 @@ type Request struct {
 
 // Operation is a valid request within the limits, ready to run.
 type Operation struct {
+	schema    Schema
 	document  *document
 	plan      *plan
 	variables map[string]any
@@ -52,7 +53,8 @@ type document struct {
 
 // Prepare checks a request without touching the database.
 func (e *Executor) Prepare(request Request) (*Operation, gqlerror.List) {
-	doc, errs := e.document(request.Query)
+	serving := e.serving.Load()
+	doc, errs := serving.document(request.Query, e.limits.Depth)
 	if errs != nil {
 		return nil, errs
 	}
@@ -61,16 +63,16 @@ func (e *Executor) Prepare(request Request) (*Operation, gqlerror.List) {
 		return nil, refusal(err)
 	}
 
-	variables, err := coerceVariables(e.schema.Schema(), plan.definition, request.Variables)
+	variables, err := coerceVariables(serving.schema.Schema(), plan.definition, request.Variables)
 	if err != nil {
 		return nil, refusal(err)
 	}
 
-	cost := pricing{e.schema, variables}.operation(plan.definition)
+	cost := pricing{serving.schema, variables}.operation(plan.definition)
 	if cost > e.limits.Cost {
 		return nil, refusal(costExceeded(e.limits.Cost))
 	}
-	op := &Operation{document: doc, plan: plan, variables: variables, cost: cost}
+	op := &Operation{schema: serving.schema, document: doc, plan: plan, variables: variables, cost: cost}
 	if request.IdempotencyKey != "" && op.Kind() == ast.Mutation {
 		var unhashable error
 		if op.once, unhashable = newIdempotency(request.IdempotencyKey, request.Query, op); unhashable != nil {
@@ -81,15 +83,15 @@ func (e *Executor) Prepare(request Request) (*Operation, gqlerror.List) {
 }
 
 // document bounds a text's size before validating it, since validation takes more than linear time.
-func (e *Executor) document(query string) (*document, gqlerror.List) {
-	if doc, cached := e.documents.Get(query); cached {
+func (s *served) document(query string, depthLimit int) (*document, gqlerror.List) {
+	if doc, cached := s.documents.Get(query); cached {
 		return doc, nil
 	}
 	if !utf8.ValidString(query) {
 		return nil, refusal(fault.New(fault.BadUserInput, "the query is not valid UTF-8"))
 	}
 	source := &ast.Source{Input: maskControls(query)}
-	tokens, tooLarge := checkTokens(source, e.limits.Depth)
+	tokens, tooLarge := checkTokens(source, depthLimit)
 	if tooLarge != nil {
 		return nil, refusal(tooLarge)
 	}
@@ -97,18 +99,18 @@ func (e *Executor) document(query string) (*document, gqlerror.List) {
 	if err != nil {
 		return nil, invalid(syntaxError(source, err))
 	}
-	if err := checkShape(tree, e.limits.Depth); err != nil {
+	if err := checkShape(tree, depthLimit); err != nil {
 		return nil, refusal(err)
 	}
-	if errs := validate(e.schema.Schema(), query, tree); errs != nil {
+	if errs := validate(s.schema.Schema(), query, tree); errs != nil {
 		return nil, errs
 	}
 
 	doc := &document{tree: tree}
 	for _, definition := range tree.Operations {
-		doc.plans = append(doc.plans, newPlan(e.schema, definition))
+		doc.plans = append(doc.plans, newPlan(s.schema, definition))
 	}
-	e.documents.Add(query, doc, len(query)+tokens*treeBytesPerToken)
+	s.documents.Add(query, doc, len(query)+tokens*treeBytesPerToken)
 	return doc, nil
 }
 

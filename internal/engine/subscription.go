@@ -54,7 +54,7 @@ type Subscription struct {
 // once every later change is covered. The caller must end ctx, also after an error.
 // The context's budget.Claim, if it has one, must be the subscription's own: it holds each burst of events until that is sent.
 func (e *Executor) Subscribe(ctx context.Context, hub *live.Hub, caller *auth.Caller, op *Operation, stream Stream) gqlerror.List {
-	offered := e.schema.Schema().Subscription
+	offered := op.schema.Schema().Subscription
 	roots := graphql.CollectFields(&graphql.OperationContext{Doc: op.document.tree, Variables: op.variables},
 		op.plan.definition.SelectionSet, []string{offered.Name})
 	if len(roots) != 1 || IsMeta(roots[0].Field) {
@@ -65,7 +65,7 @@ func (e *Executor) Subscribe(ctx context.Context, hub *live.Hub, caller *auth.Ca
 		return refusal(fault.New(fault.BadUserInput, "a subscription must select %s, once", strings.Join(names, " or ")))
 	}
 
-	err := e.schema.Subscribe(ctx, hub, &Subscription{
+	err := op.schema.Subscribe(ctx, hub, &Subscription{
 		Caller: caller, Plan: op.plan.roots[roots[0].Alias], Arguments: roots[0].ArgumentMap(op.variables),
 		MaxEvents: min(e.limits.Cost/max(op.cost, 1), maxBurstEvents), MaxBytes: e.limits.ResponseBytes, Timeout: e.limits.RequestTime,
 		executor: e, op: op, stream: stream,

@@ -52,6 +52,8 @@ type change struct {
 	transaction uint64
 	topic       topic
 	subject     uuid.UUID
+	// table is set when the subject is a protected row.
+	table int
 
 	// concerned includes gained and lost. held is who is known to have had a share before.
 	concerned, gained, lost, held idSet
@@ -91,7 +93,7 @@ func topicOf(row db.Change) topic {
 }
 
 // netChanges sums the rows of each transaction and subject.
-func netChanges(rows []db.Change, restricted bool) []*change {
+func netChanges(rows []db.Change, isRestricted func(table int) bool) []*change {
 	type key struct {
 		transaction uint64
 		topic       topic
@@ -110,7 +112,8 @@ func netChanges(rows []db.Change, restricted bool) []*change {
 
 	changes := make([]*change, len(order))
 	for i, k := range order {
-		changes[i] = &change{transaction: k.transaction, topic: k.topic, subject: k.subject, restricted: restricted}
+		table := grouped[k][0].Table
+		changes[i] = &change{transaction: k.transaction, topic: k.topic, subject: k.subject, table: table, restricted: isRestricted(table)}
 		changes[i].sum(grouped[k])
 	}
 	return changes

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/google/uuid"
 
@@ -31,6 +32,8 @@ type Hub struct {
 	// starts does the same for new subscriptions, which arrive by the thousand
 	// after a restart, and should not queue behind events.
 	starts chan struct{}
+	// followersOfRows counts the subscribers to protected tables.
+	followersOfRows atomic.Int64
 
 	// mu also guards every subscriber's inbox.
 	mu          sync.Mutex

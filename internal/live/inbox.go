@@ -79,6 +79,9 @@ func (s *subscriber) take() inbox {
 
 // mayBeNews reports whether a change is for someone with these principals, and within what they follow.
 func (s *Subscription) mayBeNews(c *change, principals idSet) bool {
+	if c.table != s.Table && (c.topic == aboutItem || c.table != 0) {
+		return false
+	}
 	concerned := c.concerned.meets(principals)
 	if s.Within == nil {
 		return concerned

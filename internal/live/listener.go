@@ -82,7 +82,7 @@ func (l *listener) follow(ctx context.Context, feed *db.Feed) error {
 			nextRead = time.Now().Add(busyPace)
 		}
 		if len(rows) > 0 {
-			l.hub.route(l, netChanges(rows, feed.Restricted()))
+			l.hub.route(l, netChanges(rows, feed.Restricted))
 		}
 
 		waiting, err := feed.WantNotice(ctx, len(rows) == 0)
@@ -95,7 +95,10 @@ func (l *listener) follow(ctx context.Context, feed *db.Feed) error {
 			if err := feed.Wait(ctx, wait); err != nil {
 				return err
 			}
-			wait = min(2*wait, longestWait)
+			if wait = min(2*wait, longestWait); l.hub.followersOfRows.Load() > 0 {
+				// The application's writes to rows that follow others come with no notice.
+				wait = min(wait, busyPace)
+			}
 		}
 		if !pause(ctx, time.Until(nextRead)) {
 			return ctx.Err()

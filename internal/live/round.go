@@ -97,7 +97,7 @@ func (r *round) regroup(ctx context.Context, tx *db.Tx) error {
 	}
 
 	r.newGroups, r.grewAt = joined, standing.Snapshot
-	shares, err := tx.SharesThrough(ctx, joined, maxGroupShares+1)
+	shares, err := tx.SharesThrough(ctx, r.Followed, joined, maxGroupShares+1)
 	if r.resync = len(shares) > maxGroupShares; r.resync {
 		r.knownUpTo = standing.Snapshot
 	}
@@ -133,7 +133,7 @@ func (r *round) look(ctx context.Context, tx *db.Tx, changes []*change) (db.Sigh
 		r.ids = nil
 	}
 
-	sight, err := tx.Look(ctx, r.ids, r.Fields, wanted, r.Within)
+	sight, err := tx.Look(ctx, r.Followed, r.ids, r.Fields, wanted, r.Within)
 	r.now, r.latest = sight.Now, sight.Latest
 	if renew {
 		for i, expiry := range r.expiries {

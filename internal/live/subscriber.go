@@ -47,6 +47,8 @@ type Delivery func()
 // Subscription says who subscribes, and how events reach them. Its functions are called one at a time.
 type Subscription struct {
 	Caller *auth.Caller
+	// With a table, an event is about one of its rows, and its Item has only the id.
+	db.Followed
 	Fields db.ItemFields
 	// Within, if set, narrows the events to what is inside that item.
 	Within *uuid.UUID
@@ -97,6 +99,9 @@ func (h *Hub) Subscribe(ctx context.Context, subscription Subscription) error {
 	h.subscribers[s] = struct{}{}
 	work := inbox{starting: true, resync: true, regroupFrom: h.routed}
 	h.mu.Unlock()
+	if s.Table != 0 {
+		h.followersOfRows.Add(1)
+	}
 	context.AfterFunc(ctx, s.leave)
 
 	_, err := s.read(starting, work)
@@ -116,6 +121,9 @@ func (s *subscriber) leave() {
 	defer s.hub.mu.Unlock()
 	delete(s.hub.subscribers, s)
 	s.hub.file(s, nil, 0)
+	if s.Table != 0 {
+		s.hub.followersOfRows.Add(-1)
+	}
 	if s.timer != nil {
 		s.timer.Stop()
 	}

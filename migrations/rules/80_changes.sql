@@ -71,7 +71,8 @@ create or replace function rowgate_private.announce_changes(written bigint) retu
 language plpgsql as $$
 begin
   if (case when pg_try_advisory_lock(rowgate.changes_lock()) then not pg_advisory_unlock(rowgate.changes_lock()) else true end) then
-    perform pg_notify('rowgate_changes', '');
+    -- A transaction that has notified cannot be prepared, and the application may commit in two phases.
+    perform pg_notify('rowgate_changes', '') where rowgate_private.in_request() or current_setting('max_prepared_transactions') = '0';
   end if;
   if random() * 256 < written then
     perform rowgate_private.prune_changes();

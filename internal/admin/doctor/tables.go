@@ -40,7 +40,7 @@ func (e *examination) checkTables(ctx context.Context) error {
 	}
 	neglect, err := protect.FindNeglect(ctx, e.tx)
 	for _, found := range append(ways, neglect...) {
-		e.Findings = append(e.Findings, Finding{Warning: !found.IsWayAround, Problem: found.Problem, Mend: found.Cure})
+		e.Findings = append(e.Findings, Finding{Warning: !found.IsFault, Problem: found.Problem, Mend: found.Cure})
 	}
 	if err != nil || e.tablesDamaged {
 		return err

@@ -172,7 +172,9 @@ func TestEverydayChangesOfTheSchemaStillWork(t *testing.T) {
 	bob.Writes(`insert into ledger.account values ('jp', 1)`)
 	w.Exec(`insert into ledger.account_jp values ('jp', 2, 'alice')`)
 	require.Equal(t, []string{"jp1"}, bob.Sees("ledger.account", "region || number"))
-	requireHealthy(w)
+	for _, fault := range examine(w).Faults() {
+		require.Contains(t, fault.Problem, "the API serves")
+	}
 
 	w.Protect(strings.NewReplacer("public.project", "public.undertaking", "owner: owner_sub\n    shares", "owner: keeper\n    shares",
 		"parent: project_id", "parent: home_id").Replace(accesstest.TrackerFile))

@@ -20,8 +20,8 @@ type relation struct {
 	OID          uint32
 	Schema, Name string
 	// SQL is the name in full, and Bare without its schema, each quoted where it must be.
-	SQL, Bare   string
-	Kind, Owner string
+	SQL, Bare            string
+	Kind, Owner, Comment string
 	// IsOurs and IsRequests say whether this login, and rowgate_app, have the owner's rights.
 	IsOurs, IsRequests, MayGrantSchema bool
 	RowSecurity, Forced                bool
@@ -36,6 +36,8 @@ type relation struct {
 	Columns     []*column
 	Indexes     []index
 	ForeignKeys []foreignKey
+	// Constraints has the columns of each constraint and unique index.
+	Constraints map[string][]string
 }
 
 type policy struct {
@@ -46,6 +48,8 @@ type policy struct {
 type trigger struct {
 	Name, Function           string
 	RunsAsCaller, IsRowgates bool
+	// FillsRows is set when it fires before each row is inserted.
+	FillsRows bool
 }
 
 type column struct {
@@ -54,6 +58,10 @@ type column struct {
 	NotNull, HasDefault, IsGenerated bool
 	Identity                         string
 	Sequences                        []string
+	// Declared is the type as it was given, where Type is its base.
+	Declared, Comment string
+	TypeOID           uint32
+	Modifier          int
 	// Public lists the privileges that every role has.
 	Public []string
 }
@@ -69,6 +77,13 @@ type index struct {
 type equality struct {
 	Schema, Name string
 	IsLeakproof  bool
+}
+
+func (e equality) operator() string {
+	if e.Schema == "pg_catalog" {
+		return e.Name
+	}
+	return "operator(" + e.Schema + "." + e.Name + ")"
 }
 
 type foreignKey struct {

@@ -115,11 +115,7 @@ func (l columnList) Changed() string {
 // Equal compares as the unique index does. A pinned search path would not find an extension's operator.
 func (l columnList) Equal(left, right terms) string {
 	return strings.Join(l.each(func(place int, c *column) string {
-		operator := l.equals[place-1].Name
-		if schema := l.equals[place-1].Schema; schema != "pg_catalog" {
-			operator = fmt.Sprintf("operator(%s.%s)", schema, operator)
-		}
-		return fmt.Sprintf("%s %s %s%s", left[place-1], operator, right[place-1], collated(c))
+		return fmt.Sprintf("%s %s %s%s", left[place-1], l.equals[place-1].operator(), right[place-1], collated(c))
 	}), " and ")
 }
 

@@ -62,6 +62,14 @@ func (p *plan) byOID(oid uint32) *table {
 	return nil
 }
 
+func (p *plan) oids() []uint32 {
+	oids := []uint32{}
+	for _, t := range p.tables {
+		oids = append(oids, t.OID)
+	}
+	return oids
+}
+
 func (p *plan) add(entry tablefile.Entry) (err error) {
 	t := &table{Entry: entry, SchemaOwner: p.schemaOwner, SearchPath: p.searchPath}
 	if t.relation, err = p.catalog.find(entry.Table); err != nil {

@@ -51,6 +51,9 @@ func Apply(ctx context.Context, conn *pgx.Conn, entries []tablefile.Entry, optio
 		if err == nil {
 			err = p.writePrivileges(ctx, changes)
 		}
+		if err == nil {
+			err = p.writeAPI(ctx, changes)
+		}
 		if err != nil {
 			return err
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"rowgate/internal/admin/tablefile"
+	"rowgate/internal/tables/api"
 )
 
 // record is a row of rowgate.tables.
@@ -26,13 +27,14 @@ type record struct {
 	Secured                          []uint32
 	FormerGrants, Sequences, Schemas []string
 	KeyTypes                         []string
+	API                              *api.Table
 }
 
 const recordsSQL = `select id, relation::oid, coalesce((select oid::regclass::text from pg_class where oid = relation), name), access, coalesce(parent_id, 0), entry,
 		protected_by, search_path, rules_checksum, secured::oid[], former_grants,
 		array(select oid::regclass::text from pg_class where oid = any (sequences::oid[])), schemas,
 		array(select format_type(atttypid, -1) || coalesce(' collate ' || nullif(attcollation, 0)::regcollation, '') from pg_attribute
-			where attrelid = to_regclass(format('rowgate_rows.t%s_keys', id)) and attname ~ '^k\d' order by attnum)
+			where attrelid = to_regclass(format('rowgate_rows.t%s_keys', id)) and attname ~ '^k\d' order by attnum), api
 	from rowgate.tables order by id`
 
 func readRecords(ctx context.Context, tx pgx.Tx) ([]*record, error) {

@@ -69,7 +69,7 @@ func (s *script) String() string {
 }
 
 // phases lists the templates of a table's rules. Every table's first comes before any table's second, and so on.
-var phases = []string{"views", "functions", "keep", "guard", "policies"}
+var phases = []string{"views", "functions", "lists", "keep", "guard", "policies"}
 
 func (t *table) phase(name string) string {
 	if t.IsLookup() && name != "guard" && name != "policies" {
@@ -161,6 +161,7 @@ insert into rowgate.table_rules (table_id, kind, name, stored, printed) select *
 %[2]s
 ) found where table_id in (%[1]s);
 select setval(pg_get_serial_sequence('rowgate.tables', 'id'), %[4]d);
+select rowgate_private.note_many(array[rowgate.public_id()]);
 `
 
 func (t *table) entryJSON() string {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"rowgate/internal/admin/tablefile"
+	"rowgate/internal/tables/api"
 )
 
 // table is an entry of the file, joined with what the catalog says of it. The templates read it.
@@ -25,6 +26,9 @@ type table struct {
 	Tracked          columnList
 	hidden, readonly []*column
 	partitions       []*relation
+
+	// served is nil for a table that the API leaves out.
+	served *api.Table
 
 	SchemaOwner, SearchPath string
 }

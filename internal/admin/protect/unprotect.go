@@ -121,7 +121,7 @@ func forget(changes *script, leaving []*record, keepShares bool) {
 	}
 	if keepShares {
 		changes.add(nil, fmt.Sprintf(`delete from rowgate.table_rules where table_id in (%s);
-			update rowgate.tables set rules_checksum = '', secured = '{}', sequences = '{}', schemas = '{}', api = null where id in (%[1]s);`, ids))
+			update rowgate.tables set rules_checksum = '', secured = '{}', sequences = '{}', schemas = '{}' where id in (%[1]s);`, ids))
 		return
 	}
 	changes.add(nil, fmt.Sprintf(`delete from rowgate.ancestry where item_id in (select id from rowgate.shared_rows where table_id in (%s));

@@ -17,8 +17,8 @@ var boundLoginsSQL string
 // Warning is something that `protect` leaves to the operator.
 type Warning struct {
 	Problem, Cure string
-	// IsWayAround is set when it is sure to let a request in SQL past the rules.
-	IsWayAround bool
+	// IsFault is set when it is sure to fail requests, or to let one in SQL past the rules.
+	IsFault bool
 }
 
 // warner gathers warnings. One that many tables earn alike is given once, with all their names.
@@ -66,11 +66,7 @@ func (p *plan) warnOfWaysAround(ctx context.Context, w *warner, beforehand bool)
 		w.warnings, err = FindWaysAround(ctx, p.tx)
 		return err
 	}
-	oids := []uint32{}
-	for _, t := range p.tables {
-		oids = append(oids, t.OID)
-	}
-	listed, _ := json.Marshal(oids) // Numbers always encode.
+	listed, _ := json.Marshal(p.oids()) // Numbers always encode.
 	found, err := waysAround(ctx, p.tx, `select oid::oid::regclass as relation, '[]'::jsonb as hidden, '[]'::jsonb as readonly
 		from json_array_elements_text(`+literal(string(listed))+`) oid`)
 	// A run closes these itself.
@@ -103,9 +99,7 @@ func (t *table) warnOfKeys(w *warner) {
 		w.gather("under row security, Postgres finds no row by index for a key of this type, so a request's look-up reads the table",
 			"use a key of an integer, text or uuid type", fmt.Sprintf("%s (%s)", t.SQL, t.Key.Parameters()))
 	}
-	if t.Parent != nil && t.findIndex(func(i index) bool {
-		return !i.IsPartial && slices.ContainsFunc(t.Parent.Columns.Columns, func(c *column) bool { return c.Number == i.Columns[0] })
-	}) == nil {
+	if t.Parent != nil && !t.hasIndexOn(t.Parent.Columns.Columns) {
 		columns := fmt.Sprintf("%s (%s)", t.SQL, listOf(t.Parent.Columns.Columns))
 		w.warn("no index starts with "+columns+", so finding a parent's rows reads the table", "CREATE INDEX ON "+columns+";")
 	}

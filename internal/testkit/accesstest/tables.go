@@ -8,10 +8,12 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"rowgate/graph"
 	"rowgate/internal/admin/migrate"
 	"rowgate/internal/admin/protect"
 	"rowgate/internal/admin/tablefile"
 	"rowgate/internal/common/pgconfig"
+	"rowgate/internal/tables"
 )
 
 var (
@@ -78,7 +80,16 @@ func (w *World) Protect(file string) protect.Report {
 	w.T.Helper()
 	report, err := w.TryProtect(file, protect.Options{})
 	require.NoError(w.T, err)
+	w.Reload()
 	return report
+}
+
+// Reload has the executor serve the tables that are protected now, as a gateway would after a moment.
+func (w *World) Reload() {
+	w.T.Helper()
+	schema, _, err := tables.Load(w.T.Context(), w.Store, graph.BuiltIn{})
+	require.NoError(w.T, err)
+	w.Executor.Serve(schema)
 }
 
 // SharingID returns the id of a row that has to exist.

@@ -88,6 +88,7 @@ func (w *World) WithLimits(change func(*graph.Limits)) *World {
 	change(&limits)
 	limited := *w
 	limited.Executor = graph.NewExecutor(w.Store, limits, slog.New(slog.NewTextHandler(w.T.Output(), nil)))
+	limited.Reload()
 	return &limited
 }
 

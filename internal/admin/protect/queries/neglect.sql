@@ -1,4 +1,4 @@
--- What deserves a look, though no row is exposed by it: (problem, cure, false).
+-- What has gone wrong, though no row is exposed by it: (problem, cure, whether requests fail for it).
 with in_force as (select t.*, c.relforcerowsecurity, c.relkind from rowgate.tables t join pg_class c on c.oid = relation where rules_checksum <> '')
 
 select format('the partition %s is newer than the rules of %s, so a TRUNCATE of it would leave its rows'' shares behind', part.relid, relation),
@@ -24,6 +24,16 @@ select distinct format('the rules of %s run as %s, who has lost the rights of it
   'grant that role back, or run `gateway protect` again as a login that has both', false
 from in_force t join pg_class c on c.oid = relation join pg_trigger on tgrelid = relation and tgname = 'Rowgate_keep' join pg_proc p on p.oid = tgfoid
 where not pg_has_role(proowner, c.relowner, 'USAGE') or not pg_has_role(proowner, (select nspowner from pg_namespace where nspname = 'rowgate'), 'USAGE')
+
+union all
+select format('the API serves %s, which is now named %s', api ->> 'sql', relation), 'update the file, and run `gateway protect` again', true
+from in_force where api ->> 'sql' <> relation::text
+
+union all
+select format('the API serves the column %s of %s, which %s', served ->> 'sql', relation,
+    case when attname is null then 'was dropped or renamed' else 'has changed its type' end), 'run `gateway protect` again', true
+from in_force cross join jsonb_array_elements(api -> 'columns') served left join pg_attribute on attrelid = relation and attname = served ->> 'name'
+where format_type(atttypid, atttypmod) is distinct from served ->> 'declared'
 
 union all
 select format('%s row(s) at the top of %s have no owner, so only those they are shared with see them', count(*), relation),

@@ -12,7 +12,7 @@ default_sequences as materialized (
 )
 select json_build_object(
   'OID', c.oid::bigint, 'Schema', n.nspname, 'Name', c.relname, 'SQL', c.oid::regclass::text, 'Bare', quote_ident(c.relname),
-  'Kind', c.relkind, 'Owner', c.relowner::regrole::text, 'IsOurs', pg_has_role(c.relowner, 'USAGE'),
+  'Comment', obj_description(c.oid, 'pg_class'), 'Kind', c.relkind, 'Owner', c.relowner::regrole::text, 'IsOurs', pg_has_role(c.relowner, 'USAGE'),
   'IsRequests', pg_has_role(app, c.relowner, 'USAGE'),
   'MayGrantSchema', has_schema_privilege(n.oid, 'USAGE WITH GRANT OPTION') or has_schema_privilege(app, n.oid, 'USAGE'),
   'RowSecurity', c.relrowsecurity, 'Forced', c.relforcerowsecurity,
@@ -24,6 +24,7 @@ select json_build_object(
   'Triggers', (
     select json_agg(json_build_object('Name', tgname, 'Function', tgfoid::regprocedure::text,
       'RunsAsCaller', not p.prosecdef and p.pronamespace <> 'pg_catalog'::regnamespace and tgenabled in ('O', 'A') and tgtype & 28 <> 0,
+      'FillsRows', tgtype & 7 = 7,
       'IsRowgates', p.pronamespace in (to_regnamespace('rowgate_private'), to_regnamespace('rowgate_rows'))) order by tgname)
     from pg_trigger join pg_proc p on p.oid = tgfoid where tgrelid = c.oid and not tgisinternal and tgparentid = 0),
   'Grants', array(
@@ -36,6 +37,7 @@ select json_build_object(
       'Number', attnum, 'Name', attname, 'SQL', quote_ident(attname), 'Type', format_type(coalesce(base, atttypid), -1),
       'Collation', nullif(attcollation, 0)::regcollation::text, 'NotNull', attnotnull,
       'HasDefault', atthasdef or attidentity <> '' or t.typdefault is not null,
+      'TypeOID', atttypid::bigint, 'Modifier', atttypmod, 'Declared', format_type(atttypid, atttypmod), 'Comment', col_description(c.oid, attnum),
       'IsGenerated', attgenerated <> '', 'Identity', attidentity,
       'Sequences', array(select refobjid::regclass::text from default_sequences where adrelid = c.oid and adnum = attnum order by 1),
       'Public', array(
@@ -55,6 +57,16 @@ select json_build_object(
           join pg_operator o on o.oid = amopopr join pg_proc p on p.oid = o.oprcode
         where indisunique)) order by i.relname)
     from pg_index x join pg_class i on i.oid = indexrelid where indrelid = c.oid and indisvalid and not c.relispartition),
+  'Constraints', (
+    select json_object_agg(name, array(
+      select attname from unnest(numbers) with ordinality part (number, place) join pg_attribute on attrelid = c.oid and attnum = number order by place))
+    from (
+      select conname, conkey from pg_constraint where conrelid = c.oid and contype in ('c', 'f', 'x')
+      union all
+      select i.relname, case when indexprs is null then (indkey::int2[])[0:indnkeyatts - 1]
+        else array(select distinct refobjsubid::int2 from pg_depend where classid = 'pg_class'::regclass and objid = i.oid and refobjid = c.oid order by 1) end
+      from pg_index join pg_class i on i.oid = indexrelid where indrelid = c.oid and indisunique
+    ) named (name, numbers)),
   'ForeignKeys', (
     select json_agg(json_build_object(
       'Name', conname, 'Columns', conkey, 'Target', confrelid::bigint, 'TargetColumns', confkey, 'Index', (select relname from pg_class where oid = conindid),

@@ -238,7 +238,9 @@ begin
   end if;
   if noted is distinct from current_setting('rowgate.touched', true) then
     {{.Touch "stored"}}
-    noted := set_config('rowgate.touched', noted, true) || rowgate_private.announce_changes(1)::text;
+    -- Gateways look for the application's writes by themselves, which spares those the announcement.
+    noted := set_config('rowgate.touched', noted, true) || case
+      when rowgate_private.in_request() then rowgate_private.announce_changes(1)::text when random() * 256 < 1 then rowgate_private.prune_changes()::text end;
   end if;
   return null;
 end

@@ -1,0 +1,74 @@
+package graph
+
+import (
+	"context"
+	"time"
+
+	"github.com/google/uuid"
+
+	"rowgate/graph/model"
+	"rowgate/internal/engine"
+)
+
+// sharingsByID reads the visible shared rows among the ids, as siblings.
+func sharingsByID(ctx context.Context, ids []uuid.UUID) (map[uuid.UUID]*model.Sharing, error) {
+	if len(ids) == 0 {
+		return nil, nil
+	}
+	rows, err := engine.Tx(ctx).Sharings(ctx, ids)
+	sharings := make(map[uuid.UUID]*model.Sharing, len(rows))
+	for _, item := range toItems(rows) {
+		sharings[item.ID] = &model.Sharing{Item: item}
+	}
+	return sharings, err
+}
+
+// sharingOf returns nil for a hidden row and a missing one alike.
+func sharingOf(ctx context.Context, id uuid.UUID) (model.Shareable, error) {
+	found, err := sharingsByID(ctx, []uuid.UUID{id})
+	if found[id] == nil {
+		return nil, err
+	}
+	return found[id], err
+}
+
+func (queryResolver) RowSharings(ctx context.Context, ids []uuid.UUID) ([]*model.Sharing, error) {
+	found, err := sharingsByID(ctx, ids)
+	sharings := make([]*model.Sharing, len(ids))
+	for i, id := range ids {
+		sharings[i] = found[id]
+	}
+	return sharings, err
+}
+
+func (mutationResolver) ShareRow(ctx context.Context, id uuid.UUID, with model.Grantee, permission model.Permission, expiresAt *time.Time) (bool, error) {
+	grantee, err := toRef("with", with)
+	if err != nil {
+		return false, err
+	}
+	return true, engine.Tx(ctx).ShareRow(ctx, id, grantee, fromPermission(permission), expiresAt)
+}
+
+func (mutationResolver) UnshareRow(ctx context.Context, id uuid.UUID, with model.Grantee) (bool, error) {
+	grantee, err := toRef("with", with)
+	if err != nil {
+		return false, err
+	}
+	return true, engine.Tx(ctx).UnshareRow(ctx, id, grantee)
+}
+
+func (sharingResolver) Shares(ctx context.Context, row *model.Sharing, first *int, after *string) (*model.ShareConnection, error) {
+	return itemResolver{}.Shares(ctx, row.Item, first, after)
+}
+
+func (sharingResolver) Access(ctx context.Context, row *model.Sharing, user *uuid.UUID) ([]*model.AccessPath, error) {
+	paths, err := itemResolver{}.Access(ctx, row.Item, user)
+	for _, path := range paths {
+		path.IsOfRow = true
+	}
+	return paths, err
+}
+
+func (sharingResolver) History(ctx context.Context, row *model.Sharing, first *int, after *string) (*model.AuditConnection, error) {
+	return itemResolver{}.History(ctx, row.Item, first, after)
+}

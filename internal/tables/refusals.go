@@ -1,0 +1,117 @@
+package tables
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"rowgate/internal/common/fault"
+	"rowgate/internal/db"
+	"rowgate/internal/tables/api"
+)
+
+// Postgres's messages are never passed on: they can quote other rows.
+
+var errChanged = fault.New(fault.Internal, "a table has changed since it was protected: an operator must run `gateway protect` again")
+
+// The SQLSTATEs, and their classes, that have words of their own here.
+const (
+	dataException, integrityViolation, programLimit = "22", "23", "54"
+
+	restrictViolation   = "23001"
+	notNullViolation    = "23502"
+	foreignKeyViolation = "23503"
+	uniqueViolation     = "23505"
+	exclusionViolation  = "23P01"
+	missingPrivilege    = "42501"
+	raisedByTrigger     = "P0001"
+)
+
+// A column, table, operator or type is not what it was; a column has become generated; a key is gone.
+var signsOfChange = []string{"42703", "42P01", "42883", "42804", "42846", "3F000", "428C9", "42P10"}
+
+// explain words what can befall any statement, and leaves the rest to further.
+func (r *request) explain(refusal *db.Refusal, queries []query, further func(*db.Refusal) error) error {
+	switch class := refusal.State[:2]; {
+	case refusal.Parameter > 0 && refusal.Query >= 0 && (class == dataException || class == integrityViolation || refusal.State == "42601"):
+		if sources := queries[refusal.Query].sources; refusal.Parameter <= len(sources) {
+			return fault.New(fault.BadUserInput, "%s has a value that its column's type does not allow", sources[refusal.Parameter-1]).Because(refusal)
+		}
+	case slices.Contains(signsOfChange, refusal.State) && !refusal.InTrigger:
+		return errChanged.Because(refusal)
+	case refusal.State == missingPrivilege && !refusal.IsDenial:
+		return fmt.Errorf("a request lacks a privilege on behalf of %s. If one of its triggers uses a table that is not listed, run "+
+			"ALTER FUNCTION ... SECURITY DEFINER on the trigger's function; otherwise run `gateway protect` again: %w", r.table.SQL, refusal)
+	case class == programLimit:
+		return fault.New(fault.LimitExceeded, "a value, or the answer, is too large for Postgres").Because(refusal)
+	case class == dataException && !refusal.InTrigger:
+		return fault.New(fault.BadUserInput, "a value is out of range, or does not fit its column").Because(refusal)
+	case further != nil:
+		return further(refusal)
+	}
+	return nil
+}
+
+// write is what a refused statement was doing.
+type write struct {
+	*table
+	// path is the argument that holds its values, and sets says which columns it gives one.
+	path, doing string
+	sets        func(*api.Column) bool
+}
+
+func (w write) forbidden() *fault.Error {
+	needs := map[string]string{"creating": "WRITE permission on its parent", "editing": "WRITE permission", "deleting": "WRITE permission on its parent"}[w.doing]
+	if w.doing == "deleting" && w.IsShared {
+		needs = "OWNER permission, or WRITE on its parent"
+	}
+	return fault.New(fault.Forbidden, "%s this %s needs %s", w.doing, w.names.One, needs)
+}
+
+// fields names the arguments that hold some columns.
+func (w write) fields(columns []string) string {
+	var names []string
+	for _, name := range columns {
+		if c := w.Column(name); c != nil {
+			names = append(names, strings.TrimPrefix(w.path+"."+c.Field.Text, "."))
+		}
+	}
+	return strings.Join(names, " and ")
+}
+
+func (r *request) explainWrite(refusal *db.Refusal, w write) error {
+	refuse := func(code fault.Code, format string, args ...any) error {
+		return fault.New(code, format, args...).Because(refusal)
+	}
+	columns, isOwn := w.Constraints[refusal.Constraint]
+	if refusal.Query < 0 {
+		// At the commit, it is not known which row it was.
+		w.path = ""
+	}
+	subject := cmp.Or(w.fields(columns), w.path, "the row")
+
+	switch {
+	case refusal.IsDenial && refusal.Rule != "":
+		return refuse(fault.Forbidden, "%s", refusal.Rule)
+	case refusal.IsDenial && w.doing == "creating":
+		return refuse(fault.Forbidden, "the database's policies do not allow this %s: it needs a parent that the caller may write, or a key that is not another's", w.names.One)
+	case refusal.State == raisedByTrigger:
+		return refuse(fault.BadUserInput, "one of the table's own triggers refused %s", subject)
+	case refusal.InTrigger || !strings.HasPrefix(refusal.State, integrityViolation):
+		return nil
+	case refusal.State == notNullViolation:
+		return refuse(fault.BadUserInput, "%s needs a value that is not null", cmp.Or(w.fields([]string{refusal.Column}), "a column that requests cannot write"))
+	case refusal.State == uniqueViolation || refusal.State == exclusionViolation:
+		return refuse(fault.Conflict, "%s conflicts with another row, by the constraint %s", subject, refusal.Constraint)
+	case refusal.State != foreignKeyViolation && refusal.State != restrictViolation:
+		return refuse(fault.BadUserInput, "%s fails the check %s", subject, cmp.Or(refusal.Constraint, "of the table's partitions"))
+	case w.doing == "creating" || isOwn && slices.ContainsFunc(w.named(columns), w.sets):
+		return refuse(fault.BadUserInput, "%s must refer to a row that the caller can see", subject)
+	}
+	referring := "other rows"
+	if i := slices.IndexFunc(w.links, func(link *relation) bool { return link.IsMany && link.Constraint == refusal.Constraint }); i >= 0 {
+		referring = "its " + w.links[i].Field.Text
+	}
+	return refuse(fault.Conflict, "%s still refer to this %s: delete or change them first", referring, w.names.One)
+}

@@ -1,0 +1,122 @@
+package tables
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"rowgate/internal/common/fault"
+	"rowgate/internal/engine"
+)
+
+var errOutOfSight = fault.New(fault.NotFound, "the caller no longer sees the row, so its sharing cannot be read")
+
+// sharingField is one place where `sharing` is selected. The resolvers of items fill it in, for all its rows at once.
+type sharingField struct {
+	field graphql.CollectedField
+	// places says where each id is in ids, and so in answers.
+	ids     ast.ChildValueList
+	places  map[string]int
+	answers [][]byte
+	errs    gqlerror.List
+}
+
+func (r *row) sharingID() string {
+	return fmt.Sprintf("%s(array[%s])", r.function("sharing_id"), list(r.texts(r.key)))
+}
+
+func idValue(id string) *ast.Value { return &ast.Value{Kind: ast.StringValue, Raw: id} }
+
+func (s *statement) selectSharing(r *row, p *projection, field graphql.CollectedField) func(*writer, values) bool {
+	if s.isBare {
+		return func(w *writer, _ values) bool { return w.fail(errOutOfSight, field.Field) }
+	}
+	f := &sharingField{field: field, places: map[string]int{}}
+	s.sharings = append(s.sharings, f)
+	return p.field(r.sharingID(), f.write)
+}
+
+func (f *sharingField) write(w *writer, value []byte) bool {
+	id, _ := textOf(value)
+	place, known := f.places[id]
+	if w.isCollecting {
+		if !known {
+			f.places[id], f.ids = len(f.ids), append(f.ids, &ast.ChildValue{Value: idValue(id)})
+		}
+		return true
+	}
+
+	failures := w.failures
+	for _, shown := range f.errs {
+		// Its path starts with the private field, and then this place unless all failed together.
+		if len(shown.Path) < 2 || shown.Path[1] == ast.PathIndex(place) {
+			w.failures++
+			engine.Relay(w.ctx, shown, slices.Concat(w.here(), shown.Path[min(2, len(shown.Path)):]))
+		}
+	}
+	if place < len(f.answers) && !isNull(f.answers[place]) {
+		w.out = append(w.out, f.answers[place]...)
+		return true
+	} else if len(f.errs) == 0 {
+		return w.fail(errOutOfSight, f.field.Field)
+	}
+	// Errors past the limit are not listed.
+	w.failures = max(w.failures, failures+1)
+	return false
+}
+
+// loadSharings makes a first pass over an answer to find its rows, and has their sharing resolved.
+func (s *statement) loadSharings(pass func(*writer) bool) error {
+	if len(s.sharings) == 0 {
+		return nil
+	}
+	w := &writer{ctx: s.ctx, isCollecting: true}
+	if pass(w); w.err != nil {
+		return w.err
+	}
+	for _, f := range s.sharings {
+		if len(f.ids) == 0 {
+			continue
+		}
+		private := s.schema.builtIn.Private("rowSharings")
+		private.Arguments = ast.ArgumentList{{Name: "ids", Value: &ast.Value{Kind: ast.ListValue, Children: f.ids}}}
+		private.SelectionSet, private.Position = f.field.Selections, f.field.Position
+		answer, errs := engine.ResolveApart(s.ctx, s.schema.boundSchema, ast.Query, private)
+		f.answers, f.errs = split(answer, nil), errs
+	}
+	return nil
+}
+
+func resolveShare(r *request) ([]byte, error)   { return r.changeShare("shareRow") }
+func resolveUnshare(r *request) ([]byte, error) { return r.changeShare("unshareRow") }
+
+// changeShare hands the field's arguments, with the row's id in place of its key, to a private mutation.
+func (r *request) changeShare(name string) ([]byte, error) {
+	s := r.statement()
+	key, err := s.keyArguments()
+	if err != nil {
+		return nil, err
+	}
+	own := s.first()
+	found, err := r.send(nil, s.finish(fmt.Sprintf("select %s::text from %s%s", own.sharingID(), own.from(), where(own.hasKey(key)...))))
+	if err != nil {
+		return nil, err
+	} else if len(found[0]) == 0 {
+		return nil, r.notFound()
+	}
+
+	private := r.schema.builtIn.Private(name)
+	private.Alias, private.Position = r.field.Alias, r.field.Position
+	private.Arguments = append(ast.ArgumentList{{Name: "id", Value: idValue(string(found[0]))}}, r.field.Arguments...)
+	if isNull(r.delegate(private)) {
+		return nil, nil
+	}
+	text, err := resolveOne(r)
+	if text == nil && err == nil && name == "shareRow" && !engine.HasFailed(r.ctx) {
+		return nil, r.notFound()
+	}
+	return text, err
+}
