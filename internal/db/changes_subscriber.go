@@ -140,5 +140,5 @@ func (of Followed) selectExpiries(most int) statement {
 	if of.Table == 0 {
 		return execute(sql(`exists (select from rowgate.find_items('created', size => 1, within => item_id))`, `table_id is null`, `rowgate.next_hidden_expiry()`), most)
 	}
-	return execute(sql(`$2 = any ($3::integer[])`, `table_id = $2`, `rowgate.next_holder_expiry($3)`), most, of.Table, of.Holders)
+	return execute(sql(`$2 = any ($3::integer[]) is true`, `table_id = $2`, `rowgate.next_holder_expiry($3)`), most, of.Table, of.Holders)
 }

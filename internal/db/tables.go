@@ -97,16 +97,26 @@ func (tx *Tx) Answers(ctx context.Context, explain func(*Refusal) error, queries
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
 	if tx.failure == nil {
-		tx.explainsCommit = explain
+		tx.explainers = append(tx.explainers, explain)
 		err := tx.roundTrip(ctx, statements)
 		tx.failure = explainRefusal(err, min(answered, len(queries)-1), explain)
 	}
 	return answers, tx.failure
 }
 
+func (tx *Tx) explainCommit(err error) error {
+	for _, explain := range tx.explainers {
+		err = explainRefusal(err, -1, explain)
+	}
+	if _, coded := errors.AsType[*fault.Error](err); !coded && len(tx.explainers) > 0 && hasClass(sqlState(err), "23") {
+		return fault.New(fault.Conflict, "the changes break a deferred constraint").Because(err)
+	}
+	return err
+}
+
 func explainRefusal(err error, query int, explain func(*Refusal) error) error {
 	pgErr, refused := errors.AsType[*pgconn.PgError](err)
-	if _, coded := errors.AsType[*fault.Error](err); explain == nil || !refused || coded && !isDenial(err) {
+	if _, coded := errors.AsType[*fault.Error](err); !refused || coded && !isDenial(err) {
 		return err
 	}
 	refusal := &Refusal{error: err, Query: query, State: pgErr.Code, Constraint: pgErr.ConstraintName, Column: pgErr.ColumnName, IsDenial: isDenial(err)}

@@ -59,8 +59,8 @@ type Tx struct {
 	// refusalUnexplained is set when nothing that was read tells why a write was refused, so a second attempt may.
 	refusalUnexplained bool
 	bytesRead          int64
-	// explainsCommit words the failure of a deferred constraint.
-	explainsCommit func(*Refusal) error
+	// explainers may word the failure of a deferred constraint.
+	explainers []func(*Refusal) error
 	// memory is charged for the rows read.
 	memory *budget.Claim
 }
@@ -198,7 +198,7 @@ func (tx *Tx) commit(ctx context.Context) error {
 	case ctx.Err() != nil, err != nil && !isRefusal(err):
 		return fmt.Errorf("%w: %w", ErrCommitUnknown, cmp.Or(err, ctx.Err()))
 	case err != nil:
-		return explainRefusal(explain(ctx, err, false), -1, tx.explainsCommit)
+		return tx.explainCommit(explain(ctx, err, false))
 	case tag.String() != "COMMIT":
 		return fmt.Errorf("COMMIT answered %s", tag)
 	}

@@ -53,8 +53,12 @@ func (r *request) insertion(n newRow, isUpsert bool) (query, error) {
 			if text, err = encodeColumn(c, given, source); err != nil {
 				return query{}, err
 			}
-		} else if !isInherited {
+		} else if !isInherited && !c.IsRequired {
 			continue
+		}
+		if text == nil && c.IsRequired {
+			// For a row without its parent, Postgres would speak first of the policy.
+			return query{}, bad("%s needs a value that is not null", source)
 		}
 		columns, parameters = append(columns, c.SQL), append(parameters, s.parameter(text, source))
 		assignments = append(assignments, c.SQL+" = excluded."+c.SQL)

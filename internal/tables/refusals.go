@@ -40,7 +40,7 @@ func (r *request) explain(refusal *db.Refusal, queries []query, further func(*db
 		}
 	case slices.Contains(signsOfChange, refusal.State) && !refusal.InTrigger:
 		return errChanged.Because(refusal)
-	case refusal.State == missingPrivilege && !refusal.IsDenial:
+	case refusal.State == missingPrivilege && !refusal.IsDenial && refusal.Query >= 0:
 		return fmt.Errorf("a request lacks a privilege on behalf of %s. If one of its triggers uses a table that is not listed, run "+
 			"ALTER FUNCTION ... SECURITY DEFINER on the trigger's function; otherwise run `gateway protect` again: %w", r.table.SQL, refusal)
 	case class == programLimit:
@@ -85,9 +85,12 @@ func (r *request) explainWrite(refusal *db.Refusal, w write) error {
 		return fault.New(code, format, args...).Because(refusal)
 	}
 	columns, isOwn := w.Constraints[refusal.Constraint]
+	referrer := slices.IndexFunc(w.links, func(link *relation) bool { return link.IsMany && link.Constraint == refusal.Constraint })
 	if refusal.Query < 0 {
-		// At the commit, it is not known which row it was.
-		w.path = ""
+		// At the commit it is not known which row it was, nor even which write.
+		if w.path = ""; !isOwn && (referrer < 0 || w.doing == "creating") && refusal.State != raisedByTrigger {
+			return nil
+		}
 	}
 	subject := cmp.Or(w.fields(columns), w.path, "the row")
 
@@ -110,8 +113,8 @@ func (r *request) explainWrite(refusal *db.Refusal, w write) error {
 		return refuse(fault.BadUserInput, "%s must refer to a row that the caller can see", subject)
 	}
 	referring := "other rows"
-	if i := slices.IndexFunc(w.links, func(link *relation) bool { return link.IsMany && link.Constraint == refusal.Constraint }); i >= 0 {
-		referring = "its " + w.links[i].Field.Text
+	if referrer >= 0 {
+		referring = "its " + w.links[referrer].Field.Text
 	}
 	return refuse(fault.Conflict, "%s still refer to this %s: delete or change them first", referring, w.names.One)
 }

@@ -183,7 +183,7 @@ func isWritable(c *api.Column) bool { return c.IsWritable }
 func (s *sdl) mutations(t *table) {
 	n, row, writable := t.names, t.Name.Text+"!", t.columnsWhere(isWritable)
 	if t.Inserts {
-		members := fields(writable, func(c *api.Column) string { return required(s.nullable(c), c.IsRequired) })
+		members := fields(writable, func(c *api.Column) string { return required(s.nullable(c), c.IsRequired && !c.MayInherit) })
 		for _, r := range t.links {
 			if r.Nests {
 				members = append(members, described("Rows to create with it, which refer to it: 1000 at most.", "%s: [%s!]", r.Field, r.target.names.New))

@@ -65,7 +65,7 @@ func plainNames(columns []*column) (names []string) {
 
 func (p *plan) describe(t *table, types columnTypes) *api.Table {
 	served := &api.Table{
-		ID: t.ID, SQL: t.SQL, Comment: t.Comment, IsShared: t.IsShared(), IsLookup: t.IsLookup(), Inserts: t.takesInserts(),
+		ID: t.ID, SQL: t.SQL, Comment: t.Comment, IsShared: t.IsShared(), IsLookup: t.IsLookup(), Inserts: t.takesInserts() && len(t.insertable()) > 0,
 		Key: plainNames(t.Key.Columns), Constraints: map[string][]string{},
 	}
 	served.Upserts = served.Inserts && !t.primaryKey().IsDeferrable && !slices.ContainsFunc(t.Key.Columns, func(c *column) bool { return !t.isWritable(c) })
@@ -149,7 +149,7 @@ func (l *link) serve() {
 		pair.Own, pair.Theirs = pair.Theirs, pair.Own
 		many.Pairs = append(many.Pairs, pair)
 		if many.Nests {
-			source.Column(own.Name).IsRequired = false
+			source.Column(own.Name).MayInherit = true
 		}
 	}
 	source.Relations = append(source.Relations, one)

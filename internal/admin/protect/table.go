@@ -223,8 +223,18 @@ func (t *table) isWritable(c *column) bool {
 
 func (t *table) takesInserts() bool { return !t.IsLookup() && (!t.NoCreate || t.Parent != nil) }
 
+// insertable is the writable columns. Postgres asks for the privilege on some column even to insert only defaults, so a computed one may stand in.
+func (t *table) insertable() []*column {
+	if writable := t.columnsWhere(t.isWritable); len(writable) > 0 {
+		return writable
+	}
+	computed := t.columnsWhere(func(c *column) bool { return c.isComputed() && t.isReadable(c) && !slices.Contains(t.readonly, c) })
+	return computed[:min(len(computed), 1)]
+}
+
 // privileges lists what rowgate_app is to have, as relation.Grants does. Only SELECT covers a column that is added later.
 func (t *table) privileges() (list []string) {
+	insertable := t.insertable()
 	if len(t.hidden) == 0 {
 		list = append(list, "SELECT")
 	}
@@ -238,7 +248,7 @@ func (t *table) privileges() (list []string) {
 		if t.isWritable(c) {
 			list = append(list, "UPDATE ("+c.SQL+")")
 		}
-		if t.isWritable(c) && t.takesInserts() {
+		if t.takesInserts() && slices.Contains(insertable, c) {
 			list = append(list, "INSERT ("+c.SQL+")")
 		}
 	}

@@ -114,6 +114,9 @@ func (t *table) warnOfWrites(w *warner) {
 			}
 		}
 	}
+	if t.takesInserts() && len(t.insertable()) == 0 {
+		w.gather("requests cannot insert, as they may write no column", "leave one out of readonly, or say `create: false`", t.SQL)
+	}
 	for _, c := range t.Columns {
 		if t.takesInserts() && c.NotNull && !c.HasDefault && !t.isWritable(c) {
 			w.gather("requests cannot insert, unless a trigger fills a column that they may not write and that has no default",

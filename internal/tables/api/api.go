@@ -53,6 +53,8 @@ type Column struct {
 	IsWritable bool `json:"writable,omitempty"`
 	// IsRequired is set when nothing else could fill it in a new row.
 	IsRequired bool `json:"required,omitempty"`
+	// MayInherit is set when a nested row gets it from the row that it comes with.
+	MayInherit bool `json:"inherits,omitempty"`
 	// Pins is set when an index finds the few rows that have one value of it.
 	Pins bool `json:"pins,omitempty"`
 }

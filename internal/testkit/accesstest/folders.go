@@ -21,7 +21,7 @@ func (u *User) CreateIn(parent, value string) string {
 // ChildPages is Pages for an item's children.
 func (u *User) ChildPages(folder, arguments string, size int, backward bool) [][]string {
 	u.world.T.Helper()
-	return u.pages(`item(id: "`+folder+`") { children(%s) %s }`, "item.children", arguments, size, backward)
+	return u.pages(`item(id: "`+folder+`") { children(%s) %s }`, "item.children", arguments, "id", size, backward)
 }
 
 // MoveField is the mutation field that moves items. An empty destination is the top.

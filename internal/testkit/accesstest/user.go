@@ -157,11 +157,17 @@ func (u *User) Values() []string {
 // each page's ids. The pages are in the list's order, whichever way it went.
 func (u *User) Pages(arguments string, size int, backward bool) [][]string {
 	u.world.T.Helper()
-	return u.pages(`items(%s) %s`, "items", arguments, size, backward)
+	return u.PagesOf("items", arguments, "id", size, backward)
+}
+
+// PagesOf is Pages for any root list, and one field of its nodes.
+func (u *User) PagesOf(list, arguments, shown string, size int, backward bool) [][]string {
+	u.world.T.Helper()
+	return u.pages(list+`(%s) %s`, list, arguments, shown, size, backward)
 }
 
 // pages walks the connection at the path. Its field is a format, for the arguments and the selections.
-func (u *User) pages(field, path, arguments string, size int, backward bool) (pages [][]string) {
+func (u *User) pages(field, path, arguments, shown string, size int, backward bool) (pages [][]string) {
 	t := u.world.T
 	t.Helper()
 	take, past, cursor, ahead, behind := "first", "after", "endCursor", "hasNextPage", "hasPreviousPage"
@@ -169,11 +175,11 @@ func (u *User) pages(field, path, arguments string, size int, backward bool) (pa
 		take, past, cursor, ahead, behind = "last", "before", "startCursor", behind, ahead
 	}
 	query := fmt.Sprintf(`query ($cursor: String) { `+field+` }`, fmt.Sprintf(`%s %s: %d, %s: $cursor`, arguments, take, size, past),
-		`{ nodes { id } pageInfo { `+cursor+` hasNextPage hasPreviousPage } }`)
+		`{ nodes { `+shown+` } pageInfo { `+cursor+` hasNextPage hasPreviousPage } }`)
 	for variables, more := "", true; more; {
 		page := u.Send(query, variables).OK().Get(path)
 		require.Equal(t, len(pages) > 0, page.Bool("pageInfo."+behind), query)
-		pages, more = append(pages, page.Texts("nodes.id")), page.Bool("pageInfo."+ahead)
+		pages, more = append(pages, page.Texts("nodes."+shown)), page.Bool("pageInfo."+ahead)
 		variables = fmt.Sprintf(`{"cursor": %q}`, page.Text("pageInfo."+cursor))
 	}
 	if backward {

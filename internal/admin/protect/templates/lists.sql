@@ -14,13 +14,13 @@ create function rowgate_tables.t{{$.ID}}_reach() returns {{.Element}}[]
 language plpgsql stable security definer {{pinned}} as $rowgate$
 declare
   few integer := rowgate_private.few_rows_of((select {{.Measure}} from rowgate.tables where id = {{.Counted.ID}}));
-  held {{.Element}}[];
+  keys {{.Element}}[];
 begin
   if rowgate_private.are_restricted(array(select relation from rowgate.tables where id in ({{.Governors}}))) then
     return null;
   end if;
-  held := array(select {{.Value}} from {{.View}} held limit few + 1);
-  return case when cardinality(held) <= few then held end;
+  keys := array(select {{.Value}} from {{.View}} held limit few + 1);
+  return case when cardinality(keys) <= few then keys end;
 end
 $rowgate$;
 grant execute on function rowgate_tables.t{{$.ID}}_reach to rowgate_app;
