@@ -49,7 +49,7 @@ func (b *bench) againstPeers(ctx context.Context, out *report.Section, survey fi
 	if err != nil {
 		return err
 	}
-	peer, peerVersions, err := b.servePostGraphile(ctx, &undo, articleURL)
+	peer, peerVersions, err := b.servePostGraphile(ctx, &undo, articleURL, "article")
 	if err != nil {
 		return err
 	}

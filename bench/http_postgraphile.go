@@ -18,7 +18,7 @@ import (
 const versionsScript = "`PostGraphile ${require('./node_modules/postgraphile/package.json').version} on Node ${process.versions.node}`"
 
 // servePostGraphile starts the peer, with as many connections as the gateway has, and returns its versions.
-func (b *bench) servePostGraphile(ctx context.Context, undo *cleanup, databaseURL string) (*program.Server, string, error) {
+func (b *bench) servePostGraphile(ctx context.Context, undo *cleanup, databaseURL, schema string) (*program.Server, string, error) {
 	node := func(args ...string) *exec.Cmd {
 		command := program.Command(ctx, "node", args...)
 		command.Dir = b.postgraphile
@@ -31,7 +31,7 @@ func (b *bench) servePostGraphile(ctx context.Context, undo *cleanup, databaseUR
 	server, err := program.Serve(ctx, b.scratch, func(port int) *exec.Cmd {
 		command := node("server.ts")
 		command.Env = append(command.Env, "NODE_ENV=production", "GRAPHILE_ENV=production", "DATABASE_URL="+databaseURL,
-			"SCHEMA=article", "JWT_SECRET="+secret, "PORT="+strconv.Itoa(port), "POOL_SIZE="+strconv.Itoa(db.DefaultPoolSize))
+			"SCHEMA="+schema, "JWT_SECRET="+secret, "PORT="+strconv.Itoa(port), "POOL_SIZE="+strconv.Itoa(db.DefaultPoolSize))
 		return command
 	})
 	if err == nil {
@@ -42,8 +42,12 @@ func (b *bench) servePostGraphile(ctx context.Context, undo *cleanup, databaseUR
 
 // articleTokens chooses the policy that reads the claims once. Under the plain
 // one, the caller with 200 groups would hold a connection for many seconds.
-func articleTokens(caller fixture.Caller) string {
-	return sign(jwt.SigningMethodHS256, []byte(secret), jwt.MapClaims{"role": fixture.ClaimsOnceRole, "roles": caller.ArticleClaims()})
+var articleTokens = tokensAs(fixture.ClaimsOnceRole)
+
+func tokensAs(role string) func(fixture.Caller) string {
+	return func(caller fixture.Caller) string {
+		return sign(jwt.SigningMethodHS256, []byte(secret), jwt.MapClaims{"role": role, "roles": caller.ArticleClaims()})
+	}
 }
 
 const keyID = "bench"

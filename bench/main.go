@@ -44,6 +44,7 @@ var sections = []section{
 	{"folders", (*bench).folders},
 	{"lists", (*bench).lists},
 	{"tables", (*bench).tables},
+	{"api", (*bench).api},
 	{"release", (*bench).release},
 	{"openfga", (*bench).againstOpenFGA},
 	{"live", (*bench).live},

@@ -23,10 +23,7 @@ type tableRun struct {
 // tables times protected tables in plain SQL. Reads come first, since the writes change their answers.
 func (b *bench) tables(ctx context.Context, out *report.Section) error {
 	database := fixture.Tables(b.big)
-	if err := b.lab.Build(ctx, database); err != nil {
-		return err
-	}
-	if err := fixture.With(ctx, b.lab.OwnerURL(database.Name()), func(conn *pgx.Conn) error { return fixture.RefreshTables(ctx, conn) }); err != nil {
+	if err := b.lab.BuildTables(ctx, database); err != nil {
 		return err
 	}
 	var undo cleanup

@@ -1,4 +1,4 @@
-# GraphiQL, the example application, and the checks that run in Node and Chromium.
+# GraphiQL, the example applications, and the checks that run in Node and Chromium.
 
 PLAYGROUND_ASSETS := internal/dev/playground/assets
 PLAYGROUND_INPUTS := $(wildcard web/graphiql/*.ts web/graphiql/*.json) $(shell find web/graphiql/src)
@@ -23,17 +23,17 @@ $(PLAYGROUND_ASSETS)/bundle/app.js: $(PLAYGROUND_INPUTS) web/graphiql/$(INSTALLE
 	$(BUILD_PLAYGROUND) bundle $(abspath $(@D))
 
 # The checks run TypeScript directly, on the Node 22 that web/package.json installs.
-WEB_TOOLS := web/$(INSTALLED) web/graphiql/$(INSTALLED) examples/sharing/$(INSTALLED)
+WEB_TOOLS := web/$(INSTALLED) web/graphiql/$(INSTALLED) examples/sharing/$(INSTALLED) examples/tracker/$(INSTALLED)
 WEB_PATH := PATH='$(CURDIR)/web/node_modules/.bin':"$$PATH"
 PRETTIER := prettier --config web/package.json --log-level warn '{web,examples}/**/*.{ts,tsx,css}' '!**/generated.ts'
 WEB_TESTS ?= web/tests/*.test.ts
 
-.PHONY: web-lint web-format web-test reference-test web-generate web-check-generated schema-snapshot screenshot example
+.PHONY: web-lint web-format web-test reference-test web-generate web-check-generated schema-snapshot screenshot example example-tracker
 
 check: web-lint web-check-generated web-test reference-test
 
 web-lint: $(WEB_TOOLS) ## Check the TypeScript's types and layout
-	for project in web web/graphiql examples/sharing; do $(WEB_PATH) tsc --project $$project || exit; done
+	for project in web web/graphiql examples/sharing examples/tracker; do $(WEB_PATH) tsc --project $$project || exit; done
 	$(WEB_PATH) $(PRETTIER) --check
 
 web-format: web/$(INSTALLED) ## Lay out the TypeScript and CSS
@@ -60,8 +60,17 @@ schema-snapshot: build web/$(INSTALLED) ## Record today's schema as the one that
 screenshot: build web/$(INSTALLED) ## Retake docs/images/graphiql.png
 	$(WEB_PATH) node web/scripts/screenshot.ts
 
-example: build examples/sharing/$(INSTALLED) ## Run examples/sharing, and a dev gateway for it
-	@export GATEWAY_JWT_SECRET=$$(od -An -N32 -tx1 /dev/urandom | tr -d ' \n'); \
-		bin/gateway dev --cors-origin http://localhost:5173 & gateway=$$!; \
+# Runs the example in the folder $(1) on the port $(2), until Ctrl-C. The gateway gets the flags $(3).
+define run_example
+	@export GATEWAY_JWT_SECRET=$$(od -An -N32 -tx1 /dev/urandom | tr -d ' \n'); cd $(1); \
+		'$(CURDIR)/bin/gateway' dev --listen 127.0.0.1:$(2) --no-access-log $(3) & gateway=$$!; \
 		trap 'kill $$gateway 2>/dev/null; wait' EXIT; trap : INT TERM; \
-		npm --prefix examples/sharing run --silent dev -- --clearScreen false || [ $$? -eq 130 ]
+		until [ -s .rowgate/running.json ]; do kill -0 $$gateway 2>/dev/null || exit; sleep 0.2; done; \
+		npm run --silent dev -- --clearScreen false $(ARGS) || [ $$? -eq 130 ]
+endef
+
+example: build examples/sharing/$(INSTALLED) ## Run the drive in examples/sharing, with a gateway of its own
+	$(call run_example,examples/sharing,8081)
+
+example-tracker: build examples/tracker/$(INSTALLED) ## Run the task tracker in examples/tracker, likewise
+	$(call run_example,examples/tracker,8082,--sql schema.sql --protect rowgate.yaml)

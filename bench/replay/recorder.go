@@ -16,6 +16,7 @@ import (
 	"rowgate/graph"
 	"rowgate/internal/auth"
 	"rowgate/internal/db"
+	"rowgate/internal/tables"
 )
 
 // Variables are a request's variables.
@@ -46,6 +47,12 @@ func Open(ctx context.Context, url string) (product *Product, err error) {
 	limits := graph.DefaultLimits()
 	limits.RequestTime = 2 * time.Minute
 	product.executor = graph.NewExecutor(product.store, limits, slog.Default())
+	schema, _, err := tables.Load(ctx, product.store, graph.BuiltIn{})
+	if err != nil {
+		product.Close()
+		return nil, err
+	}
+	product.executor.Serve(schema)
 	return product, nil
 }
 

@@ -63,7 +63,7 @@ must own the schema.`,
 			}
 		},
 	}
-	databaseURLFlag(command, &databaseURL)
+	databaseOrDevFlag(command, &databaseURL)
 	command.Flags().StringVar(&subject, "sub", "", "`subject` or id of the one user whose paths to show")
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON instead of a tree")
 	return command

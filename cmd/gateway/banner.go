@@ -11,8 +11,10 @@ import (
 // banner is what dev prints once it is ready.
 type banner struct {
 	URL, DatabaseURL, DataDir string
-	GraphiQL                  bool
-	Users                     []playground.User
+	// Program is the gateway as the user typed it.
+	Program                      string
+	GraphiQL, HasTablesToProtect bool
+	Users                        []playground.User
 }
 
 var bannerTemplate = template.Must(template.New("banner").Parse(`
@@ -22,6 +24,14 @@ Rowgate is running. Ctrl-C stops it; the data stays in {{.DataDir}}.
 {{- end}}
   API       {{.URL}}/graphql
   Database  {{.DatabaseURL}}
+
+In another terminal:
+
+  psql '{{.DatabaseURL}}'
+  {{.Program}} token --sub dana    # a token for any user
+{{- if .HasTablesToProtect}}
+  {{.Program}} protect --init > rowgate.yaml    # no request reaches your tables until you protect them
+{{- end}}
 {{if .Users}}
 Tokens of the demo users:
 {{range .Users}}
@@ -32,7 +42,7 @@ Try it as {{.Name}}:
 
   curl {{$.URL}}/graphql -H 'Content-Type: application/json' -H 'Authorization: Bearer {{.Token}}' -d '{"query":"{ viewer { id name } itemCount }"}'
 {{end}}{{else}}
-Try it, or make a token with "gateway token":
+Try it:
 
   curl {{.URL}}/graphql -H 'Content-Type: application/json' -d '{"query":"{ itemCount }"}'
 {{end}}

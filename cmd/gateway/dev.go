@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"net/http"
 	"os"
 	"path/filepath"
 
@@ -17,6 +18,7 @@ import (
 	"rowgate/internal/dev/demo"
 	"rowgate/internal/dev/localpg"
 	"rowgate/internal/dev/playground"
+	"rowgate/internal/dev/running"
 )
 
 const (
@@ -26,9 +28,11 @@ const (
 
 type devOptions struct {
 	*servingOptions
-	dataDir  string
-	noDemo   bool
-	strategy migrate.Strategy
+	dataDir   string
+	noDemo    bool
+	demoUsers []string
+	tables    devTables
+	strategy  migrate.Strategy
 }
 
 func newDevCommand() *cobra.Command {
@@ -39,13 +43,18 @@ func newDevCommand() *cobra.Command {
 		Short: "Start a private Postgres and serve it, with demo users and GraphiQL",
 		Long: `Start a private Postgres, migrate it and serve it, with demo users and GraphiQL.
 
-It listens on loopback only, and keeps its data and its token secret in --data-dir.`,
+It listens on loopback only, lets pages on any loopback origin call it, and keeps
+its data and its token secret in --data-dir. While it runs, import, export, doctor,
+access, protect, schema and token find it by themselves.`,
 		Example: `  gateway dev
+  gateway dev --sql schema.sql --protect rowgate.yaml
   gateway dev --listen 127.0.0.1:4000 --data-dir ~/rowgate-data`,
 		Args: noArguments,
 		RunE: func(command *cobra.Command, _ []string) error { return options.run(command) },
 	}
-	command.Flags().StringVar(&options.dataDir, "data-dir", ".rowgate", "`folder` for the database; new, empty or made by dev")
+	command.Flags().StringVar(&options.dataDir, "data-dir", running.DefaultDir, "`folder` for the database; new, empty or made by dev")
+	options.tables.addFlags(command)
+	command.Flags().StringArrayVar(&options.demoUsers, "demo-user", nil, "`subject` of one more demo user, such as an owner in your data; repeatable")
 	command.Flags().BoolVar(&options.noDemo, "no-demo", false, "leave out the demo users")
 	strategyFlag(command, &options.strategy)
 	options.addFlags(command)
@@ -55,7 +64,7 @@ It listens on loopback only, and keeps its data and its token secret in --data-d
 
 func (o *devOptions) run(command *cobra.Command) (err error) {
 	ctx, log := command.Context(), o.log.logger(command.ErrOrStderr())
-	if err := o.checkFlags(); err != nil {
+	if err := cmp.Or(o.checkFlags(), o.tables.read(command)); err != nil {
 		return err
 	}
 	listener, err := o.openListener()
@@ -69,7 +78,7 @@ func (o *devOptions) run(command *cobra.Command) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, cluster.Close()) }()
-	if err := o.prepareData(ctx, cluster); err != nil {
+	if err := o.prepareData(command, cluster); err != nil {
 		return err
 	}
 
@@ -100,7 +109,8 @@ func (o *devOptions) checkFlags() (err error) {
 }
 
 // prepareData migrates the cluster's database, and points the options at it.
-func (o *devOptions) prepareData(ctx context.Context, cluster *localpg.Cluster) (err error) {
+func (o *devOptions) prepareData(command *cobra.Command, cluster *localpg.Cluster) (err error) {
+	ctx := command.Context()
 	// The folder holds secrets, and may lie in somebody's checkout.
 	if err := os.WriteFile(filepath.Join(o.dataDir, ".gitignore"), []byte("*\n"), 0o644); err != nil {
 		return err
@@ -114,8 +124,13 @@ func (o *devOptions) prepareData(ctx context.Context, cluster *localpg.Cluster) 
 		return err
 	}
 	o.database.URL = cluster.OwnerURL(devDatabase)
-	_, err = migrate.Up(ctx, o.database.URL, o.strategy)
-	return err
+	if _, err = migrate.Up(ctx, o.database.URL, o.strategy); err != nil {
+		return err
+	}
+	if err := o.tables.load(command, cluster, o.dataDir); err != nil {
+		return err
+	}
+	return o.tables.protect(command, o.database.URL)
 }
 
 func (o *devOptions) serve(ctx context.Context, command *cobra.Command, listener net.Listener, log *slog.Logger) error {
@@ -126,17 +141,28 @@ func (o *devOptions) serve(ctx context.Context, command *cobra.Command, listener
 	defer service.close(ctx)
 
 	var users []playground.User
+	signer := demo.Signer{Secret: o.auth.Secret, Issuer: cmp.Or(o.auth.Issuer, o.auth.OIDCIssuer), Audience: o.auth.Audience}
 	if !o.noDemo {
-		signer := demo.Signer{Secret: o.auth.Secret, Issuer: cmp.Or(o.auth.Issuer, o.auth.OIDCIssuer), Audience: o.auth.Audience}
-		if users, err = demo.SignIn(ctx, signer, service.verifier, service.executor); err != nil {
+		if users, err = demo.SignIn(ctx, signer, o.demoUsers, service.verifier, service.executor); err != nil {
 			return err
 		}
 	}
-	banner := banner{URL: urlOf(listener), DatabaseURL: o.database.URL, DataDir: o.dataDir, GraphiQL: o.playground, Users: users}
+	withdraw, err := running.Announce(running.Dev{
+		URL: urlOf(listener), DatabaseURL: o.database.URL, Secret: signer.Secret, Issuer: signer.Issuer, Audience: signer.Audience, DataDir: o.dataDir,
+	})
+	if err != nil {
+		return err
+	}
+	defer withdraw()
+	banner := banner{
+		URL: urlOf(listener), DatabaseURL: o.database.URL, DataDir: o.dataDir, Program: os.Args[0], GraphiQL: o.playground, Users: users,
+		HasTablesToProtect: len(o.tables.sqlPaths) > 0 && o.tables.protectPath == "",
+	}
 	if err := banner.print(command.OutOrStdout()); err != nil {
 		return err
 	}
-	o.server.Middleware = refuseForeignHosts
+	o.server.AllowOrigin = isLoopbackOrigin
+	o.server.Middleware = func(next http.Handler) http.Handler { return refuseForeignHosts(serveDemoUsers(users, next)) }
 	return service.serve(ctx, listener, users)
 }
 

@@ -36,7 +36,7 @@ Warnings alone do not make it fail.`,
 			return err
 		},
 	}
-	databaseURLFlag(command, &databaseURL)
+	databaseOrDevFlag(command, &databaseURL)
 	return command
 }
 

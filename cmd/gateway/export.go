@@ -37,6 +37,6 @@ meanwhile. Protected tables and their shares are left to pg_dump.`,
 			return err
 		},
 	}
-	databaseURLFlag(command, &databaseURL)
+	databaseOrDevFlag(command, &databaseURL)
 	return command
 }

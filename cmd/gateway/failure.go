@@ -5,10 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"rowgate/internal/common/nearest"
 )
 
 // A mistyped command line may put a secret anywhere, so these messages repeat
@@ -66,8 +69,12 @@ func knownCommand(root *cobra.Command, args []string) error {
 	if !plainWord.MatchString(args[0]) {
 		return usageError(root, "unknown command")
 	}
-	if similar := root.SuggestionsFor(args[0]); len(similar) > 0 {
-		return fmt.Errorf("unknown command %q: try `gateway %s`", args[0], strings.Join(similar, "` or `gateway "))
+	similar := root.SuggestionsFor(args[0])
+	if near := nearest.Of(args[0], similar); near != "" {
+		similar = []string{near}
+	}
+	if prefix := root.CommandPath() + " "; len(similar) > 0 {
+		return fmt.Errorf("unknown command %q: try `%s%s`", args[0], prefix, strings.Join(similar, "` or `"+prefix))
 	}
 	return usageError(root, "unknown command %q", args[0])
 }
@@ -80,12 +87,37 @@ func explainFlagError(command *cobra.Command, err error) error {
 		return usageError(command, "--%s needs a value", missing.GetFlag().Name)
 	}
 	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
+		if mistyped := command.Flags().Args(); !command.HasParent() && len(mistyped) > 0 {
+			return knownCommand(command, mistyped)
+		}
 		if unknown.GetSpecifiedShortnames() != "" {
 			return usageError(command, "flags start with two dashes")
 		}
-		if plainWord.MatchString(unknown.GetSpecifiedName()) {
+		if name := strings.ToLower(strings.ReplaceAll(unknown.GetSpecifiedName(), "_", "-")); plainWord.MatchString(name) {
+			if near := nearestFlag(command, name); near != "" {
+				return fmt.Errorf("unknown flag --%s: did you mean --%s?", unknown.GetSpecifiedName(), near)
+			}
 			return usageError(command, "unknown flag --%s", unknown.GetSpecifiedName())
 		}
 	}
 	return usageError(command, "unknown flag")
+}
+
+// otherNames has what other programs call some of our flags.
+var otherNames = map[string]string{"port": "listen", "host": "listen", "db": databaseURLName, "dsn": databaseURLName, "url": databaseURLName, "subject": "sub"}
+
+// nearestFlag also takes a part of a name, such as --database or --secret.
+func nearestFlag(command *cobra.Command, typed string) string {
+	var all, containing []string
+	command.Flags().VisitAll(func(flag *pflag.Flag) {
+		if all = append(all, flag.Name); flag.Name == otherNames[typed] || strings.Contains("-"+flag.Name, "-"+typed) {
+			containing = append(containing, flag.Name)
+		}
+	})
+	if slices.Contains(containing, otherNames[typed]) {
+		return otherNames[typed]
+	} else if near := nearest.Of(typed, all); near != "" || len(containing) == 0 {
+		return near
+	}
+	return containing[0]
 }

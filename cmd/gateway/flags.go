@@ -8,6 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"rowgate/internal/dev/running"
 )
 
 const (
@@ -15,6 +17,8 @@ const (
 	// secretAnnotation marks a flag whose value no message may show.
 	secretAnnotation = "secret"
 )
+
+var errNoDatabase = errors.New("no database: set --database-url or DATABASE_URL, or try `gateway dev`, which starts its own")
 
 // variableName returns the environment variable that stands for a flag.
 func variableName(flag string) string {
@@ -31,7 +35,7 @@ func applyEnvironment(flags *pflag.FlagSet) error {
 			variable = "DATABASE_URL"
 		}
 		text := os.Getenv(variable)
-		if text == "" || flag.Changed || flag.Name == "help" {
+		if text == "" || flag.Changed || flag.Name == "help" || flag.Name == "version" {
 			return
 		}
 		values := []string{text}
@@ -74,11 +78,13 @@ func markSecret(flags *pflag.FlagSet, name string) {
 func databaseURLFlag(command *cobra.Command, url *string) {
 	command.Flags().StringVar(url, databaseURLName, "", "Postgres `URL`; DATABASE_URL works too")
 	markSecret(command.Flags(), databaseURLName)
-	command.PreRunE = func(*cobra.Command, []string) error {
-		if *url == "" {
-			return errors.New("no database: set --database-url or DATABASE_URL, or try `gateway dev`, which starts its own")
+	command.PreRunE = func(command *cobra.Command, _ []string) error {
+		if *url != "" {
+			return nil
+		} else if dev, _ := running.Find(); dev != nil {
+			return fmt.Errorf("no database: %s needs it named, so set --database-url or DATABASE_URL; `gateway dev` printed its own as it started", command.Name())
 		}
-		return nil
+		return errNoDatabase
 	}
 }
 

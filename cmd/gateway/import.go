@@ -64,7 +64,7 @@ key is its parent. An export needs an empty database.`,
 		},
 	}
 	flags, options := command.Flags(), &given.options
-	databaseURLFlag(command, &given.databaseURL)
+	databaseOrDevFlag(command, &given.databaseURL)
 	flags.StringVar(&given.owner, "owner", "", "`subject`, or group: and a role, that owns the rows which name no owner and no parent")
 	flags.BoolVar(&options.DryRun, "dry-run", false, "make every check, and change nothing")
 	flags.StringVar(&options.Encoding, "encoding", "", "`name` of the file's encoding, such as windows-1251; left out, it is worked out")

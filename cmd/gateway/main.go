@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -34,6 +35,7 @@ Every flag is also an environment variable: --jwt-secret is GATEWAY_JWT_SECRET.`
 		Args:                       knownCommand,
 		RunE:                       func(command *cobra.Command, _ []string) error { return command.Help() },
 		PersistentPreRunE:          func(command *cobra.Command, _ []string) error { return applyEnvironment(command.Flags()) },
+		Version:                    versionLine(),
 		SilenceErrors:              true,
 		SilenceUsage:               true,
 		SuggestionsMinimumDistance: 2,
@@ -47,15 +49,35 @@ Every flag is also an environment variable: --jwt-secret is GATEWAY_JWT_SECRET.`
 		newImportCommand(),
 		newMigrateCommand(),
 		newProtectCommand(),
+		newSchemaCommand(),
 		newSeedCommand(),
 		newServeCommand(),
 		newTokenCommand(),
-		newUnprotectCommand(), newSchemaCommand(),
+		newUnprotectCommand(),
 		newVersionCommand(),
 	)
 	root.SetFlagErrorFunc(explainFlagError)
+	root.SetVersionTemplate("{{.Version}}\n")
+	root.SetHelpCommand(newHelpCommand())
 	addCompletion(root)
 	return root
+}
+
+// newHelpCommand differs from cobra's own in that it fails for an unknown command.
+func newHelpCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "help [command]",
+		Short: "Help about any command",
+		RunE: func(help *cobra.Command, args []string) error {
+			command, rest, err := help.Root().Find(args)
+			if err != nil || len(rest) > 0 {
+				return cmp.Or(err, knownCommand(command, rest))
+			}
+			command.InitDefaultHelpFlag()
+			command.InitDefaultVersionFlag()
+			return command.Help()
+		},
+	}
 }
 
 func addCompletion(root *cobra.Command) {

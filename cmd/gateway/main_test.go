@@ -78,7 +78,7 @@ func TestMistakeIsOneLineThatSaysWhatToDoAndHoldsNoSecret(t *testing.T) {
 		{command: "migrate --strategy rows", advice: "column, table, view"},
 		{command: "migrate --strategy", advice: "needs a value"},
 		{command: "token -jwt-secret=" + secret, advice: "two dashes"},
-		{command: "token --jwt-secrt=" + secret, advice: "unknown flag --jwt-secrt"},
+		{command: "token --jwt-secrt=" + secret, advice: "unknown flag --jwt-secrt: did you mean --jwt-secret?"},
 		{command: "token --jwt-secret" + secret, advice: "unknown flag"},
 		{command: "token --ttl --jwt-secret=" + secret, advice: "--ttl must be a duration"},
 		{command: "token --sub dana", advice: "set --jwt-secret"},

@@ -37,7 +37,7 @@ owner and of the login that migrates.`,
 		Args: cobra.ArbitraryArgs,
 		RunE: options.run,
 	}
-	databaseURLFlag(command, &options.databaseURL)
+	databaseOrDevFlag(command, &options.databaseURL)
 	requireDatabase := command.PreRunE
 	command.PreRunE = func(command *cobra.Command, args []string) error {
 		switch prints := options.propose || options.describe; {

@@ -35,6 +35,6 @@ types of your protected tables, for a code generator. A serving login is enough.
 			return out.Flush()
 		},
 	}
-	databaseURLFlag(command, &databaseURL)
+	databaseOrDevFlag(command, &databaseURL)
 	return command
 }

@@ -90,7 +90,7 @@ func (s *service) serve(ctx context.Context, listener net.Listener, demoUsers []
 	config.Metrics = !s.options.noMetrics
 	config.Tracing = s.tracing
 	if s.options.playground {
-		config.Playground = playground.Handler(demoUsers)
+		config.Playground = playground.Handler(demoUsers, func() string { return tables.FirstQuery(s.executor.Schema()) })
 	}
 	go holdHeapDown(ctx, config.MaxInflightBytes)
 	return server.New(config, s.store, s.executor, s.verifier, s.log).Serve(ctx, listener)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -18,12 +19,16 @@ func newTokenCommand() *cobra.Command {
 		Short: "Print an HS256 token for a user",
 		Example: `  gateway token --jwt-secret "$SECRET" --sub dana --name Dana --roles staff,editors
 
-  # For the gateway that "gateway dev" runs:
-  gateway token --jwt-secret "$(cat .rowgate/jwt-secret)" --sub dana`,
+  # For a running "gateway dev":
+  gateway token --sub dana`,
 		Args: noArguments,
 		RunE: func(command *cobra.Command, _ []string) error {
 			if secret == "" {
-				return errors.New("set --jwt-secret to the gateway's secret; `gateway dev` keeps its own in .rowgate/jwt-secret")
+				dev, err := findDev(command, "jwt-secret")
+				if dev == nil {
+					return cmp.Or(err, errors.New("set --jwt-secret to the gateway's secret, or start `gateway dev`, whose own is then used"))
+				}
+				secret, claims.Issuer, claims.Audience = dev.Secret, cmp.Or(claims.Issuer, dev.Issuer), cmp.Or(claims.Audience, dev.Audience)
 			}
 			if claims.Subject == "" {
 				return errors.New("set --sub to the user's subject, such as --sub dana")
@@ -37,7 +42,7 @@ func newTokenCommand() *cobra.Command {
 		},
 	}
 	flags := command.Flags()
-	jwtSecretFlag(flags, &secret, "the gateway's HS256 `secret`")
+	jwtSecretFlag(flags, &secret, "the gateway's HS256 `secret`; left out, that of a running gateway dev")
 	flags.StringVar(&claims.Subject, "sub", "", "the user's `subject`: a UUID or any other text")
 	flags.StringSliceVar(&claims.Roles, "roles", nil, "`roles` to vouch for, separated by commas")
 	flags.StringVar(&claims.Name, "name", "", "the user's `name`")

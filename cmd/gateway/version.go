@@ -10,6 +10,10 @@ import (
 // version is set by the Makefile.
 var version = "unreleased"
 
+func versionLine() string {
+	return fmt.Sprintf("gateway %s (%s %s/%s)", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+}
+
 func newVersionCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "version",
@@ -17,7 +21,7 @@ func newVersionCommand() *cobra.Command {
 		Example: "  gateway version",
 		Args:    noArguments,
 		RunE: func(command *cobra.Command, _ []string) error {
-			_, err := fmt.Fprintf(command.OutOrStdout(), "gateway %s (%s %s/%s)\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+			_, err := fmt.Fprintln(command.OutOrStdout(), versionLine())
 			return err
 		},
 	}

@@ -27,6 +27,4 @@ function demoIssuer(): Plugin {
 
 export default defineConfig({
   plugins: [demoIssuer()],
-  // The gateway admits this origin by name, so the port must not drift.
-  server: { port: 5173, strictPort: true },
 });

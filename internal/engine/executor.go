@@ -59,6 +59,9 @@ func (e *Executor) Serve(schema Schema) {
 	e.serving.Store(&served{schema, bytecache.New[*document](documentCacheBytes)})
 }
 
+// Schema returns the one that is being served.
+func (e *Executor) Schema() Schema { return e.serving.Load().schema }
+
 // Response is an operation's result. Every error has a code and is safe to show.
 type Response struct {
 	Data   json.RawMessage

@@ -26,6 +26,8 @@ type Config struct {
 	Middleware func(http.Handler) http.Handler
 	// CORSOrigins (--cors-origin) may call from a browser: https://app.example.com, https://*.example.com or *.
 	CORSOrigins []string
+	// AllowOrigin, if set, admits further origins.
+	AllowOrigin func(origin string) bool
 
 	// RateLimit (--rate-limit) is requests a second for each user or anonymous address; 0 is off.
 	RateLimit float64

@@ -64,7 +64,7 @@ type Server struct {
 func New(cfg Config, store *db.Store, executor *engine.Executor, verifier *auth.Verifier, log *slog.Logger) *Server {
 	s := &Server{
 		cfg: cfg, store: store, executor: executor, verifier: verifier, log: log,
-		cors:      newCORS(parseAll(cfg.CORSOrigins, parseOrigin)),
+		cors:      newCORS(parseAll(cfg.CORSOrigins, parseOrigin), cfg.AllowOrigin),
 		proxies:   parseAll(cfg.TrustedProxies, parseProxy),
 		limits:    newRateLimits(cfg.RateLimit, cfg.RateBurst),
 		persisted: newPersistedQueries(),
@@ -75,17 +75,23 @@ func New(cfg Config, store *db.Store, executor *engine.Executor, verifier *auth.
 	return s
 }
 
-func newCORS(origins []string) *cors.Cors {
-	// The library takes an empty list to mean every origin.
-	if len(origins) == 0 {
+func newCORS(origins []string, allow func(string) bool) *cors.Cors {
+	// The library takes an empty list to mean every origin, and ignores the list when it has a function.
+	if len(origins) == 0 && allow == nil {
 		return nil
+	} else if further := allow; len(origins) > 0 && further != nil {
+		listed := newCORS(origins, nil)
+		allow = func(origin string) bool {
+			return further(origin) || listed.OriginAllowed(&http.Request{Header: http.Header{"Origin": {origin}}})
+		}
 	}
 	return cors.New(cors.Options{
-		AllowedOrigins: origins,
-		AllowedMethods: []string{http.MethodGet, http.MethodPost},
-		AllowedHeaders: []string{"*"},
-		ExposedHeaders: []string{requestIDHeader, "Retry-After", "WWW-Authenticate"},
-		MaxAge:         int((2 * time.Hour).Seconds()),
+		AllowedOrigins:  origins,
+		AllowOriginFunc: allow,
+		AllowedMethods:  []string{http.MethodGet, http.MethodPost},
+		AllowedHeaders:  []string{"*"},
+		ExposedHeaders:  []string{requestIDHeader, "Retry-After", "WWW-Authenticate"},
+		MaxAge:          int((2 * time.Hour).Seconds()),
 	})
 }
 

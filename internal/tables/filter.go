@@ -170,6 +170,7 @@ func (s *statement) test(r *row, c *api.Column, name string, operand any, path s
 	}
 	// Postgres tests this only after the policy, so no index serves it. Were it to expect few
 	// rows, it would probe the policy for each row of the table instead of hashing it.
+	r.hasBlindTest = true
 	return "coalesce(" + condition + ", false)", err
 }
 

@@ -32,6 +32,7 @@ type BuiltIn interface {
 type schema struct {
 	boundSchema
 	builtIn BuiltIn
+	tables  []*table
 	roots   map[rootKey]root
 	// generated has the names of the tables' types.
 	generated map[string]bool
@@ -61,7 +62,7 @@ func newSchema(builtIn BuiltIn, stored []db.StoredTable) (*schema, error) {
 		return nil, err
 	}
 
-	s := &schema{boundSchema: builtIn.Bind(types), builtIn: builtIn, roots: written.roots, generated: map[string]bool{}}
+	s := &schema{boundSchema: builtIn.Bind(types), builtIn: builtIn, tables: tables, roots: written.roots, generated: map[string]bool{}}
 	for name, definition := range types.Types {
 		s.generated[name] = definition.Position != nil && definition.Position.Src == source
 	}

@@ -65,9 +65,16 @@ func (s *source) either(keys string, areMany bool, columns, more []string, tail 
 	conditions := func(test string) []string {
 		return slices.Concat([]string{fmt.Sprintf("(select keys %s from %s)", test, keys)}, s.conditions, more)
 	}
-	fenced := s.scan(slices.Compact(slices.Sorted(slices.Values(slices.Concat(columns, s.filtered)))), []string{narrowing}, " offset 0")
-	return fmt.Sprintf("(select %s from (\n%s) %s%s%s)\nunion all\n(%s)",
-		list(columns), fenced, r.alias, where(conditions("is not null")...), tail, s.scan(columns, conditions("is null"), tail))
+	fenced := func(inner string) string {
+		return fmt.Sprintf("select %s from (\n%s offset 0) %s", list(columns), inner, r.alias)
+	}
+	byKey := fenced(s.scan(slices.Compact(slices.Sorted(slices.Values(slices.Concat(columns, s.filtered)))), []string{narrowing}, ""))
+	whole := s.scan(columns, conditions("is null"), "")
+	if r.hasBlindTest && tail != "" {
+		// If few rows match, walking an index in order would cost several scans.
+		whole = fenced(whole)
+	}
+	return fmt.Sprintf("(%s%s%s)\nunion all\n(%s%[3]s)", byKey, where(conditions("is not null")...), tail, whole)
 }
 
 // all selects the columns of every row.

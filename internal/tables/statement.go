@@ -100,6 +100,8 @@ type row struct {
 	*table
 	alias string
 	used  []string
+	// hasBlindTest is set when it is filtered in a way whose matches Postgres cannot estimate.
+	hasBlindTest bool
 }
 
 func (s *statement) scan(t *table) (*row, error) {

@@ -13,26 +13,26 @@ import {
 } from "urql";
 import { ChangesDocument } from "./generated.ts";
 
-const url: string = import.meta.env.VITE_GATEWAY_URL ?? "http://127.0.0.1:8080/graphql";
+const url: string = import.meta.env.VITE_GATEWAY_URL ?? "http://127.0.0.1:8081/graphql";
 
 /** `revision` counts the times that what the caller sees may have changed. */
 const Live = createContext({ revision: 0, connected: false, refresh: () => {} });
 
-/** Connects its children to the gateway as the token's user. */
-export function Gateway({ token, children }: { token: string; children: ReactNode }) {
+/** Connects its children to the gateway, as the token's user and the link's bearer. Either may be missing. */
+export function Gateway({ token, link, children }: { token?: string; link?: string; children: ReactNode }) {
   const [revision, refresh] = useReducer((count: number) => count + 1, 0);
   const [connected, setConnected] = useState(false);
 
-  const client = useMemo(
-    () =>
-      new Client({ url, exchanges: [fetchExchange], fetchOptions: { headers: { Authorization: `Bearer ${token}` } } }),
-    [token],
+  const headers = useMemo(
+    () => ({ ...(token && { Authorization: `Bearer ${token}` }), ...(link && { "Rowgate-Link": link }) }),
+    [token, link],
   );
+  const client = useMemo(() => new Client({ url, exchanges: [fetchExchange], fetchOptions: { headers } }), [headers]);
 
   useEffect(() => {
     const socket = createSocket({
       url: url.replace(/^http/, "ws"),
-      connectionParams: { Authorization: `Bearer ${token}` },
+      connectionParams: headers,
       shouldRetry: () => true,
       retryAttempts: Number.POSITIVE_INFINITY,
       retryWait: () => new Promise((resolve) => setTimeout(resolve, 2000)),
@@ -48,7 +48,7 @@ export function Gateway({ token, children }: { token: string; children: ReactNod
     // Reading again is the right answer to every event, RESYNC included.
     const ended = () => setConnected(false);
     return socket.subscribe({ query: print(ChangesDocument) }, { next: refresh, error: ended, complete: ended });
-  }, [token]);
+  }, [headers]);
 
   return (
     <Provider value={client}>
@@ -76,21 +76,21 @@ export function useLiveQuery<Data, Variables extends AnyVariables>(
   return { data, problem: explain(error) };
 }
 
-type Change = <Variables extends AnyVariables>(
-  mutation: TypedDocumentNode<unknown, Variables>,
+type Change = <Data, Variables extends AnyVariables>(
+  mutation: TypedDocumentNode<Data, Variables>,
   variables: NoInfer<Variables>,
-) => Promise<boolean>;
+) => Promise<Data | undefined>;
 
-/** Gives a function that runs a mutation and tells whether it worked, and the last refusal. */
+/** Gives a function that runs a mutation and returns its data if it worked, and the last refusal. */
 export function useChange(): [Change, string | undefined] {
   const client = useClient();
   const { refresh } = use(Live);
   const [problem, setProblem] = useState<string>();
   const change: Change = async (mutation, variables) => {
-    const { error } = await client.mutation(mutation, variables);
+    const { data, error } = await client.mutation(mutation, variables);
     setProblem(explain(error));
     refresh();
-    return error === undefined;
+    return error ? undefined : data;
   };
   return [change, problem];
 }

@@ -11,7 +11,7 @@ import { asMember, Form, Problem, parseWho, RemoveButton, Who, WhoInput } from "
 export function Groups({ me }: { me: MeFragment }) {
   const [change, refusal] = useChange();
   return (
-    <aside className="card" aria-label="Groups">
+    <main className="card" aria-label="Groups">
       <h2>Groups</h2>
       {me.groups.nodes.length === 0 && (
         <p className="muted">Share with many people at once. A group can hold other groups.</p>
@@ -24,7 +24,7 @@ export function Groups({ me }: { me: MeFragment }) {
         <button>Create</button>
       </Form>
       <Problem text={refusal} />
-    </aside>
+    </main>
   );
 }
 

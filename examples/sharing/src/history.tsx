@@ -4,7 +4,7 @@ import { Problem } from "./parts.tsx";
 import { nameOf, permissionLabels, when } from "./words.ts";
 
 const verbs: Record<AuditAction, string> = {
-  CREATED: "wrote the note",
+  CREATED: "created it",
   UPDATED: "edited it",
   SHARED: "shared it with",
   UNSHARED: "stopped sharing it with",

@@ -14,12 +14,12 @@ export function Avatar({ name, kind = "User" }: { name: string; kind?: WhoFragme
   const hue = [...name].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 360, 0);
   return (
     <span className="avatar" data-kind={kind} style={{ background: `oklch(56% 0.13 ${hue})` }} aria-hidden>
-      {kind === "Invitation" ? "@" : [...name][0]}
+      {{ Invitation: "@", ShareLink: "#", Public: "∗", User: "", Group: "" }[kind] || [...name][0]}
     </span>
   );
 }
 
-const kindLabels = { User: "", Group: "group", Public: "public", Invitation: "invited", ShareLink: "link" };
+const kindLabels = { User: "", Group: "group", Public: "", Invitation: "invited", ShareLink: "" };
 
 export function Who({ who, note }: { who: WhoFragment; note?: string | false | null }) {
   return (
@@ -42,8 +42,8 @@ export function RemoveButton({ who, onClick }: { who: WhoFragment; onClick: () =
 
 interface FormProps {
   className?: string;
-  /** Resolves to true if the form's work is done, which empties it. */
-  onSubmit: (field: (name: string) => string) => Promise<boolean>;
+  /** Resolves to something if the form's work is done, which empties it. */
+  onSubmit: (field: (name: string) => string) => Promise<object | undefined>;
   children: ReactNode;
 }
 
@@ -58,6 +58,56 @@ export function Form({ className = "row", onSubmit, children }: FormProps) {
     <form className={className} onSubmit={submit}>
       {children}
     </form>
+  );
+}
+
+function showModal(dialog: HTMLDialogElement | null) {
+  dialog?.showModal();
+  // Otherwise the button that closes it would have the focus.
+  dialog?.querySelector("input")?.select();
+}
+
+interface DialogProps {
+  title: string;
+  closing: string;
+  onClose: () => void;
+  children: ReactNode;
+}
+
+export function Dialog({ title, closing, onClose, children }: DialogProps) {
+  return (
+    <dialog className="card" ref={showModal} onClose={onClose} aria-label={title}>
+      <form method="dialog" className="row">
+        <h2 className="grow">{title}</h2>
+        <button>{closing}</button>
+      </form>
+      {children}
+    </dialog>
+  );
+}
+
+interface NameProps {
+  title: string;
+  initial?: string;
+  problem: string | undefined;
+  onSave: (text: string) => Promise<object | undefined>;
+  onClose: () => void;
+}
+
+export function NameDialog({ title, initial, problem, onSave, onClose }: NameProps) {
+  async function save(text: string) {
+    const saved = await onSave(text);
+    if (saved) onClose();
+    return saved;
+  }
+  return (
+    <Dialog title={title} closing="Cancel" onClose={onClose}>
+      <Form onSubmit={(field) => save(field("text"))}>
+        <input name="text" aria-label="Text" defaultValue={initial} autoComplete="off" required />
+        <button className="primary">Save</button>
+      </Form>
+      <Problem text={problem} />
+    </Dialog>
   );
 }
 

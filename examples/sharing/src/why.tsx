@@ -4,7 +4,7 @@ import { AccessDocument, type GrantFragment, type MeFragment, type WhoFragment }
 import { Problem } from "./parts.tsx";
 import { nameOf, permissionLabels, when } from "./words.ts";
 
-/** Users cannot be listed, so the choice is those met in the note's shares and the caller's groups. */
+/** Users cannot be listed, so the choice is those met in the shares and the caller's groups. */
 function othersKnown(me: MeFragment, shares: GrantFragment[]): WhoFragment[] {
   const members = me.groups.nodes.flatMap((group) => group.members.nodes.map(({ member }) => member));
   const users = [...shares.map(({ grantee }) => grantee), ...members].filter(
@@ -13,7 +13,7 @@ function othersKnown(me: MeFragment, shares: GrantFragment[]): WhoFragment[] {
   return [...new Map(users.map((user) => [user.id, user])).values()];
 }
 
-/** Each path from a user to the note. Owners, who pass `shares`, may ask about others. */
+/** Each path from a user to the entry. Owners, who pass `shares`, may ask about others. */
 export function Why({ id, me, shares }: { id: string; me: MeFragment; shares?: GrantFragment[] }) {
   const others = shares ? othersKnown(me, shares) : [];
   const [userId, setUserId] = useState(others[0]?.id);
@@ -33,18 +33,18 @@ export function Why({ id, me, shares }: { id: string; me: MeFragment; shares?: G
           <option value="">You</option>
         </select>
       ) : (
-        <p className="muted">Every way that you reach this note:</p>
+        <p className="muted">Every way that you reach this:</p>
       )}
       <Problem text={problem} />
       <ul className="list">
-        {paths?.map(({ via, share }) => {
-          const stops = share.grantee.__typename === "Public" ? [share.grantee] : via;
+        {paths?.map(({ via, share, from }) => {
+          const stops = ["Public", "ShareLink"].includes(share.grantee.__typename) ? [share.grantee] : via;
           return (
-            <li className="row" key={[share.grantee, ...via].map((stop) => stop.id).join()}>
+            <li className="row" key={[from, share.grantee, ...via].map((stop) => stop?.id).join()}>
               <span className="grow">
                 {[user ? nameOf(user) : "You", ...stops.map(nameOf)].join(" → ")}{" "}
                 <small>
-                  {stops.length === 0 && "directly "}
+                  {from ? `from the folder “${from.value}” ` : stops.length === 0 && "directly "}
                   {share.expiresAt && `until ${when(share.expiresAt)}`}
                 </small>
               </span>

@@ -37,21 +37,22 @@ type User struct {
 	Token   string `json:"token"`
 }
 
-// Handler serves "/" and "/assets/...". With no users it is plain GraphiQL.
-func Handler(demoUsers []User) http.Handler {
-	return newHandler(embedded, demoUsers)
+// Handler serves "/" and "/assets/...". With no users it is plain GraphiQL. It opens on the first query, if there is one.
+func Handler(demoUsers []User, firstQuery func() string) http.Handler {
+	return newHandler(embedded, demoUsers, firstQuery)
 }
 
 type site struct {
-	files  fs.FS
-	folder string
-	users  []User
+	files      fs.FS
+	folder     string
+	users      []User
+	firstQuery func() string
 	// importMap is empty when the folder holds every library.
 	importMap string
 }
 
-func newHandler(files fs.FS, demoUsers []User) http.Handler {
-	s := site{files: files, folder: bundleFolder, users: append([]User{}, demoUsers...)}
+func newHandler(files fs.FS, demoUsers []User, firstQuery func() string) http.Handler {
+	s := site{firstQuery: firstQuery, files: files, folder: bundleFolder, users: append([]User{}, demoUsers...)}
 	if _, err := fs.Stat(files, bundleFolder); err != nil {
 		importMap, err := fs.ReadFile(files, path.Join(cdnFolder, "importmap.json"))
 		if err != nil {
@@ -87,9 +88,10 @@ func (s site) servePage(w http.ResponseWriter, _ *http.Request) {
 	}
 	// Only the write can fail, and then the client is gone.
 	_ = page.Execute(w, struct {
-		Users     []User
-		ImportMap template.HTML
-	}{s.users, importMap})
+		Users      []User
+		FirstQuery string
+		ImportMap  template.HTML
+	}{s.users, s.firstQuery(), importMap})
 }
 
 func (s site) serveAsset(w http.ResponseWriter, r *http.Request) {

@@ -35,7 +35,7 @@ func withoutBundle(t *testing.T) fs.FS {
 }
 
 func get(t *testing.T, handler http.Handler, target string, header ...string) *httptest.ResponseRecorder {
-	request := httptest.NewRequestWithContext(t.Context(), http.MethodGet, target, nil)
+	request := httptest.NewRequestWithContext(t.Context(), http.MethodGet, target, nil, noQuery)
 	if len(header) == 2 {
 		request.Header.Set(header[0], header[1])
 	}
@@ -51,7 +51,7 @@ func scriptText(t *testing.T, html, attribute string) string {
 }
 
 func TestBundledPageAdmitsNoOtherOrigin(t *testing.T) {
-	response := get(t, newHandler(withBundle(), nil), "/")
+	response := get(t, newHandler(withBundle(), nil, noQuery), "/")
 
 	require.Equal(t, http.StatusOK, response.Code)
 	policy := response.Header().Get("Content-Security-Policy")
@@ -63,7 +63,7 @@ func TestBundledPageAdmitsNoOtherOrigin(t *testing.T) {
 }
 
 func TestWithoutBundleLibrariesComePinnedFromTheCDN(t *testing.T) {
-	handler := newHandler(withoutBundle(t), nil)
+	handler := newHandler(withoutBundle(t), nil, noQuery)
 	response := get(t, handler, "/")
 
 	importMap := scriptText(t, response.Body.String(), `type="importmap"`)
@@ -84,7 +84,7 @@ func TestWithoutBundleLibrariesComePinnedFromTheCDN(t *testing.T) {
 
 func TestUserNamesStayText(t *testing.T) {
 	users := []User{{Name: `</script><img src=x onerror="alert(1)">`, Subject: "<!--", Token: "a.b.c"}}
-	html := get(t, newHandler(withBundle(), users), "/").Body.String()
+	html := get(t, newHandler(withBundle(), users, noQuery), "/").Body.String()
 
 	var received []User
 	require.NoError(t, json.Unmarshal([]byte(scriptText(t, html, `id="demo-users"`)), &received))
@@ -93,7 +93,7 @@ func TestUserNamesStayText(t *testing.T) {
 }
 
 func TestUnchangedAssetIsNotSentAgain(t *testing.T) {
-	handler := newHandler(withBundle(), nil)
+	handler := newHandler(withBundle(), nil, noQuery)
 	first := get(t, handler, "/assets/app.js")
 
 	assert.Equal(t, "bundled()", first.Body.String())
@@ -102,8 +102,10 @@ func TestUnchangedAssetIsNotSentAgain(t *testing.T) {
 }
 
 func TestOnlyThePageAndItsAssetsAreServed(t *testing.T) {
-	handler := newHandler(withBundle(), nil)
+	handler := newHandler(withBundle(), nil, noQuery)
 	for _, target := range []string{"/other", "/assets/", "/assets/missing.js", "/assets/..%2Fcdn%2Fapp.js"} {
 		assert.Equal(t, http.StatusNotFound, get(t, handler, target).Code, target)
 	}
 }
+
+func noQuery() string { return "" }

@@ -91,7 +91,7 @@ func cleanEnvironment(t testing.TB) []string {
 			return strings.HasPrefix(variable, prefix)
 		})
 	})
-	return append(inherited, localpg.BinVariable+"="+postgres.Dir, localpg.RegistryVariable+"=off")
+	return append(inherited, localpg.BinVariable+"="+postgres.Dir, localpg.RegistryVariable+"=off", "XDG_STATE_HOME="+t.TempDir())
 }
 
 func (p *Process) cleanUp() {

@@ -10,10 +10,10 @@ import "./app.css";
 
 const wordmark = <span className="rowgate-wordmark">Rowgate</span>;
 
-const firstQuery = `# To sign in, open Headers below and enter
-#   { "Authorization": "Bearer <token>" }
+/** The gateway writes this into the page when it serves protected tables. */
+const queryOfTables = document.getElementById("root")?.dataset.firstQuery;
 
-query Newest {
+const queryOfItems = `query Newest {
   viewer { id name }
   items(first: 10) {
     nodes { id value permission }
@@ -21,11 +21,18 @@ query Newest {
 }
 `;
 
+const firstQuery = `# To sign in, open Headers below and enter
+#   { "Authorization": "Bearer <token>" }
+
+${queryOfTables || queryOfItems}`;
+
 function plainGraphiQL() {
   return <GraphiQL transport={gatewayTransport()} brand={wordmark} defaultQuery={firstQuery} />;
 }
 
 function demoGraphiQL() {
+  // This also chooses the tour's first user.
+  const tour = openingState();
   return (
     <GraphiQL
       transport={gatewayTransport({ token: () => currentUser()?.token, onAnswer: noteAnswer })}
@@ -36,8 +43,12 @@ function demoGraphiQL() {
         </>
       }
       plugins={[tourPlugin, ...DEFAULT_PLUGINS]}
-      visiblePlugin={tourPlugin}
-      defaultTabs={[openingState()]}
+      visiblePlugin={queryOfTables ? undefined : tourPlugin}
+      defaultTabs={[
+        queryOfTables
+          ? { query: `# Run this, then choose another demo user and run it again.\n\n${queryOfTables}` }
+          : tour,
+      ]}
       defaultEditorToolsVisibility="variables"
       storage={editorStorage}
     />

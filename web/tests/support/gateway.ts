@@ -14,6 +14,8 @@ export interface Gateway {
   secret: string;
   /** A user whom no other test shares. The flags go to `gateway token`. */
   newUser(...flags: string[]): User;
+  /** Runs a command that finds this gateway by itself, and gives its output. */
+  run(...args: string[]): string;
   stop(): Promise<void>;
 }
 
@@ -21,10 +23,12 @@ export interface Gateway {
 export async function startGateway(...flags: string[]): Promise<Gateway> {
   const [address, folder] = await Promise.all([freeAddress(), temporaryFolder()]);
   const secret = randomBytes(32).toString("hex");
+  const env = { ...process.env, XDG_STATE_HOME: folder, DATABASE_URL: "", GATEWAY_DATABASE_URL: "" };
   const stopProcess = await startServer(
     binary,
     ["dev", "--listen", address.host, "--data-dir", join(folder, "data"), "--jwt-secret", secret, ...flags],
     new URL("/readyz", address),
+    { env },
   );
   const url = new URL("/graphql", address).href;
   return {
@@ -36,6 +40,7 @@ export async function startGateway(...flags: string[]): Promise<Gateway> {
       const token = execFileSync(binary, ["token", "--jwt-secret", secret, "--sub", subject, ...tokenFlags]);
       return new User(url, subject, token.toString().trim());
     },
+    run: (...args) => execFileSync(binary, args, { cwd: folder, env, stdio: "pipe" }).toString(),
     async stop() {
       await stopProcess();
       await rm(folder, { recursive: true });
