@@ -16,12 +16,12 @@ import (
 
 // apiQuestions are worded so that both servers give the same bytes.
 var apiQuestions = []struct {
-	name, ours, theirs string
-	target             float64
+	short, name, ours, theirs string
+	target                    float64
 }{
-	{"a row by key", `query ($id: BigInt!) { doc(id: $id) { id title state } }`, `query ($id: BigInt!) { doc: docByRowId(rowId: $id) { id: rowId title state } }`, 3},
+	{"by key", "a row by key", `query ($id: BigInt!) { doc(id: $id) { id title state } }`, `query ($id: BigInt!) { doc: docByRowId(rowId: $id) { id: rowId title state } }`, 3},
 	{
-		"20 rows by title, each with 5 that follow and their count",
+		"nested page", "20 rows by title, each with 5 that follow and their count",
 		`{ docs(first: 20, orderBy: {title: ASC}) { nodes { id title notes(first: 5) { totalCount nodes { id body } } } } }`,
 		`{ docs: allDocs(first: 20, orderBy: [TITLE_ASC, ROW_ID_ASC]) { nodes { id: rowId title
 			notes: notesByDocId(first: 5, orderBy: ROW_ID_ASC) { totalCount nodes { id: rowId body } } } } }`, 5,
@@ -68,6 +68,7 @@ func (b *bench) apiAgainstPeer(ctx context.Context, out *report.Section, url str
 	}
 
 	rows := [][]string{{"requests a second", "Rowgate", "PostGraphile, `EXISTS`", "PostGraphile, array", "target", "ratio to its better"}}
+	chart := report.Chart{Name: "bench-tables", Title: "Protected tables: requests a second, callers mixed", Series: []report.Series{{Name: "Rowgate"}, {Name: "PostGraphile"}}}
 	for _, q := range apiQuestions {
 		var (
 			loads    []load
@@ -95,13 +96,16 @@ func (b *bench) apiAgainstPeer(ctx context.Context, out *report.Section, url str
 		if err != nil {
 			return err
 		}
-		target := report.AtLeast(q.target)
-		rows = append(rows, append(report.Row(q.name, rates...), target.String(), target.Judge(rates[0]/max(rates[1], rates[2]))))
+		target, better := report.AtLeast(q.target), max(rates[1], rates[2])
+		chart.Groups = append(chart.Groups, q.short)
+		chart.Series[0].Values, chart.Series[1].Values = append(chart.Series[0].Values, rates[0]), append(chart.Series[1].Values, better)
+		rows = append(rows, append(report.Row(q.name, rates...), target.String(), target.Judge(rates[0]/better)))
 	}
 	_, ours := program.Memory(gateway.PID())
 	_, theirs := program.Memory(peer.PID())
 	out.Say("%s shared rows with %s that follow them, over %d connections, callers mixed. %s serves an unprotected copy, under each of two policies on a members table.",
 		report.Count(b.small.Size()), report.Count(10*b.small.Size()), connections, peerVersions)
+	out.Chart(chart)
 	out.Table(append(rows, append(report.Row("peak resident memory, MiB", ours/mebibyte, theirs/mebibyte), "", report.AtMost(0.25).String(), report.AtMost(0.25).Judge(ours/theirs))))
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/99designs/gqlgen/graphql/introspection"
@@ -43,7 +44,8 @@ func (b *bench) apiManyTables(ctx context.Context, out *report.Section) error {
 
 // protectMany makes one shared table in five, with four that follow it. It protects fifty at a time, to stay within Postgres's table of locks.
 func protectMany(ctx context.Context, conn *pgx.Conn, count int) error {
-	file := "tables:\n"
+	var file strings.Builder
+	file.WriteString("tables:\n")
 	for i := range count {
 		parent, entry := "owner_sub text", "{access: shared, owner: owner_sub}"
 		if i%5 > 0 {
@@ -53,8 +55,9 @@ func protectMany(ctx context.Context, conn *pgx.Conn, count int) error {
 			name text not null, note text, rank integer, price numeric, done boolean, due date, created_at timestamptz, data jsonb)`, i, parent)); err != nil {
 			return err
 		}
-		if file += fmt.Sprintf("  thing%d: %s\n", i, entry); i%50 == 49 || i == count-1 {
-			if err := fixture.Protect(ctx, conn, file); err != nil {
+		fmt.Fprintf(&file, "  thing%d: %s\n", i, entry)
+		if i%50 == 49 || i == count-1 {
+			if err := fixture.Protect(ctx, conn, file.String()); err != nil {
 				return err
 			}
 		}

@@ -1,5 +1,5 @@
 // Bench measures Rowgate against its peers, on a Postgres of its own, and writes
-// the results into docs/performance.md. Run it with `make bench`.
+// the results into bench/results. Run it with `make bench`.
 package main
 
 import (
@@ -128,7 +128,7 @@ func (b *bench) runSection(ctx context.Context, each section) error {
 	return b.publish(ctx, out)
 }
 
-// publish ends a section with where it was measured, prints it, and writes it to the page.
+// publish ends a section with where it was measured, prints it, and writes it out.
 func (b *bench) publish(ctx context.Context, out *report.Section) error {
 	var postgres string
 	if err := fixture.With(ctx, b.lab.OwnerURL("postgres"), func(conn *pgx.Conn) error {
@@ -142,8 +142,13 @@ func (b *bench) publish(ctx context.Context, out *report.Section) error {
 	if b.print {
 		fmt.Print(out.Markdown())
 	}
+	if b.out != "" {
+		if err := out.Write(b.out); err != nil {
+			return err
+		}
+	}
 	if b.docs == "" {
 		return nil
 	}
-	return out.Write(b.docs)
+	return out.WriteCharts(b.docs)
 }

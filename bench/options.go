@@ -44,9 +44,9 @@ var (
 
 type options struct {
 	scale
-	gateway, postgraphile, dataDir, docs string
-	released, openFGA                    string
-	print, keepStale, noExpiry           bool
+	gateway, postgraphile, dataDir string
+	released, openFGA, out, docs   string
+	print, keepStale, noExpiry     bool
 }
 
 func parseOptions() (options, error) {
@@ -57,9 +57,10 @@ func parseOptions() (options, error) {
 	flag.StringVar(&o.openFGA, "openfga", "", "OpenFGA's `binary`; if it is missing, its rows are left out")
 	flag.StringVar(&o.postgraphile, "postgraphile", "bench/postgraphile", "the `folder` where PostGraphile is installed")
 	flag.StringVar(&o.dataDir, "data-dir", "", "`folder` that keeps the built databases for the next run")
-	flag.BoolVar(&o.keepStale, "keep-stale", false, "reuse kept databases even though the migrations have changed; writes no page")
+	flag.BoolVar(&o.keepStale, "keep-stale", false, "reuse kept databases even though the migrations have changed; leaves the manual's charts alone")
 	flag.BoolVar(&o.noExpiry, "no-expiry", false, "leave expiring shares out of the sql section")
-	flag.StringVar(&o.docs, "docs", "docs", "`folder` of performance.md; empty only prints the tables")
+	flag.StringVar(&o.docs, "docs", "docs", "`folder` of the manual, whose charts are redrawn; empty leaves them alone")
+	flag.StringVar(&o.out, "out", "bench/results", "`folder` for the tables, a file for each section; empty only prints them")
 	sharedBuffers := flag.String("shared-buffers", "", "Postgres's shared_buffers (default "+standardScale.sharedBuffers+")")
 	users := flag.Int("users", 0, "users, of 1000 items each, in the release section and at the sql section's larger size; its smaller has a tenth (default 1000)")
 	shrink := flag.Int("shrink", 0, "make the data sets with folders this many `times` smaller, from 1 to 100 (default 1)")
@@ -78,6 +79,9 @@ func parseOptions() (options, error) {
 	}
 	if (*quick || o.keepStale) && !given["docs"] {
 		o.docs = ""
+	}
+	if *quick && !given["out"] {
+		o.out = ""
 	}
 	if given["shared-buffers"] {
 		o.sharedBuffers = *sharedBuffers

@@ -1,4 +1,4 @@
-# The benchmark. docs/performance.md describes it.
+# The benchmark. bench/README.md describes it.
 
 BENCH_PEER := bench/postgraphile
 BENCH_COMMIT := $(lastword $(shell cat test/release/releases.txt))
@@ -40,7 +40,7 @@ check: bench-quick test-postgraphile
 test-postgraphile: $(BENCH_PEER)/node_modules/.package-lock.json bench-node ## Query protected tables through PostGraphile
 	$(BENCH_ENV) go test -tags postgraphile -run TestPostGraphile $(TEST_FLAGS) ./test
 
-bench: $(BENCH_NEEDS) ## Measure, and rewrite docs/performance.md; ARGS= adds flags, then sections
+bench: $(BENCH_NEEDS) ## Measure, and write the tables to bench/results; ARGS= adds flags, then sections
 	@$(MAKE) --silent bench-openfga || echo "OpenFGA could not be installed, so its rows are left out." >&2
 	$(BENCH) $(ARGS)
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// Section is the generated part of the page between one pair of markers.
+// Section is the results of one part of the benchmark.
 type Section struct {
 	Name   string
 	text   strings.Builder
@@ -38,20 +38,16 @@ func (s *Section) Chart(chart Chart) {
 // Markdown returns the section's text.
 func (s *Section) Markdown() string { return s.text.String() }
 
-// Write replaces the section in performance.md under dir, and writes its charts beside it.
+// Write puts the section in a file of its own under dir, with its charts.
 func (s *Section) Write(dir string) error {
-	path := filepath.Join(dir, "performance.md")
-	page, err := os.ReadFile(path)
-	if err != nil {
+	if err := s.WriteCharts(dir); err != nil {
 		return err
 	}
-	opening, closing := "<!-- bench:"+s.Name+" -->", "<!-- /bench:"+s.Name+" -->"
-	before, rest, _ := strings.Cut(string(page), opening)
-	_, after, found := strings.Cut(rest, closing)
-	if !found {
-		return fmt.Errorf("%s lacks the markers %s and %s", path, opening, closing)
-	}
+	return os.WriteFile(filepath.Join(dir, s.Name+".md"), []byte("# "+s.Name+"\n\n"+s.Markdown()), 0o644)
+}
 
+// WriteCharts puts the section's charts in the folder images under dir.
+func (s *Section) WriteCharts(dir string) error {
 	images := filepath.Join(dir, "images")
 	if err := os.MkdirAll(images, 0o755); err != nil {
 		return err
@@ -61,5 +57,5 @@ func (s *Section) Write(dir string) error {
 			return err
 		}
 	}
-	return os.WriteFile(path, []byte(before+opening+"\n\n"+s.Markdown()+closing+after), 0o644)
+	return nil
 }

@@ -40,7 +40,7 @@ func TestDevGoesFromASchemaToItsAPIAndKeepsTheData(t *testing.T) {
 	t.Parallel()
 	d := newDesk(t)
 	const start = "dev --listen :0 --sql schema.sql --protect rowgate.yaml --demo-user ann@example.com"
-	const schema = "create table note (id serial primary key, author text default rowgate.caller_subject());\ninsert into note (author) values ('ann@example.com');\n"
+	const schema = "create table note (id serial primary key, body text, author text default rowgate.caller_subject());\ninsert into note (author) values ('ann@example.com');\n"
 	notes := func(gateway *gatewaytest.Gateway, user string) int {
 		return gatewaytest.Query[struct{ NoteCount int }](t, gateway, printed(t, gateway, user), `{ noteCount }`, nil).NoteCount
 	}
@@ -54,7 +54,7 @@ func TestDevGoesFromASchemaToItsAPIAndKeepsTheData(t *testing.T) {
 	d.write("schema.sql", schema)
 	first := d.command(start).Serve(t)
 	require.Equal(t, 1, notes(first, "ann@example.com"))
-	gatewaytest.Query[struct{}](t, first, printed(t, first, "alice"), `mutation { createNote { id } }`, nil)
+	gatewaytest.Query[struct{}](t, first, printed(t, first, "alice"), `mutation { createNote(input: {}) { id } }`, nil)
 	require.Equal(t, "'"+printed(t, first, "Database")+"'", printed(t, first, "psql"))
 	require.Contains(t, first.Stop().Stdout, " token --sub dana")
 
@@ -146,7 +146,7 @@ func TestMistypedWordsGetTheNearest(t *testing.T) {
 	for line, advice := range map[string]string{
 		"protct --init": "try `gateway protect`", "help doktor": "try `gateway doctor`", "help nothing": "unknown command", "help dev more": "unknown command",
 		"dev --protcet x": "did you mean --protect?", "dev --port 80": "did you mean --listen?", "doctor --database x": "did you mean --database-url?",
-		"token --secret x": "did you mean --jwt-secret?", "protect --dry_run": "did you mean --dry-run?", "--verison": "did you mean --version?",
+		"token --secret x": "did you mean --jwt-secret?", "protect --dry_run": "did you mean --dry-run?", "--vrsion": "did you mean --version?",
 	} {
 		d.run(line).RequireFailure(t, advice)
 	}

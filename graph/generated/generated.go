@@ -959,12 +959,24 @@ type Sharing implements Shareable {
 	{Name: "../private.graphqls", Input: `# No client can name these. The fields of protected tables are resolved through them.
 
 extend type Query {
-  rowSharings(ids: [ID!]!): [Sharing]!
+  "Each row's sharing, or null for a hidden row."
+  rowSharings("Their sharing ids." ids: [ID!]!): [Sharing]!
 }
 
 extend type Mutation {
-  shareRow(id: ID!, with: Grantee!, permission: Permission! = READ, expiresAt: DateTime): Boolean!
-  unshareRow(id: ID!, with: Grantee!): Boolean!
+  "What ` + "`" + `shareItem` + "`" + ` does, for a row."
+  shareRow(
+    "The row's sharing id."
+    id: ID!
+    "Who gets it."
+    with: Grantee!
+    "What they may do."
+    permission: Permission! = READ
+    "When it ends."
+    expiresAt: DateTime
+  ): Boolean!
+  "What ` + "`" + `unshareItem` + "`" + ` does, for a row."
+  unshareRow("The row's sharing id." id: ID!, "Whose share to end." with: Grantee!): Boolean!
 }
 `, BuiltIn: false},
 }

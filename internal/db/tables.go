@@ -54,8 +54,8 @@ func InPieces(with, json string) string {
 		"select convert_to((" + json + ")::text, 'UTF8') offset 0) whole (answer)"
 }
 
-// Refusal is Postgres's error about a Query.
-type Refusal struct {
+// RefusalError is Postgres's error about a Query.
+type RefusalError struct {
 	error
 	// Query is its place among those that were sent together, or -1 if the commit was refused. Parameter counts from 1.
 	Query, Parameter          int
@@ -67,7 +67,7 @@ type Refusal struct {
 	Rule      string
 }
 
-func (r *Refusal) Unwrap() error { return r.error }
+func (r *RefusalError) Unwrap() error { return r.error }
 
 // Messages are translated, but names and placeholders are not.
 var (
@@ -77,7 +77,7 @@ var (
 
 // Answers runs the queries in one round trip, and returns each one's text. Explain words a refusal
 // that has no code yet, or returns nil. It is also asked about the commit.
-func (tx *Tx) Answers(ctx context.Context, explain func(*Refusal) error, queries ...Query) ([][]byte, error) {
+func (tx *Tx) Answers(ctx context.Context, explain func(*RefusalError) error, queries ...Query) ([][]byte, error) {
 	answers, statements, answered := make([][]byte, len(queries)), make([]statement, len(queries)), 0
 	for i, query := range queries {
 		args := make([]any, len(query.Args))
@@ -114,12 +114,12 @@ func (tx *Tx) explainCommit(err error) error {
 	return err
 }
 
-func explainRefusal(err error, query int, explain func(*Refusal) error) error {
+func explainRefusal(err error, query int, explain func(*RefusalError) error) error {
 	pgErr, refused := errors.AsType[*pgconn.PgError](err)
 	if _, coded := errors.AsType[*fault.Error](err); !refused || coded && !isDenial(err) {
 		return err
 	}
-	refusal := &Refusal{error: err, Query: query, State: pgErr.Code, Constraint: pgErr.ConstraintName, Column: pgErr.ColumnName, IsDenial: isDenial(err)}
+	refusal := &RefusalError{error: err, Query: query, State: pgErr.Code, Constraint: pgErr.ConstraintName, Column: pgErr.ColumnName, IsDenial: isDenial(err)}
 	if ruleContext.MatchString(pgErr.Where) {
 		refusal.Rule = pgErr.Message
 	} else if found := parameterContext.FindStringSubmatch(pgErr.Where); found != nil && !strings.Contains(pgErr.Where, "PL/pgSQL") {

@@ -60,7 +60,7 @@ type Tx struct {
 	refusalUnexplained bool
 	bytesRead          int64
 	// explainers may word the failure of a deferred constraint.
-	explainers []func(*Refusal) error
+	explainers []func(*RefusalError) error
 	// memory is charged for the rows read.
 	memory *budget.Claim
 }

@@ -14,7 +14,7 @@ func (r *request) notFound() error { return fault.New(fault.NotFound, "no such %
 // change runs a write to the row with the root field's key. A policy hides the row from a caller
 // who may not write it, so when nothing is returned, the row as it is read afterwards says why.
 func (s *statement) change(sql, whereKey string, w write) ([]byte, error) {
-	answers, err := s.send(func(refusal *db.Refusal) error { return s.explainWrite(refusal, w) }, s.finish(sql))
+	answers, err := s.send(func(refusal *db.RefusalError) error { return s.explainWrite(refusal, w) }, s.finish(sql))
 	if err != nil || answers[0] != nil {
 		return answers[0], err
 	}

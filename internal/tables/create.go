@@ -46,14 +46,15 @@ func (r *request) insertion(n newRow, isUpsert bool) (query, error) {
 		source := n.path + "." + c.Field.Text
 		text, isInherited := n.inherited[c]
 		given, isGiven := n.input[c.Field.Text]
-		if isGiven && isInherited {
+		switch {
+		case isGiven && isInherited:
 			return query{}, bad("%s comes from the row that this one is nested in: leave it out", source)
-		} else if isGiven {
+		case isGiven:
 			var err error
 			if text, err = encodeColumn(c, given, source); err != nil {
 				return query{}, err
 			}
-		} else if !isInherited && !c.IsRequired {
+		case !isInherited && !c.IsRequired:
 			continue
 		}
 		if text == nil && c.IsRequired {
@@ -115,7 +116,7 @@ func (r *request) insert(rows []newRow, isUpsert bool, room int) (keys [][]*stri
 			return nil, err
 		}
 	}
-	answers, err := r.send(func(refusal *db.Refusal) error {
+	answers, err := r.send(func(refusal *db.RefusalError) error {
 		n := rows[max(refusal.Query, 0)]
 		return r.explainWrite(refusal, write{table: n.table, path: n.path, doing: "creating", sets: func(*api.Column) bool { return true }})
 	}, queries...)

@@ -31,7 +31,7 @@ func (f feed) Next(responses ...graph.Response) {
 			words = append(words, err.Message)
 		}
 		var isKey bool
-		for _, part := range strings.Split(string(response.Data), `"`) {
+		for part := range strings.SplitSeq(string(response.Data), `"`) {
 			if isKey && !strings.Contains(string(response.Data), `"`+part+`":`) {
 				words = append(words, part)
 			}

@@ -2,6 +2,7 @@ package tables_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -72,7 +73,7 @@ func TestAClashIsRefusedWithTheKeyThatSettlesIt(t *testing.T) {
 		{lookups("logic"), "a field of every filter", "fields: {not: negation}"},
 		{[]string{"role: {access: shared}"}, "the argument permission", "fields: {permission: code}"},
 	} {
-		_, err := w.TryProtect(file(append(settled[:len(settled):len(settled)], c.entries...)...), protect.Options{DryRun: true})
+		_, err := w.TryProtect(file(append(slices.Clip(settled), c.entries...)...), protect.Options{DryRun: true})
 		require.ErrorContains(t, err, c.problem)
 		c.entries[len(c.entries)-1] = strings.Replace(c.entries[len(c.entries)-1], "}", ", "+c.cure+"}", 1)
 		settled = append(settled, c.entries...)
@@ -117,7 +118,7 @@ func TestEnumLabelsAreDistinctValuesThatRoundTrip(t *testing.T) {
 	const names = "ON_HOLD_2 ON_HOLD_3 EMPTY _3D TRUE ON_HOLD U0022_U005C NULL"
 	require.Equal(t, names, fieldsOf(w, "State"))
 	require.Equal(t, "X Y", fieldsOf(w, "PublicPermission")+" "+fieldsOf(w, "NoteEnum"))
-	for _, name := range strings.Fields(names) {
+	for name := range strings.FieldsSeq(names) {
 		answers(t, alice, fmt.Sprintf(`mutation { createNote(input: {state: %s, checked: %[1]s, many: [%[1]s, null]}) { state checked many } }`, name),
 			fmt.Sprintf(`{"createNote":{"state":%q,"checked":%[1]q,"many":[%[1]q,null]}}`, name))
 		answers(t, alice, fmt.Sprintf(`{ noteCount(filter: {state: {eq: %s}, checked: {in: [%[1]s]}, many: {contains: %[1]s}}) }`, name), `{"noteCount":1}`)

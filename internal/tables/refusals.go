@@ -32,7 +32,7 @@ const (
 var signsOfChange = []string{"42703", "42P01", "42883", "42804", "42846", "3F000", "428C9", "42P10"}
 
 // explain words what can befall any statement, and leaves the rest to further.
-func (r *request) explain(refusal *db.Refusal, queries []query, further func(*db.Refusal) error) error {
+func (r *request) explain(refusal *db.RefusalError, queries []query, further func(*db.RefusalError) error) error {
 	switch class := refusal.State[:2]; {
 	case refusal.Parameter > 0 && refusal.Query >= 0 && (class == dataException || class == integrityViolation || refusal.State == "42601"):
 		if sources := queries[refusal.Query].sources; refusal.Parameter <= len(sources) {
@@ -80,7 +80,7 @@ func (w write) fields(columns []string) string {
 	return strings.Join(names, " and ")
 }
 
-func (r *request) explainWrite(refusal *db.Refusal, w write) error {
+func (r *request) explainWrite(refusal *db.RefusalError, w write) error {
 	refuse := func(code fault.Code, format string, args ...any) error {
 		return fault.New(code, format, args...).Because(refusal)
 	}

@@ -78,12 +78,12 @@ func (s *statement) reading(json string) query {
 }
 
 // send runs the queries in one round trip.
-func (r *request) send(explain func(*db.Refusal) error, queries ...query) ([][]byte, error) {
+func (r *request) send(explain func(*db.RefusalError) error, queries ...query) ([][]byte, error) {
 	plain := make([]db.Query, len(queries))
 	for i, q := range queries {
 		plain[i] = q.Query
 	}
-	return engine.Tx(r.ctx).Answers(r.ctx, func(refusal *db.Refusal) error { return r.explain(refusal, queries, explain) }, plain...)
+	return engine.Tx(r.ctx).Answers(r.ctx, func(refusal *db.RefusalError) error { return r.explain(refusal, queries, explain) }, plain...)
 }
 
 // answer runs a statement that reads, and writes its value.

@@ -84,7 +84,7 @@ func resolveStats(r *request) ([]byte, error) {
 	if len(grouped) > 0 {
 		tail = fmt.Sprintf(" group by %s order by %[1]s limit %d", list(grouped), maxGroups+1)
 	}
-	answers, err := r.send(nil, s.reading(fmt.Sprintf("to_json(array(select %s from (\n%s) %s%s))", t.projection.sql(), t.all(t.row.used), t.row.alias, tail)))
+	answers, err := r.send(nil, s.reading(fmt.Sprintf("to_json(array(select %s from (\n%s) %s%s))", t.sql(), t.all(t.row.used), t.row.alias, tail)))
 	if err != nil {
 		return nil, err
 	}
@@ -99,15 +99,15 @@ func resolveStats(r *request) ([]byte, error) {
 
 func (t *tally) selectField(field graphql.CollectedField) (func(*writer, values) bool, error) {
 	if field.Name == "count" {
-		return t.projection.field("count(*)", writerOf(api.Type{Kind: api.Int})), nil
+		return t.field("count(*)", writerOf(api.Type{Kind: api.Int})), nil
 	}
 	columns, err := objectOf(t.statement, field.Definition.Type.Name(), field.Selections, func(of graphql.CollectedField) (func(*writer, values) bool, error) {
 		c := t.row.columns[of.Name]
 		switch i := slices.IndexFunc(aggregates, func(a aggregate) bool { return a.function == field.Name }); {
 		case i >= 0:
-			return t.projection.field(fmt.Sprintf("%s(%s)", field.Name, t.row.compared(c)), writerOf(*aggregates[i].result(c))), nil
+			return t.field(fmt.Sprintf("%s(%s)", field.Name, t.row.compared(c)), writerOf(*aggregates[i].result(c))), nil
 		case slices.Contains(t.groupBy, c):
-			return t.projection.field(served(t.row.compared(c), c.Type), writerOf(c.Type)), nil
+			return t.field(served(t.row.compared(c), c.Type), writerOf(c.Type)), nil
 		default:
 			return func(*writer, values) bool { return false }, nil
 		}

@@ -186,7 +186,7 @@ func TestSharingIsThatOfItems(t *testing.T) {
 	w.Exec(`update sheet set project_id = id`)
 	alice.Must(`mutation { shareSheet(id: 1, with: {public: true}) { id } }`)
 	result := bob.Do(`{ sheets { nodes { project { sharing { access(user: %q) { via { id } } } } } } }`, alice.ID)
-	require.Equal(t, `{"sheets":{"nodes":[{"project":null},{"project":{"sharing":{"access":[]}}}]}}`, string(result.Data))
+	require.JSONEq(t, `{"sheets":{"nodes":[{"project":null},{"project":{"sharing":{"access":[]}}}]}}`, string(result.Data))
 	require.Equal(t, "sheets.nodes[0].project.sharing.access", result.Errors[0].Path.String())
 	result.Fails(forbidden)
 

@@ -24,7 +24,7 @@ var operatorPolicies = []string{"hide_archived", "drafts_for_owners", "no_reserv
 type operator struct {
 	database *pgtest.Database
 	conn     *pgx.Conn
-	// servingURL is a login that can only serve, as docs/deployment.md sets up.
+	// servingURL is a login that can only serve, as docs/guides/production.md sets up.
 	servingURL string
 	analyst    string
 }

@@ -168,7 +168,7 @@ test("a group within a group gives access, and both users can see why", async ()
 
   await press(entry(bob, "Note 2"), "Why me?");
   await shows(dialog(bob).getByRole("listitem"), /^You → Design → Company Can view$/);
-  await alice.getByRole("tab", { name: "Who sees it, and why" }).click();
+  await alice.getByRole("tab", { name: "Who sees it" }).click();
   await shows(dialog(alice).getByRole("listitem"), /^Bob → Design → Company Can view$/);
 });
 

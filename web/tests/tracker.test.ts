@@ -4,7 +4,14 @@ import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { promisify } from "node:util";
-import { assertValidSchema, buildSchema, lexicographicSortSchema, printSchema } from "graphql";
+import {
+  assertValidSchema,
+  buildClientSchema,
+  buildSchema,
+  introspectionFromSchema,
+  lexicographicSortSchema,
+  printSchema,
+} from "graphql";
 import type { Page } from "playwright-core";
 import { startBrowser } from "./support/browser.ts";
 import { fits, press, shows, startExample, submit } from "./support/examples.ts";
@@ -37,9 +44,9 @@ const projects = (page: Page) => page.getByRole("heading", { level: 2 });
 test("graphql-js finds the generated schema valid, and the same as `gateway schema` prints", async () => {
   const served = await servedSchema(gateway.url);
   assertValidSchema(served);
-  const printed = buildSchema(gateway.run("schema"));
-  const named = (schema: typeof served) => printSchema(lexicographicSortSchema(schema)).replace(/"""[^]*?"""|\s+/g, "");
-  assert.equal(named(printed), named(served));
+  const printed = introspectionFromSchema(buildSchema(gateway.run("schema")), { descriptions: false });
+  const sorted = (schema: typeof served) => printSchema(lexicographicSortSchema(schema));
+  assert.equal(sorted(buildClientSchema(printed)), sorted(served));
 });
 
 test("GraphQL Code Generator makes the example's committed types from the served schema", async () => {
@@ -84,6 +91,7 @@ test("a writer's changes reach the other window", async () => {
 test("GraphiQL opens on the tables, and answers for each user", async () => {
   const tab = new GraphiQL(await browser.context.newPage());
   await tab.page.goto(gateway.page);
+  assert.match(await tab.read("operation"), /^query Projects/m);
   assert.equal((await tab.run()).data.projects.totalCount, 2);
   await tab.user("Bob").check();
   assert.deepEqual((await tab.run()).data.projects.nodes, [

@@ -36,11 +36,12 @@ export function Entry({ entry, opens, onShare, onMove }: EntryProps) {
         <small>
           {[
             entry.updatedBy?.name && nameOf(entry.updatedBy),
-            when(entry.updatedAt),
             permission !== "OWNER" && permissionLabels[permission],
             entry.isPublic && "Public",
+            when(entry.updatedAt),
           ]
-            .filter(Boolean)
+            // A narrow line breaks only between its parts.
+            .flatMap((part) => (part ? part.replaceAll(" ", "\u00a0") : []))
             .join(" · ")}
         </small>
         {editedVersion === undefined && <Problem text={refusal} />}

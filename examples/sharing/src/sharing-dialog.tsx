@@ -6,7 +6,7 @@ import { Dialog, Problem } from "./parts.tsx";
 import { Shares } from "./shares.tsx";
 import { Why } from "./why.tsx";
 
-const tabs = ["Shared with", "Who sees it, and why", "History"] as const;
+const tabs = ["Shared with", "Who sees it", "History"] as const;
 
 export function SharingDialog({ id, me, onClose }: { id: string; me: MeFragment; onClose: () => void }) {
   const [tab, setTab] = useState<(typeof tabs)[number]>("Shared with");
@@ -29,7 +29,7 @@ export function SharingDialog({ id, me, onClose }: { id: string; me: MeFragment;
             ))}
           </div>
           {tab === "Shared with" && <Shares entry={entry} me={me} />}
-          {tab === "Who sees it, and why" && (
+          {tab === "Who sees it" && (
             <Why id={id} me={me} shares={[entry, ...entry.ancestors].flatMap(({ shares }) => shares.nodes)} />
           )}
           {tab === "History" && <History id={id} />}

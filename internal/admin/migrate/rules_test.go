@@ -35,7 +35,7 @@ func eachStrategy(t *testing.T, test func(*testing.T, migrate.Strategy)) {
 	}
 }
 
-const ourSchemas = `('rowgate'::regnamespace, 'rowgate_private'::regnamespace, 'rowgate_tables'::regnamespace)`
+const ourSchemas = `(select oid from pg_namespace where nspname in ('rowgate', 'rowgate_private', 'rowgate_tables'))`
 
 const catalogVersions = `select oid || ' ' || xmin from pg_proc where pronamespace in ` + ourSchemas + `
 	union all select oid || ' ' || xmin from pg_class where relnamespace in ` + ourSchemas + `

@@ -78,11 +78,12 @@ func (m *model) mayDelete(user string, r *row) bool {
 }
 
 func (m *model) mayMove(user string, r, to *row) bool {
-	if to == nil {
+	switch {
+	case to == nil:
 		return !r.follows && m.holds(user, r) == owns
-	} else if m.holds(user, to) < writes {
+	case m.holds(user, to) < writes:
 		return false
-	} else if m.holds(user, r) == owns {
+	case m.holds(user, r) == owns:
 		return true
 	}
 	left, entered := r.above.path(), to.path()

@@ -73,7 +73,8 @@ func TestWaysAroundAreNamedWithACureThatWorks(t *testing.T) {
 		require.Contains(t, fmt.Sprint(examine(w).Findings), way[1])
 		for _, finding := range examine(w).Findings {
 			if _, cure, found := strings.Cut(finding.Mend, "REVOKE "); found && strings.Contains(finding.Problem, "requests") {
-				w.Exec("REVOKE " + cure[:strings.Index(cure, ";")])
+				cure, _, _ = strings.Cut(cure, ";")
+				w.Exec("REVOKE " + cure)
 			}
 		}
 		require.NotContains(t, fmt.Sprint(examine(w).Findings), way[1])

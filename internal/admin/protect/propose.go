@@ -56,17 +56,18 @@ func Propose(ctx context.Context, conn *pgx.Conn) (string, error) {
 
 	p := &proposal{all: all, parents: map[*relation][]foreignKey{}, sure: map[*relation]bool{}}
 	p.tables = all.where(func(r *relation) bool { return r.isTable() && r.Root == "" && !r.IsExtensions && !r.Inherits })
-	text := proposalHead
+	var text strings.Builder
+	text.WriteString(proposalHead)
 	for _, r := range p.arrange() {
-		text += "\n" + p.entry(r)
+		text.WriteString("\n" + p.entry(r))
 	}
 	for _, r := range p.tables.where(func(r *relation) bool { _, placed := p.parents[r]; return !placed }) {
-		text += "\n" + p.unplaced(r)
+		text.WriteString("\n" + p.unplaced(r))
 	}
 	if len(p.tables) == 0 {
-		text += "  # This database has no table of its own yet.\n"
+		text.WriteString("  # This database has no table of its own yet.\n")
 	}
-	return text, nil
+	return text.String(), nil
 }
 
 func isPeople(r *relation) bool { return r != nil && peopleTables.MatchString(r.Name) }
@@ -200,15 +201,16 @@ func (p *proposal) entry(r *relation) string {
 	var lines []string
 	if keys := p.parents[r]; len(keys) > 0 {
 		lines = []string{"access: follows", "parent: " + yamlColumns(r.numbered(keys[0].Columns), false)}
-		if len(keys) > 1 {
+		switch {
+		case len(keys) > 1:
 			var others []string
 			for _, key := range keys {
 				others = append(others, listOf(r.numbered(key.Columns))+" ("+p.all.byOID(key.Target).SQL+")")
 			}
 			note = "which is its parent: " + strings.Join(others, " or ") + "?"
-		} else if r.isOptional(keys[0]) {
+		case r.isOptional(keys[0]):
 			note = "no caller would see a row whose parent is null. If there are such rows, make it shared."
-		} else if !p.sure[r] {
+		case !p.sure[r]:
 			note = "it follows " + p.all.byOID(keys[0].Target).SQL + ", once that is settled."
 		}
 	} else {

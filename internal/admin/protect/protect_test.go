@@ -214,8 +214,9 @@ func TestTheProposalExposesNothingUntilItIsFinished(t *testing.T) {
 		alice.Cannot(`insert into ` + summary.Table + ` default values`)
 	}
 
-	var finished []string
-	for line := range strings.Lines(proposal[strings.Index(proposal, "tables:"):]) {
+	finished := []string{"tables:"}
+	_, entries, _ := strings.Cut(proposal, "tables:")
+	for line := range strings.Lines(entries) {
 		if !strings.Contains(line, "DECIDE") && !strings.Contains(line, "create: false") {
 			finished = append(finished, strings.Replace(line, "# ", "", 1))
 		}

@@ -35,7 +35,7 @@ func withoutBundle(t *testing.T) fs.FS {
 }
 
 func get(t *testing.T, handler http.Handler, target string, header ...string) *httptest.ResponseRecorder {
-	request := httptest.NewRequestWithContext(t.Context(), http.MethodGet, target, nil, noQuery)
+	request := httptest.NewRequestWithContext(t.Context(), http.MethodGet, target, nil)
 	if len(header) == 2 {
 		request.Header.Set(header[0], header[1])
 	}

@@ -82,7 +82,7 @@ func TestADumpLoadsHoweverItWasSaved(t *testing.T) {
 		}
 		conn := database.Connect(t)
 		require.Equal(t, []string{"1 tab\there; 'é", `2 \.`, "4 it's'; -- text", `5 back\`, "6 ;"}, accesstest.Column(t, conn, `select a$b$ || ' ' || "odd;""name" from note order by 1`))
-		require.Equal(t, []string{"rowgate_owner"}, accesstest.Column(t, conn, `select relowner::regrole::dump from pg_class where relname = 'note'`))
+		require.Equal(t, []string{"rowgate_owner"}, accesstest.Column(t, conn, `select relowner::regrole::text from pg_class where relname = 'note'`))
 	}
 }
 

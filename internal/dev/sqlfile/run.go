@@ -131,11 +131,12 @@ func explain(failed statement, err error) error {
 	}
 	before := []rune(failed.text)
 	before = before[:min(max(int(refusal.Position)-1, 0), len(before))]
-	problem := refusal.Message
+	var problem strings.Builder
+	problem.WriteString(refusal.Message)
 	for _, more := range []string{refusal.Detail, refusal.Where} {
 		if more != "" {
-			problem += " (" + strings.TrimSuffix(more, ".") + ")"
+			problem.WriteString(" (" + strings.TrimSuffix(more, ".") + ")")
 		}
 	}
-	return fmt.Errorf("%d: %s", failed.line+strings.Count(string(before), "\n"), problem)
+	return fmt.Errorf("%d: %s", failed.line+strings.Count(string(before), "\n"), problem.String())
 }

@@ -32,7 +32,8 @@ select convert_to((json_build_array(array(select json_build_array(r1.name::text,
 (select r1.budget, r1.id, r1.name from (
 select r1.budget, r1.id, r1.name from public.project r1 where r1.id = any ((select keys from reach)::bigint[]) or r1.id > (select null::bigint) and r1.id < (select null::bigint) offset 0) r1 where (select keys is not null from reach) and coalesce(r1.budget > $1, false) and exists (select from public.task r2 where r1.id = r2.project_id and coalesce(r2.status = $2, false)) order by r1.name desc, r1.id limit 50)
 union all
-(select r1.budget, r1.id, r1.name from public.project r1 where (select keys is null from reach) and coalesce(r1.budget > $1, false) and exists (select from public.task r2 where r1.id = r2.project_id and coalesce(r2.status = $2, false)) order by r1.name desc, r1.id limit 50)) r1 order by r1.name desc, r1.id limit 50), null, null, null))::text, 'UTF8') offset 0) whole (answer);
+(select r1.budget, r1.id, r1.name from (
+select r1.budget, r1.id, r1.name from public.project r1 where (select keys is null from reach) and coalesce(r1.budget > $1, false) and exists (select from public.task r2 where r1.id = r2.project_id and coalesce(r2.status = $2, false)) offset 0) r1 order by r1.name desc, r1.id limit 50)) r1 order by r1.name desc, r1.id limit 50), null, null, null))::text, 'UTF8') offset 0) whole (answer);
 
 -- { taskCount(filter: {projectId: {eq: 1}}) }
 select substring(answer from generate_series(1, length(answer), 262144) for 262144) from (

@@ -13,8 +13,10 @@ export async function startExample(name: string, env: Record<string, string>): P
   ];
 }
 
-export function press(within: Page | Locator, name: string): Promise<void> {
-  return within.getByRole("button", { name, exact: true }).click();
+export async function press(within: Page | Locator, name: string): Promise<void> {
+  // A tab in the background draws slowly, and a click waits for two frames.
+  await ("page" in within ? within.page() : within).bringToFront();
+  await within.getByRole("button", { name, exact: true }).click();
 }
 
 /** Waits until a list's texts, joined by bars, match. */

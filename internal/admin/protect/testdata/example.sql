@@ -4,7 +4,7 @@ lock table public.project, public.task in access exclusive mode;
 
 -- public.project
 insert into rowgate.tables as t (id, relation, name, access, parent_id, entry, search_path, rules_checksum, secured, former_grants) overriding system value
-values (1, 'public.project', 'public.project', 'shared', null, '{"access":"shared","owner":"owner_sub","readonly":["id"]}', 'pg_catalog, public, pg_temp', '0c1c6375e64f971b74a21756db6286645754e674759470fbf191e63fb5b5a370', array['public.project']::regclass[], array[]::text[])
+values (1, 'public.project', 'public.project', 'shared', null, '{"access":"shared","owner":"owner_sub","readonly":["id"]}', 'pg_catalog, public, pg_temp', '3f274faebd4e3f2a833b7172b98de57d2f041d4814a2ff56ff43fd515b23822e', array['public.project']::regclass[], array[]::text[])
 on conflict (id) do update set name = excluded.name, access = excluded.access, protected_by = excluded.protected_by, search_path = excluded.search_path,
   rules_checksum = excluded.rules_checksum, parent_id = excluded.parent_id, former_grants = excluded.former_grants,
   secured = array(select oid::regclass from pg_class where oid = any ((t.secured || excluded.secured)::oid[]));
@@ -30,7 +30,7 @@ alter function rowgate_rows.t1_copy_grant owner to rowgate_owner;
 
 -- public.task
 insert into rowgate.tables as t (id, relation, name, access, parent_id, entry, search_path, rules_checksum, secured, former_grants) overriding system value
-values (2, 'public.task', 'public.task', 'follows', 1, '{"access":"follows","parent":["project_id"]}', 'pg_catalog, public, pg_temp', 'bcbefe1a9ef162a9fb7b41cd94b0d28fa2703c87ba4979f863b8821d1c7aa169', array['public.task']::regclass[], array[]::text[])
+values (2, 'public.task', 'public.task', 'follows', 1, '{"access":"follows","parent":["project_id"]}', 'pg_catalog, public, pg_temp', '3b214a03b244f3f326a1b50860a708fa65fc9b8e9d8e9c8b31651804dd29def6', array['public.task']::regclass[], array[]::text[])
 on conflict (id) do update set name = excluded.name, access = excluded.access, protected_by = excluded.protected_by, search_path = excluded.search_path,
   rules_checksum = excluded.rules_checksum, parent_id = excluded.parent_id, former_grants = excluded.former_grants,
   secured = array(select oid::regclass from pg_class where oid = any ((t.secured || excluded.secured)::oid[]));
@@ -217,6 +217,61 @@ $rowgate$;
 grant execute on function rowgate_rows.t2_allows to rowgate_app;
 
 -- public.project
+create function rowgate_tables.t1_key(id uuid) returns table (key0 integer)
+language sql stable rows 1
+begin atomic
+  select k.k1 from rowgate_rows.t1_ids k where k.id = $1 and rowgate_rows.t1_shows_key(k.k1);
+end;
+grant execute on function rowgate_tables.t1_key to rowgate_app;
+
+-- The keys of the rows that the caller holds, or null if they are many. A list may read just those.
+-- It is null too where the application's own policies hide rows, so that it tells no more than the table does.
+create function rowgate_tables.t1_reach() returns integer[]
+language plpgsql stable security definer set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off as $rowgate$
+declare
+  few integer := rowgate_private.few_rows_of((select 'rowgate_rows.t1_keys'::regclass from rowgate.tables where id = 1));
+  keys integer[];
+begin
+  if rowgate_private.are_restricted(array(select relation from rowgate.tables where id in (1))) then
+    return null;
+  end if;
+  keys := array(select k1 from rowgate_rows.t1_held held limit few + 1);
+  return case when cardinality(keys) <= few then keys end;
+end
+$rowgate$;
+grant execute on function rowgate_tables.t1_reach to rowgate_app;
+
+-- The first few of those keys, from one on, however many there are.
+create function rowgate_tables.t1_first(start integer, descending boolean, size integer) returns integer[]
+language plpgsql stable security definer set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off as $rowgate$
+declare
+  keys integer[];
+begin
+  if rowgate_private.are_restricted(array(select relation from rowgate.tables where id = 1)) then
+    return null;
+  elsif start is null and descending then
+    keys := array(select distinct k1 from unnest(rowgate.caller_principals()) mine (id), lateral (
+      select k1 from rowgate_rows.t1_grants where principal_id = mine.id and (expires_at is null or expires_at > now())
+      order by k1 desc limit size) held order by k1 desc limit size);
+  elsif start is null then
+    keys := array(select distinct k1 from unnest(rowgate.caller_principals()) mine (id), lateral (
+      select k1 from rowgate_rows.t1_grants where principal_id = mine.id and (expires_at is null or expires_at > now())
+      order by k1 limit size) held order by k1 limit size);
+  elsif descending then
+    keys := array(select distinct k1 from unnest(rowgate.caller_principals()) mine (id), lateral (
+      select k1 from rowgate_rows.t1_grants where principal_id = mine.id and k1 <= start and (expires_at is null or expires_at > now())
+      order by k1 desc limit size) held order by k1 desc limit size);
+  elsif not descending then
+    keys := array(select distinct k1 from unnest(rowgate.caller_principals()) mine (id), lateral (
+      select k1 from rowgate_rows.t1_grants where principal_id = mine.id and k1 >= start and (expires_at is null or expires_at > now())
+      order by k1 limit size) held order by k1 limit size);
+  end if;
+  -- A row that left unseen, as with its partition, would leave the page short.
+  return case when cardinality(keys) = (select count(*) from rowgate_rows.t1 where c1 = any (keys)) then keys end;
+end
+$rowgate$;
+grant execute on function rowgate_tables.t1_first to rowgate_app;
+
 -- Takes rows out of the access model. What is still inside them, as the row that was names it, is set adrift.
 create function rowgate_rows.t1_let_go(nodes uuid[], was rowgate_rows.t1, gone boolean) returns void
 language plpgsql as $rowgate$
@@ -355,7 +410,9 @@ begin
   end if;
   if noted is distinct from current_setting('rowgate.touched', true) then
     insert into rowgate_private.changes (kind, subject, principals, table_id) select 'touched', above.id, '{}', 1 from rowgate_rows.t2_above above where above.p1 = stored.c2;
-    noted := set_config('rowgate.touched', noted, true) || rowgate_private.announce_changes(1)::text;
+    -- Gateways look for the application's writes by themselves, which spares those the announcement.
+    noted := set_config('rowgate.touched', noted, true) || case
+      when rowgate_private.in_request() then rowgate_private.announce_changes(1)::text when random() * 256 < 1 then rowgate_private.prune_changes()::text end;
   end if;
   return null;
 end
@@ -657,6 +714,7 @@ select table_id, kind, name collate "default",
 from objects
 ) found where table_id in (1, 2);
 select setval(pg_get_serial_sequence('rowgate.tables', 'id'), 2);
+select rowgate_private.note_many(array[rowgate.public_id()]);
 
 -- public.project
 do $fill$
@@ -727,5 +785,11 @@ revoke all on public.task from rowgate_app;
 grant DELETE, INSERT (id), INSERT (project_id), SELECT, UPDATE (id), UPDATE (project_id) on public.task to rowgate_app;
 
 update rowgate.tables set entry = '{"access":"follows","parent":["project_id"]}', sequences = array[]::regclass[], schemas = array[]::text[] where id = 2;
+
+-- public.project
+update rowgate.tables set api = nullif('{"sql":"public.project","name":{"text":"Project"},"plural":{"text":"Projects"},"shared":true,"inserts":true,"columns":[{"name":"id","sql":"id","field":{"text":"id"},"declared":"integer","type":{"kind":"Int","operators":"pg_catalog","leakproof":true},"not_null":true,"pins":true},{"name":"owner_sub","sql":"owner_sub","field":{"text":"ownerSub"},"declared":"text","type":{"kind":"String","operators":"pg_catalog","leakproof":true},"writable":true}],"key":["id"],"relations":[{"key":"task.task_project_id_fkey","constraint":"task_project_id_fkey","field":{"text":"tasks"},"target":2,"many":true,"pairs":[{"own":"id","theirs":"project_id","operator":"="}],"nests":true}],"constraints":{"project_pkey":["id"]},"reach":{"columns":["id"],"type":"integer","ordered":true}}'::jsonb, 'null') where id = 1;
+
+-- public.task
+update rowgate.tables set api = nullif('{"sql":"public.task","name":{"text":"Task"},"plural":{"text":"Tasks"},"inserts":true,"upserts":true,"columns":[{"name":"id","sql":"id","field":{"text":"id"},"declared":"integer","type":{"kind":"Int","operators":"pg_catalog","leakproof":true},"not_null":true,"writable":true,"required":true,"pins":true},{"name":"project_id","sql":"project_id","field":{"text":"projectId"},"declared":"integer","type":{"kind":"Int","operators":"pg_catalog","leakproof":true},"writable":true,"inherits":true}],"key":["id"],"relations":[{"key":"task_project_id_fkey","constraint":"task_project_id_fkey","field":{"text":"project"},"target":1,"pairs":[{"own":"project_id","theirs":"id","operator":"="}]}],"constraints":{"task_pkey":["id"],"task_project_id_fkey":["project_id"]}}'::jsonb, 'null') where id = 2;
 
 commit;
