@@ -63,18 +63,18 @@ func (s *source) either(keys string, areMany bool, columns, more []string, tail 
 	}
 
 	conditions := func(test string) []string {
-		return slices.Concat([]string{fmt.Sprintf("(select keys %s from %s)", test, keys)}, s.conditions, more)
+		return append([]string{fmt.Sprintf("(select keys %s from %s)", test, keys)}, s.conditions...)
 	}
 	fenced := func(inner string) string {
 		return fmt.Sprintf("select %s from (\n%s offset 0) %s", list(columns), inner, r.alias)
 	}
 	byKey := fenced(s.scan(slices.Compact(slices.Sorted(slices.Values(slices.Concat(columns, s.filtered)))), []string{narrowing}, ""))
-	whole := s.scan(columns, conditions("is null"), "")
+	whole := s.scan(columns, append(conditions("is null"), more...), "")
 	if r.hasBlindTest && tail != "" {
-		// If few rows match, walking an index in order would cost several scans.
-		whole = fenced(whole)
+		// If few rows match, walking an index in order, or from the cursor, would cost several scans.
+		whole = fenced(s.scan(columns, conditions("is null"), "")) + where(more...)
 	}
-	return fmt.Sprintf("(%s%s%s)\nunion all\n(%s%[3]s)", byKey, where(conditions("is not null")...), tail, whole)
+	return fmt.Sprintf("(%s%s%s)\nunion all\n(%s%[3]s)", byKey, where(append(conditions("is not null"), more...)...), tail, whole)
 }
 
 // all selects the columns of every row.
