@@ -98,6 +98,8 @@ func TestAFileThatFailsNamesItsLineAndLoadsNothing(t *testing.T) {
 		start + `\i more.sql`:                        `only psql knows \i`,
 		start + "begin;":                             "add COMMIT",
 		start + "CREATE SCHEMA rowgate;":             "--exclude-schema",
+		"-- nothing\n":                               "holds no statement",
+		"\\connect old\r-- why\rselect nope;\r":      `column "nope"`,
 		"PGDMP\x01":                                  "pg_restore --file",
 		"c\x00r\x00":                                 "not text",
 	} {

@@ -45,11 +45,12 @@ func run(ctx context.Context, conn *pgconn.PgConn, owner string, file io.Reader)
 	if err := l.exec(ctx, `set synchronous_commit = off; `+l.asOwner); err != nil {
 		return err
 	}
-	for {
-		next, err := l.next()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
+	next, err := l.next()
+	if errors.Is(err, io.EOF) {
+		return errors.New("1: the file holds no statement")
+	}
+	for ; !errors.Is(err, io.EOF); next, err = l.next() {
+		if err != nil {
 			return err
 		}
 		if err := l.run(ctx, next.text); err != nil {

@@ -65,9 +65,9 @@ func (s *splitter) next() (statement, error) {
 		}
 		if sc.text.Len() == 0 && sc.comments == 0 {
 			if s.rest = strings.TrimLeft(s.rest, " \t\r\n\f;"); strings.HasPrefix(s.rest, `\`) {
-				command := statement{strings.TrimSpace(s.rest), s.line}
-				s.rest = ""
-				return command, nil
+				command := restOfLine(s.rest)
+				s.rest = s.rest[len(command):]
+				return statement{strings.TrimSpace(command), s.line}, nil
 			} else if sc.line = s.line; s.rest == "" {
 				continue
 			}
@@ -81,6 +81,12 @@ func (s *splitter) next() (statement, error) {
 			return statement{sc.text.String(), sc.line}, nil
 		}
 	}
+}
+
+// restOfLine stops at a carriage return too, as Postgres does.
+func restOfLine(text string) string {
+	line, _, _ := strings.Cut(text, "\r")
+	return line
 }
 
 // step measures the next piece of a line.
@@ -97,7 +103,7 @@ func (sc *scan) step(rest string) (length int, isComment, ends bool) {
 	case sc.comments > 0:
 		return 1, true, false
 	case strings.HasPrefix(rest, "--"):
-		return len(rest), true, false
+		return len(restOfLine(rest)), true, false
 	case strings.HasPrefix(rest, "E'"), strings.HasPrefix(rest, "e'"):
 		sc.closer, sc.hasEscapes = "'", true
 		return 2, false, false
