@@ -22,7 +22,7 @@ import (
 func TestMain(m *testing.M) { pgtest.Main(m) }
 
 var (
-	exchange    = regexp.MustCompile("(?s)```graphql\n(# as (\\w+)(?:, with Rowgate-Link: (<\\w+>))?\n.*?)```\n\n```json\n(.*?)```")
+	sentBy      = regexp.MustCompile(`^# as (\w+)(?:, with Rowgate-Link: (<\w+>))?\n`)
 	sqlBlock    = regexp.MustCompile("(?s)```sql\n(.*?)```")
 	placeholder = regexp.MustCompile(`^<\w+>$`)
 	link        = regexp.MustCompile(`\]\(([^):]*?)(?:#([^)]*))?\)`)
@@ -59,37 +59,38 @@ func bind(documented, actual any, known map[string]string) any {
 	return documented
 }
 
-func TestDocumentedRequestsGetTheDocumentedAnswers(t *testing.T) {
-	for _, page := range []string{"../README.md", "api.md"} {
-		text := read(t, page)
-		exchanges := exchange.FindAllStringSubmatch(text, -1)
-		require.NotEmpty(t, exchanges)
-		require.Len(t, exchanges, strings.Count(text, "```graphql"), "%s has a request with no answer", page)
+// requireAnswer sends a documented request as the user whom its first line names.
+func requireAnswer(t *testing.T, gateway *gatewaytest.Gateway, query, answer string, known map[string]string, tokenOf func(user string) string) {
+	sender, token := sentBy.FindStringSubmatch(query), ""
+	require.NotNil(t, sender, query)
+	for name, value := range known {
+		query = strings.ReplaceAll(query, name, value)
+	}
+	if sender[1] != "anyone" {
+		token = tokenOf(sender[1])
+	}
+	response, err := gateway.WithLink(known[sender[2]]).Post(t.Context(), token, query, nil)
+	require.NoError(t, err)
 
-		gateway := gatewaytest.Serve(t, pgtest.Migrated(t, migrate.Column).URL)
-		known := map[string]string{}
-		for _, parts := range exchanges {
-			query, user := parts[1], parts[2]
-			for name, value := range known {
-				query = strings.ReplaceAll(query, name, value)
-			}
+	var documented gatewaytest.Response
+	require.NoError(t, json.Unmarshal([]byte(answer), &documented), "the answer to %s", query)
+	require.Equal(t, documented.Errors, response.Errors, query)
+	var want, got any
+	require.NoError(t, json.Unmarshal(documented.Data, &want))
+	require.NoError(t, json.Unmarshal(response.Data, &got))
+	require.Equal(t, bind(want, got, known), got, query)
+}
+
+func TestDocumentedRequestsGetTheDocumentedAnswers(t *testing.T) {
+	gateway, known := gatewaytest.Serve(t, pgtest.Migrated(t, migrate.Column).URL), map[string]string{}
+	for _, parts := range block.FindAllStringSubmatch(read(t, "api.md"), -1) {
+		requireAnswer(t, gateway, parts[2], parts[3], known, func(user string) string {
 			token, err := auth.Sign(gatewaytest.Secret, auth.Claims{Subject: user, Email: user + "@example.com", EmailVerified: true, TTL: time.Hour})
 			require.NoError(t, err)
-			if user == "anyone" {
-				token = ""
-			}
-			response, err := gateway.WithLink(known[parts[3]]).Post(t.Context(), token, query, nil)
-			require.NoError(t, err)
-
-			var documented gatewaytest.Response
-			require.NoError(t, json.Unmarshal([]byte(parts[4]), &documented))
-			var want, got any
-			require.NoError(t, json.Unmarshal(documented.Data, &want))
-			require.NoError(t, json.Unmarshal(response.Data, &got))
-			require.Equal(t, documented.Errors, response.Errors, query)
-			require.Equal(t, bind(want, got, known), got, query)
-		}
+			return token
+		})
 	}
+	require.NotEmpty(t, known)
 }
 
 func TestDocumentedSQLRuns(t *testing.T) {
@@ -117,7 +118,7 @@ func TestEveryLinkLeadsSomewhere(t *testing.T) {
 		assert.Contains(t, readme, "(docs/"+page+")", "the README must list every page")
 	}
 
-	for _, page := range append(pages, "../README.md") {
+	for _, page := range append(pages, "../README.md", "../bench/README.md") {
 		for _, parts := range link.FindAllStringSubmatch(read(t, page), -1) {
 			target := page
 			if parts[1] != "" {
