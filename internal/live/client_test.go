@@ -127,8 +127,14 @@ func (c *client) expect(words ...string) {
 	require.Equal(c.t, strings.Join(words, " "), c.event().String())
 }
 
-// rest returns the events up to one for a public item, which it makes to mark the present.
-func (c *client) rest() (events []string) {
+// rest returns the events up to the present. It takes two markers, since a new group's changes come one round after the join.
+func (c *client) rest() []string {
+	c.t.Helper()
+	return append(c.untilMarker(), c.untilMarker()...)
+}
+
+// untilMarker returns the events up to one for a public item, which it makes.
+func (c *client) untilMarker() (events []string) {
 	c.t.Helper()
 	marker := c.g.create("marker")
 	c.g.share(marker, "{public: true}")
