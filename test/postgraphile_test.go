@@ -59,10 +59,13 @@ func TestPostGraphileObeysProtectedTables(t *testing.T) {
 		for _, forbidden := range []string{
 			`{ allComments { nodes { authorIp } } }`,
 			`{ allProjectMembers { totalCount } }`,
-			`mutation { updateProjectByRowId(input: {rowId: 1, projectPatch: {name: "Mine"}}) { project { name } } }`,
 			`mutation { createDocument(input: {document: {projectId: 1, title: "Mine"}}) { document { title } } }`,
 		} {
 			require.Regexp(t, `^{"data":{"\w+":null},"errors"`, ask(bob, forbidden))
+		}
+		for _, hiddenOrMissing := range []int{1, 999} {
+			require.JSONEq(t, `{"data":{"updateProjectByRowId":{"project":null}}}`,
+				ask(bob, fmt.Sprintf(`mutation { updateProjectByRowId(input: {rowId: %d, projectPatch: {name: "Mine"}}) { project { name } } }`, hiddenOrMissing)))
 		}
 	})
 

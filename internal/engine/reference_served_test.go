@@ -11,6 +11,7 @@ import (
 	"github.com/google/uuid"
 	"github.com/vektah/gqlparser/v2/ast"
 
+	"rowgate/graph"
 	"rowgate/graph/generated"
 	"rowgate/graph/model"
 	"rowgate/internal/db"
@@ -29,7 +30,7 @@ var samples = map[string]any{
 
 // servedProbe runs the code generated for schema.graphqls, up to the call of each resolver.
 func servedProbe() *probeSchema {
-	s := &probeSchema{ExecutableSchema: generated.NewExecutableSchema(generated.Config{})}
+	s := &probeSchema{ExecutableSchema: generated.NewExecutableSchema(generated.Config{Schema: graph.BuiltIn{}.Alone().Schema()})}
 	s.exec = func(ctx context.Context) graphql.ResponseHandler {
 		graphql.GetOperationContext(ctx).ResolverMiddleware = func(ctx context.Context, _ graphql.Resolver) (any, error) {
 			field := graphql.GetFieldContext(ctx)

@@ -24,7 +24,7 @@ func rights(w *accesstest.World) []string {
 	return w.Column(`select concat_ws(' ', name, owner::regrole, array(select unnest(acl)::text order by 1)) from (
 		select nspname::text, nspowner, nspacl, oid from pg_namespace
 		union all select relname, relowner, coalesce(relacl, acldefault('r', relowner)), relnamespace from pg_class
-		union all select proname, proowner, proacl, pronamespace from pg_proc
+		union all select proname, proowner, coalesce(proacl, acldefault('f', proowner)), pronamespace from pg_proc
 	) object (name, owner, acl, schema) where schema::regnamespace::text like 'rowgate%'
 	union all select defaclacl::text from pg_default_acl order by 1`)
 }
