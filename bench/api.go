@@ -68,7 +68,10 @@ func (b *bench) apiAgainstPeer(ctx context.Context, out *report.Section, url str
 	}
 
 	rows := [][]string{{"requests a second", "Rowgate", "PostGraphile, `EXISTS`", "PostGraphile, array", "target", "ratio to its better"}}
-	chart := report.Chart{Name: "bench-tables", Title: "Protected tables: requests a second, callers mixed", Series: []report.Series{{Name: "Rowgate"}, {Name: "PostGraphile"}}}
+	chart := report.Chart{Name: "bench-tables", Title: "Protected tables: requests a second, callers mixed", Series: []report.Series{
+		{Name: "Rowgate", Color: report.Ours[1]},
+		{Name: "PostGraphile", Color: report.Theirs[1]},
+	}}
 	for _, q := range apiQuestions {
 		var (
 			loads    []load
