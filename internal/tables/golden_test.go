@@ -14,6 +14,7 @@ import (
 	"rowgate/internal/tables"
 	"rowgate/internal/tables/api"
 	"rowgate/internal/testkit/accesstest"
+	"rowgate/internal/testkit/golden"
 )
 
 func example(t *testing.T) (*accesstest.World, *accesstest.User) {
@@ -47,7 +48,7 @@ func TestTheGeneratedSchema(t *testing.T) {
 	}
 	var text strings.Builder
 	formatter.NewFormatter(&text, formatter.WithIndent("  "), formatter.WithoutDescription()).FormatSchema(schema)
-	requireGolden(t, "example.graphqls", text.String())
+	golden.Require(t, "example.graphqls", text.String())
 }
 
 func TestTheGeneratedSQL(t *testing.T) {
@@ -67,7 +68,7 @@ func TestTheGeneratedSQL(t *testing.T) {
 		text += "-- " + query + "\n" + strings.Join(sent.of(alice, query), ";\n") + ";\n\n"
 	}
 	require.NotRegexp(t, "grants|principal|claims|permission", text, "no statement holds an access condition")
-	requireGolden(t, "example.sql", regexp.MustCompile(` -- \w{8};`).ReplaceAllString(text, ";"))
+	golden.Require(t, "example.sql", regexp.MustCompile(` -- \w{8};`).ReplaceAllString(text, ";"))
 }
 
 func TestTheListOfBuiltInNamesIsWhole(t *testing.T) {

@@ -2,8 +2,6 @@ package tables_test
 
 import (
 	"context"
-	"flag"
-	"os"
 	"strings"
 	"sync"
 	"testing"
@@ -15,8 +13,6 @@ import (
 	"rowgate/internal/testkit/accesstest"
 	"rowgate/internal/testkit/pgtest"
 )
-
-var update = flag.Bool("update", false, "rewrite the files in testdata")
 
 func TestMain(m *testing.M) { pgtest.Main(m) }
 
@@ -51,16 +47,6 @@ func answers(t *testing.T, u *accesstest.User, query, data string) {
 	result := u.Send(query, "")
 	result.OK()
 	require.Equal(t, data, string(result.Data), query)
-}
-
-func requireGolden(t *testing.T, name, actual string) {
-	t.Helper()
-	if *update {
-		require.NoError(t, os.WriteFile("testdata/"+name, []byte(actual), 0o600))
-	}
-	expected, err := os.ReadFile("testdata/" + name)
-	require.NoError(t, err)
-	require.Equal(t, string(expected), actual, "if the change is meant, run this test with -update")
 }
 
 // recorder keeps the statements that requests send, but for those that begin and end their transactions.

@@ -1,9 +1,7 @@
 package protect_test
 
 import (
-	"flag"
 	"fmt"
-	"os"
 	"strings"
 	"testing"
 	"time"
@@ -13,19 +11,8 @@ import (
 
 	"rowgate/internal/admin/protect"
 	"rowgate/internal/testkit/accesstest"
+	"rowgate/internal/testkit/golden"
 )
-
-var update = flag.Bool("update", false, "rewrite the files in testdata")
-
-func requireGolden(t *testing.T, name, actual string) {
-	t.Helper()
-	if *update {
-		require.NoError(t, os.WriteFile("testdata/"+name, []byte(actual), 0o600))
-	}
-	expected, err := os.ReadFile("testdata/" + name)
-	require.NoError(t, err)
-	require.Equal(t, string(expected), actual, "if the change is meant, run this test with -update")
-}
 
 // catalogState changes with any definition or privilege outside Postgres's own schemas.
 func catalogState(w *accesstest.World) []string {
@@ -48,7 +35,7 @@ func TestTheDryRunsSQLIsWhatARunDoes(t *testing.T) {
 	require.Equal(t, before, catalogState(w))
 	require.Equal(t, []string{"public.project", "public.task"}, report.Locks)
 	require.Contains(t, warningsOf(report), "CREATE INDEX ON public.task (project_id);")
-	requireGolden(t, "example.sql", report.SQL)
+	golden.Require(t, "example.sql", report.SQL)
 
 	w.Exec(report.SQL)
 	require.Equal(t, []string{"7"}, w.User("alice").Sees("task", "id"))
@@ -206,7 +193,7 @@ func TestTheProposalExposesNothingUntilItIsFinished(t *testing.T) {
 		create table "odd: #name" (id serial primary key, user_id integer not null references users, api_token text)`)
 	proposal, err := protect.Propose(t.Context(), w.Database.Connect(t))
 	require.NoError(t, err)
-	requireGolden(t, "proposal.yaml", proposal)
+	golden.Require(t, "proposal.yaml", proposal)
 
 	alice := w.User("alice")
 	for _, summary := range w.Protect(proposal).Tables {
