@@ -87,11 +87,14 @@ func (b *bench) apiAgainstPeer(ctx context.Context, out *report.Section, url str
 				requests = append(requests, httpload.NewRequest(side.token(sight.Caller), side.query, map[string]any{"id": keys[caller]}))
 			}
 			answers, err := answersTo(side.server, requests)
+			if err != nil {
+				return fmt.Errorf("%s: %w", q.name, err)
+			}
 			if expected == nil {
 				expected = answers
 			}
-			if err != nil || !slices.EqualFunc(expected, answers, bytes.Equal) {
-				return fmt.Errorf("%s: the servers disagree, or one failed (%w):\n%.300s\n%.300s", q.name, err, expected, answers)
+			if !slices.EqualFunc(expected, answers, bytes.Equal) {
+				return fmt.Errorf("%s: the servers disagree:\n%.300s\n%.300s", q.name, expected, answers)
 			}
 			loads = append(loads, loadOn(side.server, httpload.Mixed(connections, requests)))
 		}
@@ -111,20 +114,4 @@ func (b *bench) apiAgainstPeer(ctx context.Context, out *report.Section, url str
 	out.Chart(chart)
 	out.Table(append(rows, append(report.Row("peak resident memory, MiB", ours/mebibyte, theirs/mebibyte), "", report.AtMost(0.25).String(), report.AtMost(0.25).Judge(ours/theirs))))
 	return nil
-}
-
-func answersTo(server *program.Server, requests []httpload.Request) (answers [][]byte, err error) {
-	client, err := httpload.Dial(server.Port)
-	if err != nil {
-		return nil, err
-	}
-	defer client.Close()
-	for _, request := range requests {
-		if err := client.Send(&request); err != nil {
-			return nil, err
-		}
-		data, _ := client.Data() // Send has checked it.
-		answers = append(answers, slices.Clone(data))
-	}
-	return answers, nil
 }

@@ -31,15 +31,21 @@ func apiPage(arguments string) string {
 	return `{ docs(first: 20, ` + arguments + `) { nodes { id title } pageInfo { hasNextPage } } }`
 }
 
+// requestTrial times a whole request, and keeps its latest answer.
+func requestTrial(product *replay.Product, subject, query string, answer *json.RawMessage) *trial {
+	return &trial{run: func(ctx context.Context, _ int) (_ time.Duration, err error) {
+		started := time.Now()
+		*answer, err = product.Execute(ctx, subject, query, nil)
+		return time.Since(started), err
+	}}
+}
+
 // timeQuery returns a whole request's median, once Postgres has settled on its plan.
 func (b *bench) timeQuery(ctx context.Context, product *replay.Product, subject, query string) (float64, json.RawMessage, error) {
 	const customPlans = 6
 	var answer json.RawMessage
-	timed := &trial{limit: 15, run: func(ctx context.Context, _ int) (_ time.Duration, err error) {
-		started := time.Now()
-		answer, err = product.Execute(ctx, subject, query, nil)
-		return time.Since(started), err
-	}}
+	timed := requestTrial(product, subject, query, &answer)
+	timed.limit = 15
 	for i := 0; i < customPlans && b.budget > 0; i++ {
 		if _, err := timed.run(ctx, 0); err != nil {
 			return 0, nil, err
@@ -52,20 +58,16 @@ func (b *bench) timeQuery(ctx context.Context, product *replay.Product, subject,
 // sweepDocs times every filter in every order, on the first page and on one further along.
 func (b *bench) sweepDocs(ctx context.Context, product *replay.Product, sight fixture.Sight) (times samples, slowest string, err error) {
 	for _, order := range apiOrders {
-		data, err := product.Execute(ctx, sight.Subject, `{ docs(first: 1000, orderBy: `+order+`) { pageInfo { endCursor } } }`, nil)
-		var ahead struct {
-			Docs struct {
-				PageInfo struct{ EndCursor json.RawMessage }
-			}
-		}
-		if err == nil {
-			err = json.Unmarshal(data, &ahead)
-		}
+		cursor, err := endCursor(ctx, product, sight.Caller, `{ items: docs(first: 1000, orderBy: `+order+`) { pageInfo { endCursor } } }`, nil)
 		if err != nil {
 			return nil, "", err
 		}
+		further := "null"
+		if cursor != "" {
+			further = strconv.Quote(cursor)
+		}
 		for _, filter := range apiFilters {
-			for _, after := range []string{"null", string(ahead.Docs.PageInfo.EndCursor)} {
+			for _, after := range []string{"null", further} {
 				took, _, err := b.timeQuery(ctx, product, sight.Subject, apiPage(fmt.Sprintf("orderBy: %s, filter: %s, after: %s", order, filter, after)))
 				if err != nil {
 					return nil, "", err
@@ -89,8 +91,11 @@ func (b *bench) apiPages(ctx context.Context, out *report.Section, url, tenfoldU
 	rows := [][]string{{"ms", "rows seen", "count", "cheapest page", "median page", "slowest page", "which is", "÷ (count + cheapest); ≤ 3×", "a rare filter through a relation"}}
 	for _, sight := range survey.Sights {
 		count, answer, err := b.timeQuery(ctx, product, sight.Subject, apiCount)
-		if err != nil || string(answer) != `{"docCount":`+strconv.Itoa(len(sight.Items))+`}` {
-			return fmt.Errorf("%q counts %s, and sees %d: %w", sight.Label, answer, len(sight.Items), err)
+		if err != nil {
+			return err
+		}
+		if string(answer) != `{"docCount":`+strconv.Itoa(len(sight.Items))+`}` {
+			return fmt.Errorf("%q counts %s, and sees %d", sight.Label, answer, len(sight.Items))
 		}
 		times, slowest, err := b.sweepDocs(ctx, product, sight)
 		if err != nil {
@@ -120,11 +125,7 @@ func (b *bench) apiTenfold(ctx context.Context, out *report.Section, small *repl
 	for _, q := range [][2]string{{"count", apiCount}, {"first page", apiPage("")}, {"by title", apiPage("orderBy: {title: ASC}")},
 		{"a filter, by budget", apiPage(`filter: {state: {eq: "open"}}, orderBy: {budget: DESC}`)}} {
 		on := func(product *replay.Product) *trial {
-			return &trial{run: func(ctx context.Context, _ int) (time.Duration, error) {
-				started := time.Now()
-				_, err := product.Execute(ctx, b.small.Callers()[fixture.FirstUser].Subject, q[1], nil)
-				return time.Since(started), err
-			}}
+			return requestTrial(product, b.small.Callers()[fixture.FirstUser].Subject, q[1], new(json.RawMessage))
 		}
 		pairs = append(pairs, pair{q[0], on(large), on(small), report.AtMost(1.5)})
 	}

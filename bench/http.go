@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os/exec"
 	"regexp"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -116,24 +117,37 @@ func checkedLoad(server *program.Server, survey fixture.Survey, q *question, que
 func checkedRequests(
 	server *program.Server, survey fixture.Survey, q *question, query string, token func(fixture.Caller) string, headers ...string,
 ) (requests []httpload.Request, err error) {
+	poses := make([]posed, len(survey.Sights))
+	for caller, sight := range survey.Sights {
+		poses[caller] = q.pose(survey, caller)
+		requests = append(requests, httpload.NewRequest(token(sight.Caller), query, poses[caller].variables, headers...))
+	}
+	answers, err := answersTo(server, requests)
+	if err != nil {
+		return nil, err
+	}
+	for caller, data := range answers {
+		if err := poses[caller].check(partsOf(data)); err != nil {
+			return nil, fmt.Errorf("%s for %q: %w", q.name, survey.Sights[caller].Label, err)
+		}
+	}
+	return requests, nil
+}
+
+func answersTo(server *program.Server, requests []httpload.Request) (answers [][]byte, err error) {
 	client, err := httpload.Dial(server.Port)
 	if err != nil {
 		return nil, err
 	}
 	defer client.Close()
-	for caller, sight := range survey.Sights {
-		posed := q.pose(survey, caller)
-		request := httpload.NewRequest(token(sight.Caller), query, posed.variables, headers...)
-		if err := client.Send(&request); err != nil {
+	for i := range requests {
+		if err := client.Send(&requests[i]); err != nil {
 			return nil, err
 		}
 		data, _ := client.Data() // Send has checked it.
-		if err := posed.check(partsOf(data)); err != nil {
-			return nil, fmt.Errorf("%s for %q: %w", q.name, sight.Label, err)
-		}
-		requests = append(requests, request)
+		answers = append(answers, slices.Clone(data))
 	}
-	return requests, nil
+	return answers, nil
 }
 
 // pgbench replays what the product sends for each caller's question.
