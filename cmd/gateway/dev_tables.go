@@ -43,17 +43,19 @@ func (t *devTables) load(command *cobra.Command, cluster *localpg.Cluster, dataD
 	}
 	names := strings.Join(t.sqlPaths, ", ")
 	outcome, err := sqlfile.Load(command.Context(), cluster, devDatabase, t.sqlPaths, t.fingerprint)
-	switch {
-	case err != nil:
-	case outcome == sqlfile.Loaded:
+	if err != nil {
+		return err
+	}
+	switch outcome {
+	case sqlfile.Loaded:
 		command.PrintErrf("Loaded %s.\n", names)
-	case outcome == sqlfile.LoadedBefore:
+	case sqlfile.LoadedBefore:
 		command.PrintErrf("%s was loaded at an earlier start. The data is kept.\n", names)
-	default:
+	case sqlfile.LoadedBeforeFromOtherText:
 		command.PrintErrf("warning: %s is not what was loaded at an earlier start, and was not run\n"+
 			"   cure: make the change with psql, or stop and delete %s to start afresh\n", names, dataDir)
 	}
-	return err
+	return nil
 }
 
 func (t *devTables) protect(command *cobra.Command, databaseURL string) error {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -108,16 +107,18 @@ var otherNames = map[string]string{"port": "listen", "host": "listen", "db": dat
 
 // nearestFlag also takes a part of a name, such as --database or --secret.
 func nearestFlag(command *cobra.Command, typed string) string {
-	var all, containing []string
-	command.Flags().VisitAll(func(flag *pflag.Flag) {
-		if all = append(all, flag.Name); flag.Name == otherNames[typed] || strings.Contains("-"+flag.Name, "-"+typed) {
-			containing = append(containing, flag.Name)
-		}
-	})
-	if slices.Contains(containing, otherNames[typed]) {
-		return otherNames[typed]
-	} else if near := nearest.Of(typed, all); near != "" || len(containing) == 0 {
+	if other := command.Flags().Lookup(otherNames[typed]); other != nil {
+		return other.Name
+	}
+	var names []string
+	command.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, flag.Name) })
+	if near := nearest.Of(typed, names); near != "" {
 		return near
 	}
-	return containing[0]
+	for _, name := range names {
+		if strings.Contains("-"+name, "-"+typed) {
+			return name
+		}
+	}
+	return ""
 }

@@ -21,6 +21,20 @@ var names = []string{"Alice", "Bob", "Carol"}
 // Signer is what the gateway expects of a token.
 type Signer struct{ Secret, Issuer, Audience string }
 
+// claimsOf lists each subject once. Only the built-in users have an address.
+func claimsOf(more []string) (all []auth.Claims) {
+	for _, name := range names {
+		subject := strings.ToLower(name)
+		all = append(all, auth.Claims{Subject: subject, Name: name, Email: subject + "@example.com", EmailVerified: true})
+	}
+	for _, subject := range more {
+		if !slices.ContainsFunc(all, func(c auth.Claims) bool { return c.Subject == subject }) {
+			all = append(all, auth.Claims{Subject: subject, Name: subject})
+		}
+	}
+	return all
+}
+
 // SignIn makes a token for each demo user, and for some more subjects, and sends one request with it. A user
 // exists from their first request, and only then can be shared with by id.
 func SignIn(ctx context.Context, signer Signer, more []string, verifier *auth.Verifier, executor *engine.Executor) ([]playground.User, error) {
@@ -29,28 +43,20 @@ func SignIn(ctx context.Context, signer Signer, more []string, verifier *auth.Ve
 		return nil, fmt.Errorf("sign in the demo users: %s", errs[0].Message)
 	}
 	var users []playground.User
-	for i, name := range slices.Concat(names, more) {
-		subject := name
-		claims := auth.Claims{Name: name, Issuer: signer.Issuer, Audience: signer.Audience, TTL: tokenLifetime}
-		if i < len(names) {
-			subject = strings.ToLower(name)
-			claims.Email, claims.EmailVerified = subject+"@example.com", true
-		}
-		if claims.Subject = subject; slices.ContainsFunc(users, func(u playground.User) bool { return u.Subject == subject }) {
-			continue
-		}
+	for _, claims := range claimsOf(more) {
+		claims.Issuer, claims.Audience, claims.TTL = signer.Issuer, signer.Audience, tokenLifetime
 		token, err := auth.Sign(signer.Secret, claims)
 		if err != nil {
 			return nil, err
 		}
 		caller, err := verifier.Verify(ctx, token)
 		if err != nil {
-			return nil, fmt.Errorf("sign in the demo user %s: %w", subject, err)
+			return nil, fmt.Errorf("sign in the demo user %s: %w", claims.Subject, err)
 		}
 		if response := executor.Execute(ctx, caller, viewer); len(response.Errors) > 0 {
-			return nil, fmt.Errorf("sign in the demo user %s: %s", subject, response.Errors[0].Message)
+			return nil, fmt.Errorf("sign in the demo user %s: %s", claims.Subject, response.Errors[0].Message)
 		}
-		users = append(users, playground.User{Name: name, ID: caller.ID.String(), Subject: subject, Token: token})
+		users = append(users, playground.User{Name: claims.Name, ID: caller.ID.String(), Subject: claims.Subject, Token: token})
 	}
 	return users, nil
 }

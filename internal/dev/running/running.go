@@ -31,9 +31,11 @@ type Dev struct {
 // listDir holds a link to each note, for commands that run in another folder.
 func listDir() string {
 	state := os.Getenv("XDG_STATE_HOME")
-	if home, err := os.UserHomeDir(); state == "" && err != nil {
-		return ""
-	} else if state == "" {
+	if state == "" {
+		home, err := os.UserHomeDir()
+		if err != nil {
+			return ""
+		}
 		state = filepath.Join(home, ".local", "state")
 	}
 	return filepath.Join(state, "rowgate", "running")
