@@ -82,9 +82,9 @@ linters:
           allow: [rowgate/internal/common, rowgate/internal/auth, rowgate/internal/db, rowgate/internal/live, rowgate/internal/engine, rowgate/internal/server]
           deny: [{ pkg: rowgate/, desc: the server knows the engine and no schema }]
         admin:
-          files: ["**/internal/admin/**", "!$test"]
+          files: ["**/internal/admin/**", "**/internal/protect/**", "!$test"]
           list-mode: lax
-          allow: [rowgate/internal/common, rowgate/internal/auth, rowgate/internal/admin, rowgate/internal/tables/api, rowgate/migrations]
+          allow: [rowgate/internal/common, rowgate/internal/auth, rowgate/internal/admin, rowgate/internal/protect, rowgate/internal/tables/api, rowgate/migrations]
           deny: [{ pkg: rowgate/, desc: operators' commands stay off the request path }]
         dev:
           files: ["**/internal/dev/**", "!$test"]

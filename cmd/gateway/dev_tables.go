@@ -7,10 +7,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"rowgate/internal/admin/protect"
-	"rowgate/internal/admin/tablefile"
 	"rowgate/internal/common/pgconfig"
 	"rowgate/internal/dev/localpg"
 	"rowgate/internal/dev/sqlfile"
+	"rowgate/internal/protect/tablefile"
 )
 
 // devTables is how dev gets the user's own tables.

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"rowgate/internal/admin/protect"
-	"rowgate/internal/admin/tablefile"
 	"rowgate/internal/common/pgconfig"
+	"rowgate/internal/protect/tablefile"
 )
 
 type protectOptions struct {

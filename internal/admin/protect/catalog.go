@@ -8,8 +8,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"rowgate/internal/admin/tablefile"
 	"rowgate/internal/common/nearest"
+	"rowgate/internal/protect/tablefile"
 )
 
 //go:embed queries/relations.sql

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"rowgate/internal/admin/tablefile"
 	"rowgate/internal/common/nearest"
+	"rowgate/internal/protect/tablefile"
 	"rowgate/internal/tables/api"
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"rowgate/internal/admin/tablefile"
+	"rowgate/internal/protect/tablefile"
 )
 
 // Postgres works out which columns an expression reads, for a view that is then rolled back.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"rowgate/internal/admin/tablefile"
 	"rowgate/internal/common/nearest"
+	"rowgate/internal/protect/tablefile"
 )
 
 // plan is the file's entries, each found in the catalog and known to be possible.

@@ -14,8 +14,8 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"rowgate/internal/admin/operator"
-	"rowgate/internal/admin/tablefile"
 	"rowgate/internal/common/pgconfig"
+	"rowgate/internal/protect/tablefile"
 )
 
 // DefaultLockTimeout is how long a command waits for a busy table.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"rowgate/internal/admin/tablefile"
+	"rowgate/internal/protect/tablefile"
 	"rowgate/internal/tables/api"
 )
 

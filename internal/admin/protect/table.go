@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"rowgate/internal/admin/tablefile"
+	"rowgate/internal/protect/tablefile"
 	"rowgate/internal/tables/api"
 )
 

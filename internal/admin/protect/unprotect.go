@@ -9,8 +9,8 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"rowgate/internal/admin/operator"
-	"rowgate/internal/admin/tablefile"
 	"rowgate/internal/common/nearest"
+	"rowgate/internal/protect/tablefile"
 )
 
 // Removal counts what goes with one table's protection.

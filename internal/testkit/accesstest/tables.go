@@ -11,8 +11,8 @@ import (
 	"rowgate/graph"
 	"rowgate/internal/admin/migrate"
 	"rowgate/internal/admin/protect"
-	"rowgate/internal/admin/tablefile"
 	"rowgate/internal/common/pgconfig"
+	"rowgate/internal/protect/tablefile"
 	"rowgate/internal/tables"
 )
 

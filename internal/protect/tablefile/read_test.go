@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/text/encoding/unicode"
 
-	"rowgate/internal/admin/tablefile"
+	"rowgate/internal/protect/tablefile"
 )
 
 const whole = `tables:
