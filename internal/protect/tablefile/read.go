@@ -19,7 +19,7 @@ const maxBytes = 4 << 20
 
 var (
 	accesses = []string{string(Shared), string(Follows), string(Lookup)}
-	keys     = []string{"access", "parent", "owner", "shares", "create", "public", "hide", "readonly", "name", "plural", "fields"}
+	keys     = []string{"access", "parent", "owner", "shares", "create", "public", "events", "hide", "readonly", "name", "plural", "fields"}
 	// onlyFor lists the keys that some kinds of table have no use for.
 	onlyFor = map[string][]Access{
 		"parent": {Shared, Follows}, "readonly": {Shared, Follows}, "owner": {Shared}, "shares": {Shared}, "create": {Shared}, "public": {Lookup},
@@ -122,6 +122,10 @@ func (d *document) set(entry *Entry, p pair) (err error) {
 	case "create":
 		allowed, err := p.flag()
 		entry.NoCreate = !allowed
+		return err
+	case "events":
+		wanted, err := p.flag()
+		entry.NoEvents = !wanted
 		return err
 	case "public":
 		entry.Public, err = p.flag()

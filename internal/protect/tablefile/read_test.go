@@ -28,9 +28,11 @@ const whole = `tables:
     access: follows
     parent: {columns: [project_id], references: public.project}
     hide: secret
+    events: false
   public.label:
     access: lookup
     public: true
+    events: true
 `
 
 func meaning(t *testing.T, file string) string {
@@ -49,7 +51,7 @@ func meaning(t *testing.T, file string) string {
 func TestEveryKeyIsRead(t *testing.T) {
 	require.Equal(t, `public.project {"access":"shared","owner":"owner_sub","shares":"select 1, 'a', 'read'","no_create":true,"readonly":["a","b"],`+
 		`"name":"Undertaking","plural":"Undertakings","fields":[{"from":"a","to":"first"}]}
-public.task {"access":"follows","parent":["project_id"],"references":"public.project","hide":["secret"]}
+public.task {"access":"follows","parent":["project_id"],"references":"public.project","no_events":true,"hide":["secret"]}
 public.label {"access":"lookup","public":true}
 `, meaning(t, whole))
 }
@@ -109,9 +111,9 @@ func TestTheJSONSchemaAgreesWithTheReader(t *testing.T) {
 
 	files := []string{whole, "tables:", "other: 1", "tables: [a]", "tables: {a: {}}"}
 	for _, access := range []string{"shared", "follows", "follows, parent: p", "lookup", "open"} {
-		for _, key := range []string{"owner", "shares", "hide", "readonly", "name", "plural", "fields", "create", "public", "parent", "colour"} {
+		for _, key := range []string{"owner", "shares", "hide", "readonly", "name", "plural", "fields", "create", "public", "events", "parent", "colour"} {
 			values := []string{"a", "[a]", "{a: b}", "{columns: [a], references: b}", "' '"}
-			if key == "create" || key == "public" {
+			if key == "create" || key == "public" || key == "events" {
 				values = append(values, "true")
 			}
 			for _, value := range values {

@@ -66,7 +66,9 @@ type Entry struct {
 	Shares     Text   `json:"shares,omitzero"`
 	Public     bool   `json:"public,omitempty"`
 	// NoCreate keeps requests from inserting rows at the top.
-	NoCreate bool   `json:"no_create,omitempty"`
+	NoCreate bool `json:"no_create,omitempty"`
+	// NoEvents keeps its writes from subscribers, and its edits out of history.
+	NoEvents bool   `json:"no_events,omitempty"`
 	Hide     []Text `json:"hide,omitempty"`
 	Readonly []Text `json:"readonly,omitempty"`
 
