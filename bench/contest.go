@@ -2,19 +2,19 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log"
 	"slices"
 	"time"
 
+	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 
 	"rowgate/bench/fixture"
 	"rowgate/bench/replay"
 	"rowgate/bench/report"
 	"rowgate/internal/admin/migrate"
+	"rowgate/internal/common/sqlstate"
 )
 
 // cutOff ends a baseline's statement, which then counts as having taken just that long.
@@ -188,9 +188,7 @@ func (c *contest) check(ctx context.Context, each *contender, a asking) (_ *cell
 		read.Opening = append(read.Opening, replay.Statement{SQL: fmt.Sprintf(`set local statement_timeout = %d`, cutOff.Milliseconds())})
 	}
 	timedOut := func(err error) bool {
-		const queryCanceled = "57014"
-		pgErr, ok := errors.AsType[*pgconn.PgError](err)
-		return ok && pgErr.Code == queryCanceled && each.baseline
+		return sqlstate.Of(err) == pgerrcode.QueryCanceled && each.baseline
 	}
 	entry := &cell{}
 	entry.run = func(ctx context.Context, _ int) (time.Duration, error) {

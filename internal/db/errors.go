@@ -4,31 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 
+	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"rowgate/internal/common/fault"
 	"rowgate/internal/common/pgconfig"
-)
-
-// The SQLSTATEs that the gateway acts on.
-const (
-	featureNotSupported   = "0A000"
-	invalidByteSequence   = "22021"
-	untranslatableText    = "22P05"
-	invalidParameterValue = "22023"
-	readOnlyTransaction   = "25006"
-	unknownStatement      = "26000"
-	invalidSchemaName     = "3F000"
-	serializationFailure  = "40001"
-	deadlockDetected      = "40P01"
-	insufficientPrivilege = "42501"
-	undefinedFunction     = "42883"
-	duplicateStatement    = "42P05"
-	lockNotAvailable      = "55P03"
-	queryCanceled         = "57014"
-	signInDue             = "RG428"
+	"rowgate/internal/common/sqlstate"
 )
 
 // ErrCommitUnknown reports a commit that was sent and never confirmed. It is never retried.
@@ -48,18 +30,6 @@ var (
 	errUsedAfterFinish = errors.New("a statement was sent after its transaction ended")
 )
 
-// raisedCodes maps the errors that the migrations raise, whose messages are meant for clients.
-var raisedCodes = map[string]fault.Code{
-	"RG400": fault.BadUserInput,
-	"RG401": fault.Unauthenticated,
-	"RG403": fault.Forbidden,
-	"RG404": fault.NotFound,
-	"RG409": fault.Conflict,
-	"RG413": fault.LimitExceeded,
-	// Run signs the caller in and starts over, so no client sees this one.
-	signInDue: fault.Unauthenticated,
-}
-
 var constraintFaults = map[string]*fault.Error{
 	"public_only_reads":          fault.New(fault.BadUserInput, "permission must be READ when sharing with the public"),
 	"group_is_no_admin":          fault.New(fault.BadUserInput, "admin must be false when the member is a group"),
@@ -68,35 +38,29 @@ var constraintFaults = map[string]*fault.Error{
 	"memberships_member_id_fkey": errUnknownGrantee,
 }
 
-func sqlState(err error) string {
-	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return pgErr.Code
-	}
-	return ""
-}
-
 // explain gives a failed round trip its code. An error that it does not know
 // is returned as it is, and is shown to clients as INTERNAL.
 func explain(ctx context.Context, err error, connectionLost bool) error {
 	if _, known := errors.AsType[*fault.Error](err); known {
 		return err
 	}
-	state := sqlState(err)
+	state := sqlstate.Of(err)
 	switch {
-	case ctx.Err() != nil, state == queryCanceled, state == lockNotAvailable:
+	case ctx.Err() != nil, state == pgerrcode.QueryCanceled, state == pgerrcode.LockNotAvailable:
 		return errTimeout.Because(err)
-	case connectionLost, state == readOnlyTransaction, lostByPooler(err), hasClass(state, "08", "53", "57", "58"):
+	case connectionLost, state == pgerrcode.ReadOnlySQLTransaction, lostByPooler(err),
+		sqlstate.InClass(state, pgerrcode.ConnectionException, pgerrcode.InsufficientResources, pgerrcode.OperatorIntervention, pgerrcode.SystemError):
 		return errNoDatabase.Because(err)
 	case isContention(err):
 		return errContended.Because(err)
 	case isDenial(err):
 		return errRefused.Because(err)
-	case state == insufficientPrivilege:
+	case state == pgerrcode.InsufficientPrivilege:
 		return fmt.Errorf("the database's set-up lacks a privilege: grant it, or run `gateway doctor`: %w", err)
 	}
 
 	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
-		if code, raised := raisedCodes[state]; raised {
+		if code, raised := sqlstate.APICode(state); raised {
 			return fault.New(code, "%s", pgErr.Message).Because(err)
 		}
 		if known := constraintFaults[pgErr.ConstraintName]; known != nil {
@@ -114,8 +78,8 @@ func explainEncoding(conn *pgconn.PgConn, err error) error {
 		return err
 	}
 	// SQL_ASCII stores any bytes, but has none for an escape in JSON.
-	escaped := pgErr.Code == featureNotSupported && pgErr.Routine == "pg_unicode_to_server"
-	if escaped || pgErr.Code == untranslatableText || pgErr.Code == invalidByteSequence {
+	escaped := pgErr.Code == pgerrcode.FeatureNotSupported && pgErr.Routine == "pg_unicode_to_server"
+	if escaped || pgErr.Code == pgerrcode.UntranslatableCharacter || pgErr.Code == pgerrcode.CharacterNotInRepertoire {
 		return fault.New(fault.BadUserInput, "the database's encoding, %s, cannot hold some text of the request or its token", encoding).Because(err)
 	}
 	return err
@@ -125,33 +89,24 @@ func explainEncoding(conn *pgconn.PgConn, err error) error {
 // same SQLSTATE, but is no judgement of the caller. Messages are translated; routines are not.
 func isDenial(err error) bool {
 	pgErr, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && pgErr.Code == insufficientPrivilege && (pgErr.Routine == "ExecWithCheckOptions" || pgErr.Routine == "exec_stmt_raise")
+	return ok && pgErr.Code == pgerrcode.InsufficientPrivilege && (pgErr.Routine == "ExecWithCheckOptions" || pgErr.Routine == "exec_stmt_raise")
 }
 
 // isRefusal reports whether Postgres itself rejected a statement and carried on,
 // so that nothing was committed. A pooler reports a lost server in class 08.
 func isRefusal(err error) bool {
 	pgErr, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && pgErr.SeverityUnlocalized == "ERROR" && !hasClass(pgErr.Code, "08")
+	return ok && pgErr.SeverityUnlocalized == "ERROR" && !sqlstate.InClass(pgErr.Code, pgerrcode.ConnectionException)
 }
 
 // lostByPooler reports whether a prepared statement was looked for in another session than its own.
 func lostByPooler(err error) bool {
-	state := sqlState(err)
-	return state == unknownStatement || state == duplicateStatement
-}
-
-func hasClass(state string, classes ...string) bool {
-	for _, class := range classes {
-		if strings.HasPrefix(state, class) {
-			return true
-		}
-	}
-	return false
+	state := sqlstate.Of(err)
+	return state == pgerrcode.InvalidSQLStatementName || state == pgerrcode.DuplicatePreparedStatement
 }
 
 // isContention reports whether Postgres undid the transaction so that another could go on.
 func isContention(err error) bool {
-	state := sqlState(err)
-	return state == serializationFailure || state == deadlockDetected
+	state := sqlstate.Of(err)
+	return state == pgerrcode.SerializationFailure || state == pgerrcode.DeadlockDetected
 }

@@ -7,8 +7,11 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"rowgate/internal/common/sqlstate"
 )
 
 const (
@@ -100,6 +103,6 @@ func isUnsupported(err error) bool {
 	if _, connecting := errors.AsType[*pgconn.ConnectError](err); connecting {
 		return false
 	}
-	state := sqlState(err)
-	return state == featureNotSupported || state == undefinedFunction || state == insufficientPrivilege
+	state := sqlstate.Of(err)
+	return state == pgerrcode.FeatureNotSupported || state == pgerrcode.UndefinedFunction || state == pgerrcode.InsufficientPrivilege
 }

@@ -8,6 +8,7 @@ import (
 
 	"rowgate/internal/auth"
 	"rowgate/internal/common/budget"
+	"rowgate/internal/common/sqlstate"
 )
 
 const (
@@ -52,7 +53,7 @@ func (s *Store) Run(ctx context.Context, caller *auth.Caller, options TxOptions,
 		err := tx.run(ctx, work)
 		// Whatever calls for another attempt, the primary is the safer place for it.
 		replicas = nil
-		switch due := sqlState(tx.failure) == signInDue; {
+		switch due := sqlstate.Of(tx.failure) == sqlstate.SignInDue; {
 		case due && signIn == onlySubject:
 			return errIDTaken
 		case due:

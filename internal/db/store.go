@@ -10,11 +10,13 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"rowgate/internal/common/pgconfig"
+	"rowgate/internal/common/sqlstate"
 	"rowgate/migrations"
 )
 
@@ -94,10 +96,10 @@ func (s *Store) checkSchema(ctx context.Context) error {
 	if _, ok := errors.AsType[*pgconn.ConnectError](err); ok {
 		return pgconfig.Unreachable(err)
 	}
-	switch state := sqlState(err); {
-	case state == invalidSchemaName, state == undefinedFunction:
+	switch state := sqlstate.Of(err); {
+	case state == pgerrcode.InvalidSchemaName, state == pgerrcode.UndefinedFunction:
 		return errors.New("the database has no Rowgate schema: run `gateway migrate` first")
-	case state == insufficientPrivilege:
+	case state == pgerrcode.InsufficientPrivilege:
 		return fmt.Errorf("this login may not serve the database; have an administrator run: GRANT rowgate_gateway TO %s",
 			pgx.Identifier{s.primary.conns.Config().ConnConfig.User}.Sanitize())
 	case err != nil:

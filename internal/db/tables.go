@@ -7,10 +7,12 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"rowgate/internal/common/fault"
+	"rowgate/internal/common/sqlstate"
 )
 
 // StoredTable is what `gateway protect` stored for gateways about one table.
@@ -108,7 +110,7 @@ func (tx *Tx) explainCommit(err error) error {
 	for _, explain := range tx.explainers {
 		err = explainRefusal(err, -1, explain)
 	}
-	if _, coded := errors.AsType[*fault.Error](err); !coded && len(tx.explainers) > 0 && hasClass(sqlState(err), "23") {
+	if _, coded := errors.AsType[*fault.Error](err); !coded && len(tx.explainers) > 0 && sqlstate.InClass(sqlstate.Of(err), pgerrcode.IntegrityConstraintViolation) {
 		return fault.New(fault.Conflict, "the changes break a deferred constraint").Because(err)
 	}
 	return err

@@ -4,8 +4,11 @@ import (
 	"context"
 	"sync"
 
+	"github.com/jackc/pgerrcode"
+
 	"rowgate/internal/common/datetime"
 	"rowgate/internal/common/fault"
+	"rowgate/internal/common/sqlstate"
 )
 
 // ErrUnknownTimeZone reports a name that is not in the time zone database.
@@ -36,7 +39,7 @@ func (tx *Tx) sendInZone(ctx context.Context, zone string, naming func(name stri
 		return tx.failure
 	}
 	name, _ := tx.zones.choose(zone)
-	if tx.failure = tx.roundTrip(ctx, []statement{naming(name)}); sqlState(tx.failure) != invalidParameterValue {
+	if tx.failure = tx.roundTrip(ctx, []statement{naming(name)}); sqlstate.Of(tx.failure) != pgerrcode.InvalidParameterValue {
 		return tx.failure
 	}
 	tx.failure = errZoneTooNew.Because(tx.failure)

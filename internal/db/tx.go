@@ -9,12 +9,14 @@ import (
 	"sync"
 	"time"
 
+	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"rowgate/internal/auth"
 	"rowgate/internal/common/budget"
 	"rowgate/internal/common/fault"
 	"rowgate/internal/common/pgconfig"
+	"rowgate/internal/common/sqlstate"
 )
 
 // endTimeout bounds COMMIT and ROLLBACK, which outlive a caller who hangs up.
@@ -148,7 +150,7 @@ func (tx *Tx) sendBatch(ctx context.Context, statements []statement) error {
 	tx.closeIfCancelled(ctx)
 	if err != nil {
 		lost := tx.conn.Conn().IsClosed()
-		tx.serverGone = lost && ctx.Err() == nil || errors.Is(err, errReconnect) || sqlState(err) == readOnlyTransaction
+		tx.serverGone = lost && ctx.Err() == nil || errors.Is(err, errReconnect) || sqlstate.Of(err) == pgerrcode.ReadOnlySQLTransaction
 		return explain(ctx, explainEncoding(tx.conn.Conn().PgConn(), err), lost)
 	}
 	if commits {

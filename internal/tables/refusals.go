@@ -6,7 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/jackc/pgerrcode"
+
 	"rowgate/internal/common/fault"
+	"rowgate/internal/common/sqlstate"
 	"rowgate/internal/db"
 	"rowgate/internal/tables/api"
 )
@@ -15,37 +18,28 @@ import (
 
 var errChanged = fault.New(fault.Internal, "a table has changed since it was protected: an operator must run `gateway protect` again")
 
-// The SQLSTATEs, and their classes, that have words of their own here.
-const (
-	dataException, integrityViolation, programLimit = "22", "23", "54"
-
-	restrictViolation   = "23001"
-	notNullViolation    = "23502"
-	foreignKeyViolation = "23503"
-	uniqueViolation     = "23505"
-	exclusionViolation  = "23P01"
-	missingPrivilege    = "42501"
-	raisedByTrigger     = "P0001"
-)
-
 // A column, table, operator or type is not what it was; a column has become generated; a key is gone.
-var signsOfChange = []string{"42703", "42P01", "42883", "42804", "42846", "3F000", "428C9", "42P10"}
+var signsOfChange = []string{
+	pgerrcode.UndefinedColumn, pgerrcode.UndefinedTable, pgerrcode.UndefinedFunction, pgerrcode.DatatypeMismatch, pgerrcode.CannotCoerce,
+	pgerrcode.InvalidSchemaName, pgerrcode.GeneratedAlways, pgerrcode.InvalidColumnReference,
+}
 
 // explain words what can befall any statement, and leaves the rest to further.
 func (r *request) explain(refusal *db.RefusalError, queries []query, further func(*db.RefusalError) error) error {
-	switch class := refusal.State[:2]; {
-	case refusal.Parameter > 0 && refusal.Query >= 0 && (class == dataException || class == integrityViolation || refusal.State == "42601"):
+	isBadValue := sqlstate.InClass(refusal.State, pgerrcode.DataException, pgerrcode.IntegrityConstraintViolation) || refusal.State == pgerrcode.SyntaxError
+	switch {
+	case refusal.Parameter > 0 && refusal.Query >= 0 && isBadValue:
 		if sources := queries[refusal.Query].sources; refusal.Parameter <= len(sources) {
 			return fault.New(fault.BadUserInput, "%s has a value that its column's type does not allow", sources[refusal.Parameter-1]).Because(refusal)
 		}
 	case slices.Contains(signsOfChange, refusal.State) && !refusal.InTrigger:
 		return errChanged.Because(refusal)
-	case refusal.State == missingPrivilege && !refusal.IsDenial && refusal.Query >= 0:
+	case refusal.State == pgerrcode.InsufficientPrivilege && !refusal.IsDenial && refusal.Query >= 0:
 		return fmt.Errorf("a request lacks a privilege on behalf of %s. If one of its triggers uses a table that is not listed, run "+
 			"ALTER FUNCTION ... SECURITY DEFINER on the trigger's function; otherwise run `gateway protect` again: %w", r.table.SQL, refusal)
-	case class == programLimit:
+	case sqlstate.InClass(refusal.State, pgerrcode.ProgramLimitExceeded):
 		return fault.New(fault.LimitExceeded, "a value, or the answer, is too large for Postgres").Because(refusal)
-	case class == dataException && !refusal.InTrigger:
+	case sqlstate.InClass(refusal.State, pgerrcode.DataException) && !refusal.InTrigger:
 		return fault.New(fault.BadUserInput, "a value is out of range, or does not fit its column").Because(refusal)
 	case further != nil:
 		return further(refusal)
@@ -88,7 +82,7 @@ func (r *request) explainWrite(refusal *db.RefusalError, w write) error {
 	referrer := slices.IndexFunc(w.links, func(link *relation) bool { return link.IsMany && link.Constraint == refusal.Constraint })
 	if refusal.Query < 0 {
 		// At the commit it is not known which row it was, nor even which write.
-		if w.path = ""; !isOwn && (referrer < 0 || w.doing == "creating") && refusal.State != raisedByTrigger {
+		if w.path = ""; !isOwn && (referrer < 0 || w.doing == "creating") && refusal.State != pgerrcode.RaiseException {
 			return nil
 		}
 	}
@@ -99,15 +93,15 @@ func (r *request) explainWrite(refusal *db.RefusalError, w write) error {
 		return refuse(fault.Forbidden, "%s", refusal.Rule)
 	case refusal.IsDenial && w.doing == "creating":
 		return refuse(fault.Forbidden, "the database's policies do not allow this %s: it needs a parent that the caller may write, or a key that is not another's", w.names.One)
-	case refusal.State == raisedByTrigger:
+	case refusal.State == pgerrcode.RaiseException:
 		return refuse(fault.BadUserInput, "one of the table's own triggers refused %s", subject)
-	case refusal.InTrigger || !strings.HasPrefix(refusal.State, integrityViolation):
+	case refusal.InTrigger || !sqlstate.InClass(refusal.State, pgerrcode.IntegrityConstraintViolation):
 		return nil
-	case refusal.State == notNullViolation:
+	case refusal.State == pgerrcode.NotNullViolation:
 		return refuse(fault.BadUserInput, "%s needs a value that is not null", cmp.Or(w.fields([]string{refusal.Column}), "a column that requests cannot write"))
-	case refusal.State == uniqueViolation || refusal.State == exclusionViolation:
+	case refusal.State == pgerrcode.UniqueViolation || refusal.State == pgerrcode.ExclusionViolation:
 		return refuse(fault.Conflict, "%s conflicts with another row, by the constraint %s", subject, refusal.Constraint)
-	case refusal.State != foreignKeyViolation && refusal.State != restrictViolation:
+	case refusal.State != pgerrcode.ForeignKeyViolation && refusal.State != pgerrcode.RestrictViolation:
 		return refuse(fault.BadUserInput, "%s fails the check %s", subject, cmp.Or(refusal.Constraint, "of the table's partitions"))
 	case w.doing == "creating" || isOwn && slices.ContainsFunc(w.named(columns), w.sets):
 		return refuse(fault.BadUserInput, "%s must refer to a row that the caller can see", subject)

@@ -7,10 +7,12 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"rowgate/internal/common/pgconfig"
+	"rowgate/internal/common/sqlstate"
 	"rowgate/migrations"
 )
 
@@ -85,26 +87,14 @@ func Commit(ctx context.Context, tx pgx.Tx) error {
 	if pgconfig.SessionOf(tx.Conn().PgConn()).TakeUnconfirmed() {
 		return errors.New("the primary committed, but no synchronous standby confirmed it: a failover may undo it, so do not run it again without looking")
 	}
-	if err != nil && sqlState(err) == "" {
+	if err != nil && sqlstate.Of(err) == "" {
 		return fmt.Errorf("the commit got no answer (%w): see whether it took effect before you try again", err)
 	}
 	return err
 }
 
-const (
-	insufficientPrivilege = "42501"
-	deadlockDetected      = "40P01"
-)
-
-func sqlState(err error) string {
-	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return pgErr.Code
-	}
-	return ""
-}
-
 // Deadlocked reports a failure that another attempt may not meet.
-func Deadlocked(err error) bool { return sqlState(err) == deadlockDetected }
+func Deadlocked(err error) bool { return sqlstate.Of(err) == pgerrcode.DeadlockDetected }
 
 // Explain words Postgres's errors for an operator.
 func Explain(ctx context.Context, err error) error {
@@ -114,9 +104,9 @@ func Explain(ctx context.Context, err error) error {
 		return ctx.Err()
 	case !ok:
 		return err
-	case pgErr.Code == insufficientPrivilege:
+	case pgErr.Code == pgerrcode.InsufficientPrivilege:
 		return fmt.Errorf("%s: connect as the login that owns the schema", pgErr.Message)
-	case pgErr.Code == deadlockDetected:
+	case pgErr.Code == pgerrcode.DeadlockDetected:
 		return errors.New("this deadlocked with other work, so nothing changed: run it again")
 	default:
 		return fmt.Errorf("nothing changed, as Postgres refused: %s", strings.TrimSpace(pgErr.Message+". "+pgErr.Detail))

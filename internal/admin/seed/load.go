@@ -7,6 +7,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
@@ -191,16 +192,15 @@ func (l *loader) insertItemsSQL() string {
 }
 
 func explain(err error) error {
-	const invalidSchemaName, undefinedFunction, insufficientPrivilege, uniqueViolation = "3F000", "42883", "42501", "23505"
 	pgErr, ok := errors.AsType[*pgconn.PgError](err)
 	switch {
 	case !ok:
 		return err
-	case pgErr.Code == invalidSchemaName, pgErr.Code == undefinedFunction:
+	case pgErr.Code == pgerrcode.InvalidSchemaName, pgErr.Code == pgerrcode.UndefinedFunction:
 		return errors.New("the database has no Rowgate schema: run `gateway migrate` first")
-	case pgErr.Code == insufficientPrivilege:
+	case pgErr.Code == pgerrcode.InsufficientPrivilege:
 		return fmt.Errorf("%s: seed with the login that owns the database", pgErr.Message)
-	case pgErr.Code == uniqueViolation && pgErr.TableName == "history":
+	case pgErr.Code == pgerrcode.UniqueViolation && pgErr.TableName == "history":
 		return errors.New("the database holds the history of an earlier seed: seed a newly migrated one")
 	default:
 		return fmt.Errorf("nothing was loaded: %w", err)

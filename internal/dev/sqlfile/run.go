@@ -12,6 +12,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"golang.org/x/text/encoding/unicode"
@@ -32,8 +33,6 @@ var (
 	quotedName = regexp.MustCompile(`"(.+)"`)
 	makesOurs  = regexp.MustCompile(`(?i)^create\s+schema\s+rowgate\s*;`)
 )
-
-const undefinedObject, duplicateObject = "42704", "42710"
 
 // run stops at the first error, which starts with its line.
 func run(ctx context.Context, conn *pgconn.PgConn, owner string, file io.Reader) error {
@@ -115,9 +114,9 @@ func (l *loader) forgiving(ctx context.Context, sql string) error {
 	switch {
 	case !refused || l.conn.TxStatus() != 'I':
 		return err
-	case drops.MatchString(sql) && strings.Contains(refusal.Message, "does not exist"), refusal.Code == duplicateObject && refusal.Routine == "CreateRole":
+	case drops.MatchString(sql) && strings.Contains(refusal.Message, "does not exist"), refusal.Code == pgerrcode.DuplicateObject && refusal.Routine == "CreateRole":
 		return nil
-	case refusal.Code == undefinedObject && strings.HasPrefix(refusal.Message, "role ") && namesRoles.MatchString(sql):
+	case refusal.Code == pgerrcode.UndefinedObject && strings.HasPrefix(refusal.Message, "role ") && namesRoles.MatchString(sql):
 		if name := quotedName.FindStringSubmatch(refusal.Message); name != nil && l.exec(ctx, `create role `+pgx.Identifier{name[1]}.Sanitize()) == nil {
 			return l.forgiving(ctx, sql)
 		}
