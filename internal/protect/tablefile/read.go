@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/goccy/go-yaml/ast"
+	"go.yaml.in/yaml/v4"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
@@ -37,15 +37,11 @@ func Read(file io.Reader) ([]Entry, error) {
 	case !utf8.Valid(data) || slices.Contains(data, 0):
 		return nil, errors.New("it is not UTF-8 text: save it as UTF-8")
 	}
-	d, err := parseYAML(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data)))
+	body, err := parseYAML(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data)))
 	if err != nil {
 		return nil, err
 	}
-	body, err := d.resolve(d.body)
-	if err != nil {
-		return nil, err
-	}
-	top, err := d.pairs(pair{Text{Value: "the file"}, body}, "a mapping that starts with `tables:`")
+	top, err := pair{Text{Value: "the file"}, body}.pairs("a mapping that starts with `tables:`")
 	if err != nil {
 		return nil, err
 	}
@@ -57,16 +53,16 @@ func Read(file io.Reader) ([]Entry, error) {
 	if len(top) == 0 {
 		return nil, errors.New("it has no `tables:`; `gateway protect --init` writes a file to start from")
 	}
-	return d.entries(top[0])
+	return readEntries(top[0])
 }
 
-func (d *document) entries(tables pair) (entries []Entry, err error) {
-	pairs, err := d.pairs(tables, "a mapping from each table's name to its rule, such as `public.project: {access: shared}`")
+func readEntries(tables pair) (entries []Entry, err error) {
+	pairs, err := tables.pairs("a mapping from each table's name to its rule, such as `public.project: {access: shared}`")
 	if err != nil {
 		return nil, err
 	}
 	for _, p := range pairs {
-		entry, err := d.entry(p)
+		entry, err := readEntry(p)
 		if err != nil {
 			return nil, err
 		}
@@ -75,9 +71,9 @@ func (d *document) entries(tables pair) (entries []Entry, err error) {
 	return entries, nil
 }
 
-func (d *document) entry(table pair) (Entry, error) {
+func readEntry(table pair) (Entry, error) {
 	entry := Entry{Table: table.key}
-	pairs, err := d.pairs(table, "a mapping: write `access: shared`, `follows` or `lookup`, indented under it")
+	pairs, err := table.pairs("a mapping: write `access: shared`, `follows` or `lookup`, indented under it")
 	if err != nil {
 		return entry, err
 	}
@@ -85,7 +81,7 @@ func (d *document) entry(table pair) (Entry, error) {
 		return entry, table.key.Mistake("%s stands where a table's name should: indent it further than its table", table.key.Value)
 	}
 	for _, p := range pairs {
-		if err := d.set(&entry, p); err != nil {
+		if err := entry.set(p); err != nil {
 			return entry, err
 		}
 	}
@@ -103,61 +99,61 @@ func (d *document) entry(table pair) (Entry, error) {
 	return entry, nil
 }
 
-func (d *document) set(entry *Entry, p pair) (err error) {
+func (e *Entry) set(p pair) (err error) {
 	switch p.key.Value {
 	case "access":
 		access, err := p.text()
-		if entry.Access = Access(access.Value); err == nil && !slices.Contains(accesses, access.Value) {
+		if e.Access = Access(access.Value); err == nil && !slices.Contains(accesses, access.Value) {
 			return access.Mistake("unknown access %q: %s", access.Value, nearest.Hint(access.Value, accesses))
 		}
 		return err
 	case "parent":
-		return d.setParent(entry, p)
+		return e.setParent(p)
 	case "fields":
-		return d.setFields(entry, p)
+		return e.setFields(p)
 	case "owner":
-		entry.Owner, err = p.text()
+		e.Owner, err = p.text()
 	case "shares":
-		entry.Shares, err = p.text()
+		e.Shares, err = p.text()
 	case "create":
 		allowed, err := p.flag()
-		entry.NoCreate = !allowed
+		e.NoCreate = !allowed
 		return err
 	case "events":
 		wanted, err := p.flag()
-		entry.NoEvents = !wanted
+		e.NoEvents = !wanted
 		return err
 	case "public":
-		entry.Public, err = p.flag()
+		e.Public, err = p.flag()
 	case "hide":
-		entry.Hide, err = d.texts(p)
+		e.Hide, err = p.texts()
 	case "readonly":
-		entry.Readonly, err = d.texts(p)
+		e.Readonly, err = p.texts()
 	case "name":
-		entry.Name, err = p.text()
+		e.Name, err = p.text()
 	case "plural":
-		entry.Plural, err = p.text()
+		e.Plural, err = p.text()
 	default:
 		if strings.Contains(p.key.Value, ".") {
-			return p.key.Mistake("%s stands inside %s: indent the two tables alike", p.key.Value, entry.Table.Value)
+			return p.key.Mistake("%s stands inside %s: indent the two tables alike", p.key.Value, e.Table.Value)
 		}
 		return p.key.Mistake("unknown key %q: %s", p.key.Value, nearest.Hint(p.key.Value, keys))
 	}
 	return err
 }
 
-func (d *document) setParent(entry *Entry, parent pair) (err error) {
-	if _, isMapping := parent.value.(ast.MapNode); !isMapping {
-		entry.Parent, err = d.texts(parent)
+func (e *Entry) setParent(parent pair) (err error) {
+	if !parent.is(yaml.MappingNode) {
+		e.Parent, err = parent.texts()
 		return err
 	}
-	pairs, err := d.pairs(parent, "")
+	pairs, err := parent.pairs("")
 	for _, p := range pairs {
 		switch p.key.Value {
 		case "columns":
-			entry.Parent, err = d.texts(p)
+			e.Parent, err = p.texts()
 		case "references":
-			entry.References, err = p.text()
+			e.References, err = p.text()
 		default:
 			err = p.key.Mistake("unknown key %q: %s", p.key.Value, nearest.Hint(p.key.Value, []string{"columns", "references"}))
 		}
@@ -165,20 +161,20 @@ func (d *document) setParent(entry *Entry, parent pair) (err error) {
 			return err
 		}
 	}
-	if err == nil && (len(entry.Parent) == 0 || entry.References.IsZero()) {
+	if err == nil && (len(e.Parent) == 0 || e.References.IsZero()) {
 		return parent.key.Mistake("parent needs both columns and references, as in `{columns: [project_id], references: public.project}`")
 	}
 	return err
 }
 
-func (d *document) setFields(entry *Entry, fields pair) error {
-	pairs, err := d.pairs(fields, "a mapping from a column or a relation to its name in GraphQL")
+func (e *Entry) setFields(fields pair) error {
+	pairs, err := fields.pairs("a mapping from a column or a relation to its name in GraphQL")
 	for _, p := range pairs {
 		name, err := p.text()
 		if err != nil {
 			return err
 		}
-		entry.Fields = append(entry.Fields, Rename{From: p.key, To: name})
+		e.Fields = append(e.Fields, Rename{From: p.key, To: name})
 	}
 	return err
 }

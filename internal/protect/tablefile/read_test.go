@@ -5,10 +5,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/goccy/go-yaml"
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"go.yaml.in/yaml/v4"
 	"golang.org/x/text/encoding/unicode"
 
 	"rowgate/internal/protect/tablefile"
@@ -59,10 +59,16 @@ public.label {"access":"lookup","public":true}
 func TestHowAFileWasSavedOrSpeltChangesNothing(t *testing.T) {
 	utf16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(whole)
 	require.NoError(t, err)
-	asJSON, err := yaml.YAMLToJSON([]byte(whole))
-	require.NoError(t, err)
+	const asJSON = `{
+	"tables": {
+		"public.project": {"access":"shared", "owner": "owner_sub", "shares": "select 1, 'a', \u0027read'", "create": false,
+			"readonly": ["a", "b"], "name": "Undertaking", "plural": "Undertakings", "fields": {"a": "first"}},
+		"public.task": {"access": "follows", "parent": {"columns": ["project_id"], "references": "public.project"}, "hide": "secret", "events": false},
+		"public.label": {"access": "lookup", "public": true}
+	}
+}`
 	for _, variant := range []string{
-		"\ufeff" + whole, utf16, string(asJSON), strings.ReplaceAll(whole, "\n", "\r\n"), strings.ReplaceAll(whole, "\n", "  # note\n\n"),
+		"\ufeff" + whole, utf16, asJSON, strings.ReplaceAll(whole, "\n", "\r\n"), strings.ReplaceAll(whole, "\n", "  # note\n\n"),
 		"%YAML 1.2\n---\n" + whole + "...\n", strings.TrimSpace(whole),
 		strings.Replace(whole, "shares: ", "shares: >-\n      ", 1), strings.Replace(whole, "[a, b]", "\n    - a\n    - 'b'", 1),
 	} {
@@ -90,9 +96,12 @@ func TestAMistakeGetsItsPlaceAndASuggestion(t *testing.T) {
 		"tables:\n  a: {access: shared, parent: {columns: b}}":  "needs both columns and references",
 		"tables:\n  a: {access: shared}\n  a: {access: lookup}": "keep one of the two",
 		"tables:\n  a:\n    access: shared\n    public.b: {}":   "indent the two tables alike",
-		"tables:\n  a: {access: shared\n":                       "line 2",
-		"tables:\n  a: *b":                                      "there is no anchor &b",
-		"tables: &a\n  <<: *a":                                  "must be a mapping",
+		"tables:\n  a: {access: shared\n":                       "line 2, column 6: did not find expected ',' or '}'",
+		"tables:\n  a: {access: 'shared}\n  b: {}\n":            "line 2, column 15",
+		"tables:\n  a:\n    access: shared\n  b\n  c: {}":       "line 4, column 3",
+		"tables:\n  a:\n    access: shared\n  \towner: b":       "line 4, column 3: YAML is not indented with tabs",
+		"tables:\n  a: *b":                                      "unknown anchor 'b'",
+		"tables: &a\n  <<: *a":                                  "merges a mapping into itself",
 		"tables:\n  a: {access: shared}\n---\ntables:\n  b: {}": "a second document",
 		"# nothing yet":                                         "gateway protect --init",
 		"tables:\n  caf\xe9: {access: shared}":                  "save it as UTF-8",
