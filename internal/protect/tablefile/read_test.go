@@ -103,6 +103,8 @@ func TestAMistakeGetsItsPlaceAndASuggestion(t *testing.T) {
 		"tables:\n  a: *b":                                      "unknown anchor 'b'",
 		"tables: &a\n  <<: *a":                                  "merges a mapping into itself",
 		"tables:\n  a: {access: shared}\n---\ntables:\n  b: {}": "a second document",
+		"```yaml\ntables:\n```":                                 "line 1, column 1: this is Markdown's fence",
+		"tables:\n  a:\n    access:\u00a0shared\n    owner: b":  "line 3, column 12: this is a no-break or wide space",
 		"# nothing yet":                                         "gateway protect --init",
 		"tables:\n  caf\xe9: {access: shared}":                  "save it as UTF-8",
 	} {

@@ -17,6 +17,7 @@ var (
 	// version12 is a directive that the library refuses. Scalars are read as written, so the versions mean the same here.
 	version12   = regexp.MustCompile(`\A((?:[ \t]*(?:#.*)?\n)*%YAML[ \t]+1\.)2\b`)
 	tabIndented = regexp.MustCompile(`^ *\t`)
+	oddSpace    = regexp.MustCompile(`^(?: *|[^#]*?:)[^\P{Zs} ]`)
 	plainTags   = []string{"!", "!!map", "!!seq", "!!str", "!!null", "!!bool", "!!int", "!!float", "!!timestamp", "!!merge"}
 )
 
@@ -63,11 +64,17 @@ func explainSyntax(err error, lines []string) error {
 		// The library notices only later that something was left open.
 		place = Text{Line: max(syntax.ContextMark.Line, 1), Column: max(syntax.ContextMark.Column, 1)}
 	}
-	switch indent := tabIndented.FindString(lines[min(place.Line, len(lines))-1]); {
+	before := lines[:min(place.Line, len(lines))]
+	line, odd := before[len(before)-1], slices.IndexFunc(before, oddSpace.MatchString)
+	switch indent := tabIndented.FindString(line); {
 	case strings.HasPrefix(syntax.Message, "unknown anchor"):
 		return place.Mistake("%s: define it further up, or put quotes around the value", syntax.Message)
 	case indent != "":
 		return Text{Line: place.Line, Column: len(indent)}.Mistake("YAML is not indented with tabs: use spaces")
+	case strings.HasPrefix(line, "```"):
+		return place.Mistake("this is Markdown's fence, not YAML: remove the line")
+	case odd >= 0:
+		return Text{Line: odd + 1, Column: utf8.RuneCountInString(oddSpace.FindString(lines[odd]))}.Mistake("this is a no-break or wide space: type a plain one")
 	}
 	return place.Mistake("%s: check the indentation, and put quotes around a value that holds a colon or starts with a sign", syntax.Message)
 }
