@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rowgate/internal/admin/protect"
 	"rowgate/internal/common/pgconfig"
 	"rowgate/internal/dev/localpg"
 	"rowgate/internal/dev/sqlfile"
+	"rowgate/internal/protect"
 	"rowgate/internal/protect/tablefile"
 )
 

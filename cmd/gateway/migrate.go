@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"rowgate/internal/admin/migrate"
-	"rowgate/internal/admin/protect"
 	"rowgate/internal/common/pgconfig"
+	"rowgate/internal/protect"
 )
 
 func newMigrateCommand() *cobra.Command {

@@ -10,8 +10,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/spf13/cobra"
 
-	"rowgate/internal/admin/protect"
 	"rowgate/internal/common/pgconfig"
+	"rowgate/internal/protect"
 	"rowgate/internal/protect/tablefile"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rowgate/internal/admin/protect"
+	"rowgate/internal/protect"
 )
 
 func printDryRun(command *cobra.Command, report protect.Report) error {

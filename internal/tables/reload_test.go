@@ -11,8 +11,8 @@ import (
 
 	"rowgate/graph"
 	"rowgate/internal/admin/doctor"
-	"rowgate/internal/admin/protect"
 	"rowgate/internal/common/fault"
+	"rowgate/internal/protect"
 	"rowgate/internal/tables"
 	"rowgate/internal/testkit/accesstest"
 )

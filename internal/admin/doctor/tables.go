@@ -3,7 +3,7 @@ package doctor
 import (
 	"context"
 
-	"rowgate/internal/admin/protect"
+	"rowgate/internal/protect"
 )
 
 const protectAgain = "run `gateway protect` again, with the same file"

@@ -10,8 +10,8 @@ import (
 
 	"rowgate/graph"
 	"rowgate/internal/admin/migrate"
-	"rowgate/internal/admin/protect"
 	"rowgate/internal/common/pgconfig"
+	"rowgate/internal/protect"
 	"rowgate/internal/protect/tablefile"
 	"rowgate/internal/tables"
 )

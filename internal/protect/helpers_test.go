@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"rowgate/internal/admin/doctor"
-	"rowgate/internal/admin/protect"
+	"rowgate/internal/protect"
 	"rowgate/internal/testkit/accesstest"
 	"rowgate/internal/testkit/pgtest"
 )

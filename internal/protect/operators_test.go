@@ -10,9 +10,9 @@ import (
 
 	"rowgate/internal/admin/access"
 	"rowgate/internal/admin/doctor"
-	"rowgate/internal/admin/protect"
 	"rowgate/internal/admin/seed"
 	"rowgate/internal/admin/transfer"
+	"rowgate/internal/protect"
 	"rowgate/internal/testkit/accesstest"
 )
 

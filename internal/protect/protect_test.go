@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/admin/protect"
+	"rowgate/internal/protect"
 	"rowgate/internal/testkit/accesstest"
 	"rowgate/internal/testkit/golden"
 )
