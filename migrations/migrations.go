@@ -11,7 +11,7 @@ var Files embed.FS
 // Rules holds the folder "rules": today's functions, views, policies, triggers and
 // privileges, which are applied after the migrations.
 //
-//go:embed rules/*.sql rules/strategies/*.sql
+//go:embed rules/*.sql rules/*/*.sql
 var Rules embed.FS
 
 // Roles creates the cluster's roles and grants them to the current login.

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"io/fs"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -51,18 +52,20 @@ func ruleText(file string) string {
 	return string(text)
 }
 
+// ruleFiles orders files by their own names, whichever folder they are in.
 func ruleFiles(pattern string) []string {
 	files, _ := fs.Glob(migrations.Rules, pattern)
+	slices.SortFunc(files, func(a, b string) int { return strings.Compare(path.Base(a), path.Base(b)) })
 	return files
 }
 
 func everyRuleFile() []string {
-	return slices.Concat(ruleFiles("rules/*.sql"), ruleFiles("rules/strategies/*.sql"))
+	return slices.Concat(ruleFiles("rules/*.sql"), ruleFiles("rules/*/*.sql"))
 }
 
 // filesFor lists, in order, the files that put a strategy in force.
 func filesFor(wanted Strategy) []string {
-	files := ruleFiles("rules/[0-9]*.sql")
+	files := ruleFiles("rules/*/[0-9]*.sql")
 	for _, other := range Strategies {
 		if other != wanted {
 			files = append(files, "rules/strategies/"+string(other)+"_leave.sql")
