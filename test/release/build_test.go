@@ -76,6 +76,11 @@ func (b build) serve(t *testing.T, databaseURL string, env ...string) *gatewayte
 	}.Serve(t)
 }
 
+func (b build) dev(t *testing.T) *gatewaytest.Gateway {
+	t.Helper()
+	return gatewaytest.Command{Binary: b.binary, Args: []string{"dev", "--listen", "127.0.0.1:0", "--data-dir", filepath.Join(t.TempDir(), "data")}}.Serve(t)
+}
+
 func writeFile(t *testing.T, path, text string) string {
 	t.Helper()
 	require.NoError(t, os.MkdirAll(filepath.Dir(path), 0o755))

@@ -3,6 +3,7 @@
 package release
 
 import (
+	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 	"strings"
@@ -23,6 +24,24 @@ type caller struct {
 	name, token, id string
 	// claims stands for them in the SQL recipe.
 	claims string
+	// link is a secret that they present.
+	link string
+}
+
+func (c caller) via(gateway *gatewaytest.Gateway) *gatewaytest.Gateway {
+	if c.link == "" {
+		return gateway
+	}
+	return gateway.WithLink(c.link)
+}
+
+// recipe begins a transaction as the caller.
+func (c caller) recipe() string {
+	sql := `begin; set local role rowgate_app; set local jit = off; set local jwt.claims.roles = '` + c.claims + `'`
+	if c.link != "" {
+		sql += fmt.Sprintf(`; set local rowgate.link = '%x'`, sha256.Sum256([]byte(c.link)))
+	}
+	return sql
 }
 
 // token runs the build's `token` command.
@@ -49,7 +68,7 @@ func signIn(t *testing.T, gateway *gatewaytest.Gateway, name, token string) call
 // answer returns what a client may rely on: the status, the data, and the errors' codes.
 func (c caller) answer(t *testing.T, gateway *gatewaytest.Gateway, query string, variables gatewaytest.Variables) (string, gatewaytest.Response) {
 	t.Helper()
-	response, err := gateway.Post(t.Context(), c.token, query, variables)
+	response, err := c.via(gateway).Post(t.Context(), c.token, query, variables)
 	require.NoError(t, err)
 	var codes []string
 	for _, each := range response.Errors {

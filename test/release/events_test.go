@@ -9,29 +9,34 @@ import (
 	"net/url"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
 	"rowgate/internal/testkit/gatewaytest"
 )
 
+const itemEvents = `subscription { itemEvents { type item { value } } }`
+
 // subscription is a stream of server-sent events.
-type subscription struct{ lines *bufio.Scanner }
+type subscription struct {
+	lines *bufio.Scanner
+	end   func()
+}
 
 // subscribe returns once the subscription has started.
-func subscribe(t *testing.T, gateway *gatewaytest.Gateway, as caller) subscription {
+func subscribe(t *testing.T, gateway *gatewaytest.Gateway, as caller, query string) subscription {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(t.Context(), 3*gatewaytest.Patience)
+	ctx, cancel := context.WithCancel(t.Context())
 	t.Cleanup(cancel)
-	query := url.QueryEscape(`subscription { itemEvents { type item { value } } }`)
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, gateway.URL+"/graphql?query="+query, nil)
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, gateway.URL+"/graphql?query="+url.QueryEscape(query), nil)
 	require.NoError(t, err)
 	request.Header.Set("Accept", "text/event-stream")
 	request.Header.Set("Authorization", "Bearer "+as.token)
 	response, err := http.DefaultClient.Do(request) //nolint:bodyclose // Ending the context closes it.
 	require.NoError(t, err)
 	require.Equal(t, http.StatusOK, response.StatusCode)
-	return subscription{bufio.NewScanner(response.Body)}
+	return subscription{bufio.NewScanner(response.Body), cancel}
 }
 
 // requireToHear makes items until one arrives as an event. A RESYNC may stand for one, but not for ever.
@@ -51,11 +56,12 @@ func (s subscription) requireToHear(t *testing.T, create func(value string)) {
 
 func (s subscription) next(t *testing.T) string {
 	t.Helper()
+	defer time.AfterFunc(gatewaytest.Patience, s.end).Stop()
 	for s.lines.Scan() {
 		if data, found := strings.CutPrefix(s.lines.Text(), "data:"); found {
 			return data
 		}
 	}
-	require.FailNow(t, "the subscription ended", "%v", s.lines.Err())
+	require.FailNow(t, "no event came", "%v", s.lines.Err())
 	return ""
 }

@@ -35,11 +35,16 @@ func newOperator(t *testing.T, database *pgtest.Database) *operator {
 	o := &operator{database: database, conn: database.Connect(t), analyst: database.Name + "_analyst"}
 	server := database.Name + "_server"
 	execute(t, o.conn, fmt.Sprintf(`create role %s login password 'secret' in role rowgate_gateway; create role %s`, server, o.analyst))
+	o.servingURL = loginURL(t, database, server)
+	return o
+}
+
+func loginURL(t *testing.T, database *pgtest.Database, login string) string {
+	t.Helper()
 	address, err := url.Parse(database.URL)
 	require.NoError(t, err)
-	address.User = url.UserPassword(server, "secret")
-	o.servingURL = address.String()
-	return o
+	address.User = url.UserPassword(login, "secret")
+	return address.String()
 }
 
 func (o *operator) addObjects(t *testing.T) {
@@ -59,7 +64,7 @@ func (o *operator) column(t *testing.T, sql string) []string {
 func (o *operator) recipeQueries(t *testing.T) []string {
 	return o.column(t, `select format('select %s from %s', string_agg(quote_ident(attname), ', ' order by attnum), c.oid::regclass)
 		from pg_class c join pg_attribute on attrelid = c.oid
-		where relnamespace in ('rowgate'::regnamespace, 'ops'::regnamespace) and relkind in ('r', 'p', 'v')
+		where relnamespace in ('rowgate'::regnamespace, to_regnamespace('ops')) and relkind in ('r', 'p', 'v')
 			and attnum > 0 and not attisdropped and has_column_privilege('rowgate_app', c.oid, attnum, 'select')
 		group by c.oid`)
 }
@@ -71,8 +76,7 @@ func (o *operator) readAs(t *testing.T, callers []caller, queries []string) surf
 	for _, c := range callers {
 		for _, query := range queries {
 			var rows string
-			recipe := pgx.TxOptions{BeginQuery: `begin; set local role rowgate_app; set local jit = off; set local jwt.claims.roles = '` + c.claims + `'`}
-			if err := pgx.BeginTxFunc(t.Context(), o.conn, recipe, func(tx pgx.Tx) error {
+			if err := pgx.BeginTxFunc(t.Context(), o.conn, pgx.TxOptions{BeginQuery: c.recipe()}, func(tx pgx.Tx) error {
 				return tx.QueryRow(t.Context(), `select coalesce(string_agg(r::text, ' ' order by r::text), '') from (`+query+`) r`).Scan(&rows)
 			}); err != nil {
 				rows = failed + err.Error()

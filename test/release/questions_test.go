@@ -92,7 +92,7 @@ func questionsAbout(s *story) questions {
 func (v *survey) ask(as caller, title, query string) json.RawMessage {
 	v.t.Helper()
 	v.questions = append(v.questions, question{as, title, query})
-	return gatewaytest.Query[json.RawMessage](v.t, v.gateway, as.token, query, nil)
+	return gatewaytest.Query[json.RawMessage](v.t, as.via(v.gateway), as.token, query, nil)
 }
 
 func (v *survey) askForEverything(c caller) {

@@ -18,19 +18,22 @@ import (
 )
 
 var (
-	routeRow   = regexp.MustCompile("(?m)^\\| `(/[^`]*)` \\| ([A-Z, ]+) \\|")
+	routeRow   = regexp.MustCompile("(?m)^\\| `(/[^`]*)` \\| ([A-Z, ]+) \\|( under `gateway dev` only)?")
 	metricType = regexp.MustCompile(`(?m)^# TYPE (rowgate_\w+) (\w+)$`)
 )
 
 // routeSurface is how each route of the release's manual answers, and the metrics that are served.
 func routeSurface(t *testing.T, b, release build) surface {
-	gateway := b.serve(t, b.install(t, migrate.Column).URL, "GATEWAY_PLAYGROUND=true")
+	served := b.serve(t, b.install(t, migrate.Column).URL, "GATEWAY_PLAYGROUND=true")
 	routes := routeRow.FindAllStringSubmatch(release.read(t, "docs/http.md"), -1)
 	require.NotEmpty(t, routes, "the release's docs/http.md has no table of routes")
 
 	s := surface{}
 	for _, route := range routes {
-		path := route[1]
+		path, gateway := route[1], served
+		if route[3] != "" {
+			gateway = b.dev(t)
+		}
 		for method := range strings.SplitSeq(route[2], ", ") {
 			for _, accept := range []string{"*/*", "application/graphql-response+json", "text/event-stream"} {
 				answer, body := call(t, method, gateway.URL+path, accept)

@@ -33,6 +33,13 @@ type traffic struct {
 func startTraffic(t *testing.T, gateway *gatewaytest.Gateway) *traffic {
 	t.Helper()
 	l := &traffic{t: t, gateway: gateway}
+	l.start(l.round)
+	return l
+}
+
+func (l *traffic) start(round func(client int) error) {
+	t := l.t
+	t.Helper()
 	var stopping atomic.Bool
 	var running sync.WaitGroup
 	l.stop = func() {
@@ -43,10 +50,10 @@ func startTraffic(t *testing.T, gateway *gatewaytest.Gateway) *traffic {
 	for client := range clients {
 		running.Go(func() {
 			for !stopping.Load() {
-				err := l.round(client)
+				err := round(client)
 				if t.Context().Err() != nil {
 					return
-				} else if !assert.NoError(t, err, "a request to the released gateway failed") {
+				} else if !assert.NoError(t, err, "a request failed during the upgrade") {
 					l.failed.Store(true)
 					return
 				}
@@ -55,7 +62,6 @@ func startTraffic(t *testing.T, gateway *gatewaytest.Gateway) *traffic {
 		})
 	}
 	l.awaitRounds(1)
-	return l
 }
 
 func (l *traffic) awaitRounds(count int64) {
@@ -80,9 +86,9 @@ func (l *traffic) finish(other *gatewaytest.Gateway) {
 	}
 }
 
-func sign(subject string) (string, error) {
+func sign(subject string, roles ...string) (string, error) {
 	return auth.Sign(gatewaytest.Secret, auth.Claims{
-		Subject: subject, Email: subject + "@example.com", EmailVerified: true, Issuer: issuer, Audience: audience,
+		Subject: subject, Roles: roles, Email: subject + "@example.com", EmailVerified: true, Issuer: issuer, Audience: audience,
 	})
 }
 
@@ -91,7 +97,7 @@ func (l *traffic) round(client int) error {
 	owner := fmt.Sprint("client", client)
 	guest := fmt.Sprintf("guest%d-%d", client, l.rounds[client].Load())
 	var made struct{ Kept, Spare, Group struct{ ID string } }
-	data, err := l.post(owner, `mutation { kept: createItem(input: {value: "busy"}) { id } spare: createItem(input: {value: "spare"}) { id }
+	data, err := post(l.t, l.gateway, owner, `mutation { kept: createItem(input: {value: "busy"}) { id } spare: createItem(input: {value: "spare"}) { id }
 		group: createGroup(name: "guests") { id } }`)
 	if err != nil {
 		return err
@@ -112,7 +118,7 @@ func (l *traffic) round(client int) error {
 			`{"unshareItem":{"history":{"totalCount":4}},"deleteItem":$spare,"deleteGroup":$group}`},
 		{guest, look, `{"item":null,"items":{"nodes":[],"totalCount":0}}`},
 	} {
-		data, err := l.post(step.as, blanks.Replace(step.query))
+		data, err := post(l.t, l.gateway, step.as, blanks.Replace(step.query))
 		if err != nil {
 			return err
 		} else if want := blanks.Replace(step.want); string(data) != want {
@@ -122,12 +128,12 @@ func (l *traffic) round(client int) error {
 	return nil
 }
 
-func (l *traffic) post(subject, query string) (json.RawMessage, error) {
+func post(t *testing.T, gateway *gatewaytest.Gateway, subject, query string) (json.RawMessage, error) {
 	token, err := sign(subject)
 	if err != nil {
 		return nil, err
 	}
-	response, err := l.gateway.Post(l.t.Context(), token, query, nil)
+	response, err := gateway.Post(t.Context(), token, query, nil)
 	if err == nil && len(response.Errors) > 0 {
 		err = fmt.Errorf("%s\nanswered %s: %s", query, response.Code(), response.Errors[0].Message)
 	}

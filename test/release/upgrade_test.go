@@ -83,7 +83,7 @@ func TestWhatAReleaseStoredOpensWhole(t *testing.T) {
 func (in *installation) upgrade(t *testing.T, next build) {
 	o, owner := in.operator, on(in.operator.database)
 	listener := signIn(t, in.gateway, "listener", in.release.token(t, "listener"))
-	events := subscribe(t, in.gateway, listener)
+	events := subscribe(t, in.gateway, listener, itemEvents)
 
 	load := startTraffic(t, in.gateway)
 	next.run(t, owner, "migrate")
