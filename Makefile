@@ -15,7 +15,7 @@ LINT := .tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 
 include $(wildcard make/*.mk)
 
-.PHONY: build dev test vet lint generate flag-docs check-generated check help playground
+.PHONY: build dev test vet lint generate flag-docs check-generated check-tidy check help playground
 
 build: playground ## Build bin/gateway
 	$(GO_BUILD) -o bin/gateway ./cmd/gateway
@@ -44,7 +44,10 @@ flag-docs: ## Rewrite the flag tables of docs/configuration.md
 check-generated: ## Fail if `make generate` would change anything
 	scripts/check-generated.sh
 
-check: vet lint check-generated ## Run every check beyond `make test`
+check-tidy: ## Fail if `go mod tidy` would change anything
+	go mod tidy -diff
+
+check: vet lint check-generated check-tidy ## Run every check beyond `make test`
 
 help: ## List these targets
 	@grep -hE '^[a-z0-9-]+:.*## ' $(MAKEFILE_LIST) | sort | awk -F ':.*## ' '{ printf "%-18s %s\n", $$1, $$2 }'
