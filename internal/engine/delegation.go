@@ -9,13 +9,11 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 )
 
-// What follows is for a Schema that resolves fields without generated code, and hands some to another that has it.
-
 type planKey struct{}
 
-// ResolveApart resolves one root field of another Schema, in the running operation's transaction and with its variables.
+// Delegate resolves one root field of another Schema, in the running operation's transaction and with its variables.
 // Its value is nil if it is null where it may not be. Its errors are the caller's to Relay. Calls must not overlap.
-func ResolveApart(ctx context.Context, schema Schema, kind ast.Operation, fields ...*ast.Field) (json.RawMessage, gqlerror.List) {
+func Delegate(ctx context.Context, schema Schema, kind ast.Operation, fields ...*ast.Field) (json.RawMessage, gqlerror.List) {
 	x, selections := executionFrom(ctx), make(ast.SelectionSet, len(fields))
 	for i, field := range fields {
 		selections[i] = field
@@ -31,7 +29,7 @@ func ResolveApart(ctx context.Context, schema Schema, kind ast.Operation, fields
 	return nil, graphql.GetErrors(ctx)
 }
 
-// Relay adds to the response an error that ResolveApart returned, at a new path.
+// Relay adds to the response an error that Delegate returned, at a new path.
 func Relay(ctx context.Context, shown *gqlerror.Error, path ast.Path) {
 	if x := executionFrom(ctx); len(x.reported) < maxErrors {
 		moved := *shown
@@ -39,27 +37,3 @@ func Relay(ctx context.Context, shown *gqlerror.Error, path ast.Path) {
 		x.reported = append(x.reported, &moved)
 	}
 }
-
-// Report adds a field's error to the response.
-func Report(ctx context.Context, err error, field *ast.Field, path ast.Path) {
-	x := executionFrom(ctx)
-	if x.errorCount.Add(1) > maxErrors {
-		return
-	}
-	shown := x.executor.present(ctx, err)
-	if field.Position != nil {
-		shown.Locations = []gqlerror.Location{{Line: field.Position.Line, Column: field.Position.Column}}
-	}
-	Relay(ctx, shown, path)
-}
-
-// Pay charges for fields whose number was not known when the cost was judged.
-func Pay(ctx context.Context, fields int) error { return executionFrom(ctx).pay(int64(fields)) }
-
-// ResponseLimit returns the most bytes that the answer may have.
-func ResponseLimit(ctx context.Context) int64 {
-	return executionFrom(ctx).executor.limits.ResponseBytes
-}
-
-// HasFailed reports whether the response has an error so far.
-func HasFailed(ctx context.Context) bool { return executionFrom(ctx).errorCount.Load() > 0 }

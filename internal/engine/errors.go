@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"rowgate/internal/common/fault"
@@ -40,6 +41,22 @@ func invalid(errs ...*gqlerror.Error) gqlerror.List {
 	}
 	return shown
 }
+
+// Report adds a field's error to the response, for a Schema that resolves fields without generated code.
+func Report(ctx context.Context, err error, field *ast.Field, path ast.Path) {
+	x := executionFrom(ctx)
+	if x.errorCount.Add(1) > maxErrors {
+		return
+	}
+	shown := x.executor.present(ctx, err)
+	if field.Position != nil {
+		shown.Locations = []gqlerror.Location{{Line: field.Position.Line, Column: field.Position.Column}}
+	}
+	Relay(ctx, shown, path)
+}
+
+// HasFailed reports whether the response has an error so far.
+func HasFailed(ctx context.Context) bool { return executionFrom(ctx).errorCount.Load() > 0 }
 
 // present is the one way from an error to a client. What it does not know to be
 // safe is logged, and shown as INTERNAL.

@@ -94,6 +94,16 @@ func PayFor(ctx context.Context, entries int) error {
 // PayForAggregate charges for one statement that may read every row that the caller can see.
 func PayForAggregate(ctx context.Context) error { return executionFrom(ctx).pay(aggregateCost) }
 
+// PayForFields charges for fields whose number was not known when the cost was judged.
+func PayForFields(ctx context.Context, fields int) error {
+	return executionFrom(ctx).pay(int64(fields))
+}
+
+// ResponseLimit returns the most bytes that the answer may have.
+func ResponseLimit(ctx context.Context) int64 {
+	return executionFrom(ctx).executor.limits.ResponseBytes
+}
+
 func (x *execution) pay(cost int64) error {
 	if limit := x.executor.limits.Cost; x.extraCost.Add(cost) > int64(limit-x.op.cost) {
 		return costExceeded(limit)

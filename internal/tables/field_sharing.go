@@ -84,7 +84,7 @@ func (s *statement) loadSharings(pass func(*writer) bool) error {
 		private := s.schema.builtIn.Private("rowSharings")
 		private.Arguments = ast.ArgumentList{{Name: "ids", Value: &ast.Value{Kind: ast.ListValue, Children: f.ids}}}
 		private.SelectionSet, private.Position = f.field.Selections, f.field.Position
-		answer, errs := engine.ResolveApart(s.ctx, s.schema.boundSchema, ast.Query, private)
+		answer, errs := engine.Delegate(s.ctx, s.schema.boundSchema, ast.Query, private)
 		f.answers, f.errs = split(answer, nil), errs
 	}
 	return nil

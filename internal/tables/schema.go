@@ -192,7 +192,7 @@ func (r *request) report(err error) {
 
 // delegate has the built-in schema resolve a root field in this one's place.
 func (r *request) delegate(field *ast.Field) []byte {
-	text, errs := engine.ResolveApart(r.ctx, r.schema.boundSchema, r.op.Operation.Operation, field)
+	text, errs := engine.Delegate(r.ctx, r.schema.boundSchema, r.op.Operation.Operation, field)
 	for _, shown := range errs {
 		engine.Relay(r.ctx, shown, shown.Path)
 	}

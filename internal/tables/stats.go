@@ -91,7 +91,7 @@ func resolveStats(r *request) ([]byte, error) {
 	groups := len(split(answers[0], nil))
 	if groups > maxGroups {
 		return nil, fault.New(fault.LimitExceeded, "there are more groups than the limit of %d: filter the rows, or group by fewer columns", maxGroups)
-	} else if err := engine.Pay(r.ctx, groups*max(len(entry), len(t.slots))); err != nil {
+	} else if err := engine.PayForFields(r.ctx, groups*max(len(entry), len(t.slots))); err != nil {
 		return nil, err
 	}
 	return s.write(answers[0], func(w *writer, array []byte) bool { return w.list(array, true, t.writer(entry)) })
