@@ -1,12 +1,12 @@
 package graph
 
 import (
-	"encoding/base64"
 	"encoding/binary"
 
 	"github.com/google/uuid"
 
 	"rowgate/internal/common/fault"
+	"rowgate/internal/engine"
 )
 
 // A cursor is a position, not a right: one byte that says which sort of list it
@@ -25,10 +25,8 @@ const (
 	idBytes     = len(uuid.UUID{})
 )
 
-var cursorEncoding = base64.RawURLEncoding.Strict()
-
 func (kind cursorKind) encode(key []byte) string {
-	return cursorEncoding.EncodeToString(append([]byte{byte(kind)}, key...))
+	return engine.CursorEncoding.EncodeToString(append([]byte{byte(kind)}, key...))
 }
 
 // decode returns a key of the given size, or nil when there is no cursor.
@@ -44,12 +42,12 @@ func (kind cursorKind) decode(argument string, cursor *string, size int) ([]byte
 
 // splitCursor returns a cursor's kind and key, or zero values if it is misspelt or its key is too long.
 func splitCursor(cursor string, maxKeyBytes int) (cursorKind, []byte) {
-	if len(cursor) > cursorEncoding.EncodedLen(1+maxKeyBytes) {
+	if len(cursor) > engine.CursorEncoding.EncodedLen(1+maxKeyBytes) {
 		return 0, nil
 	}
 	// The decoder overlooks line breaks.
-	raw, err := cursorEncoding.DecodeString(cursor)
-	if err != nil || len(raw) == 0 || cursorEncoding.EncodedLen(len(raw)) != len(cursor) {
+	raw, err := engine.CursorEncoding.DecodeString(cursor)
+	if err != nil || len(raw) == 0 || engine.CursorEncoding.EncodedLen(len(raw)) != len(cursor) {
 		return 0, nil
 	}
 	return cursorKind(raw[0]), raw[1:]

@@ -84,7 +84,7 @@ func (itemResolver) Children(
 	orderBy model.ItemOrder, first *int, after *string, last *int, before *string,
 ) (*model.ItemConnection, error) {
 	connections, err := model.Load(item.Siblings, keyOfField(ctx), func(folders []uuid.UUID) (map[uuid.UUID]*model.ItemConnection, error) {
-		list, err := newItemList(needsOf(ctx), orderBy, first, after, last, before)
+		list, err := newItemList(needsOf(ctx), orderBy, engine.PageArguments{First: first, After: after, Last: last, Before: before})
 		if err == nil {
 			list.request.Filter, err = toFilter(nil, nil, filter)
 		}

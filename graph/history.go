@@ -29,20 +29,16 @@ var historyListing = listing[db.HistoryEntry, *model.AuditEntry]{
 }
 
 func (itemResolver) History(ctx context.Context, item *model.Item, first *int, after *string) (*model.AuditConnection, error) {
-	size, err := engine.PageSize("first", first)
-	if err != nil {
-		return nil, err
-	}
-	key, err := historyCursor.decode("after", after, numberBytes)
+	wanted, err := historyCursor.page(first, after, numberBytes)
 	if err != nil {
 		return nil, err
 	}
 	var below *int64
-	if key != nil {
-		below = new(keyNumber(key))
+	if wanted.From != nil {
+		below = new(keyNumber(wanted.From))
 	}
-	page, err := historyListing.page(item.ID, item.Siblings, size, after, func(items []uuid.UUID) (map[uuid.UUID]db.List[db.HistoryEntry], error) {
-		return engine.Tx(ctx).History(ctx, items, size, below)
+	page, err := historyListing.page(item.ID, item.Siblings, wanted.Size, after, func(items []uuid.UUID) (map[uuid.UUID]db.List[db.HistoryEntry], error) {
+		return engine.Tx(ctx).History(ctx, items, wanted.Size, below)
 	})
 	return &model.AuditConnection{Connection: page}, err
 }

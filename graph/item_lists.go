@@ -4,51 +4,33 @@ import (
 	"slices"
 
 	"rowgate/graph/model"
-	"rowgate/internal/common/fault"
 	"rowgate/internal/db"
 	"rowgate/internal/engine"
 )
 
 // itemList is what to read for a connection of items, and how to present it.
 type itemList struct {
-	request db.ItemPageRequest
-	order   itemOrder
-	// backward is set when the page is taken from the end, as it is when only before is given.
-	backward, withEdges bool
+	request   db.ItemPageRequest
+	order     itemOrder
+	page      engine.Page[*db.Position]
+	withEdges bool
 }
 
-// newItemList reads Relay's arguments.
-func newItemList(n *needs, orderBy model.ItemOrder, first *int, after *string, last *int, before *string) (list itemList, err error) {
-	if first != nil && last != nil {
-		return list, fault.New(fault.BadUserInput, "give first or last, not both")
-	}
-	list = itemList{order: itemOrders[orderBy], backward: last != nil || first == nil && after == nil && before != nil, withEdges: n.edges}
-	request := &list.request
-	if request.From, err = list.order.decode("after", after); err != nil {
-		return list, err
-	}
-	if request.Until, err = list.order.decode("before", before); err != nil {
-		return list, err
-	}
-
-	wantMore, wantEarlier := n.hasNextPage, n.hasPreviousPage
-	if list.backward {
-		request.From, request.Until, wantMore, wantEarlier = request.Until, request.From, wantEarlier, wantMore
-		request.Size, err = engine.PageSize("last", last)
-	} else {
-		request.Size, err = engine.PageSize("first", first)
-	}
-	request.Fields, request.Sort, request.Descending = n.item, list.order.sort, list.order.descending != list.backward
-	request.SkipItems = !n.nodes && !n.edges && !n.cursors && !wantMore
-	request.WantEarlier, request.WantTotal = wantEarlier, n.totalCount
-	return list, err
+func newItemList(n *needs, orderBy model.ItemOrder, arguments engine.PageArguments) (itemList, error) {
+	order := itemOrders[orderBy]
+	page, err := engine.ReadPage(arguments, order.decode)
+	wantMore, wantEarlier := page.Orient(n.hasNextPage, n.hasPreviousPage)
+	return itemList{order: order, page: page, withEdges: n.edges, request: db.ItemPageRequest{
+		Fields: n.item, Sort: order.sort, Descending: order.descending != page.IsBackward, From: page.From, Until: page.Until, Size: page.Size,
+		SkipItems: !n.nodes && !n.edges && !n.cursors && !wantMore, WantEarlier: wantEarlier, WantTotal: n.totalCount,
+	}}, err
 }
 
 func (l itemList) connection(page db.ItemPage, siblings *model.Siblings) *model.ItemConnection {
-	info := &model.PageInfo{HasNextPage: page.More, HasPreviousPage: page.Earlier}
-	if l.backward {
+	info := &model.PageInfo{}
+	info.HasNextPage, info.HasPreviousPage = l.page.Orient(page.More, page.Earlier)
+	if l.page.IsBackward {
 		slices.Reverse(page.Items)
-		info.HasNextPage, info.HasPreviousPage = page.Earlier, page.More
 	}
 	connection := &model.ItemConnection{Nodes: toSiblings(page.Items, siblings), PageInfo: info, TotalCount: page.Total}
 	if count := len(page.Items); count > 0 {

@@ -83,7 +83,7 @@ func (queryResolver) Items(
 	ctx context.Context, createdAfter, createdBefore *time.Time, filter *model.ItemFilter,
 	orderBy model.ItemOrder, first *int, after *string, last *int, before *string,
 ) (*model.ItemConnection, error) {
-	list, err := newItemList(needsOf(ctx), orderBy, first, after, last, before)
+	list, err := newItemList(needsOf(ctx), orderBy, engine.PageArguments{First: first, After: after, Last: last, Before: before})
 	if err == nil {
 		list.request.Filter, err = toFilter(createdAfter, createdBefore, filter)
 	}

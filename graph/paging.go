@@ -10,17 +10,20 @@ import (
 	"rowgate/internal/engine"
 )
 
+// page reads the arguments of a list that is paged only forward, and whose cursors hold a key of that size.
+func (kind cursorKind) page(first *int, after *string, keyBytes int) (engine.Page[[]byte], error) {
+	return engine.ReadPage(engine.PageArguments{First: first, After: after}, func(argument string, cursor *string) ([]byte, error) {
+		return kind.decode(argument, cursor, keyBytes)
+	})
+}
+
 // windowOf reads the arguments of a list that is ordered by id.
 func windowOf(kind cursorKind, first *int, after *string) (db.Window, error) {
-	size, err := engine.PageSize("first", first)
-	if err != nil {
-		return db.Window{}, err
+	page, err := kind.page(first, after, idBytes)
+	if page.From == nil {
+		return db.Window{Size: page.Size}, err
 	}
-	key, err := kind.decode("after", after, idBytes)
-	if key == nil {
-		return db.Window{Size: size}, err
-	}
-	return db.Window{Size: size, After: uuid.NullUUID{UUID: uuid.UUID(key), Valid: true}}, nil
+	return db.Window{Size: page.Size, After: uuid.NullUUID{UUID: uuid.UUID(page.From), Valid: true}}, err
 }
 
 // listing says how one sort of nested list is presented.

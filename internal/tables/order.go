@@ -1,7 +1,6 @@
 package tables
 
 import (
-	"encoding/base64"
 	"encoding/json"
 	"fmt"
 	"hash/crc32"
@@ -9,6 +8,7 @@ import (
 	"strings"
 
 	"rowgate/internal/common/jsonvalue"
+	"rowgate/internal/engine"
 	"rowgate/internal/tables/api"
 )
 
@@ -108,9 +108,7 @@ func (o order) past(r *row, at position, orAt bool) string {
 	return rest
 }
 
-// A cursor is a position, not a right: a JSON array of the order's tag and a row's keys as text.
-var cursorEncoding = base64.RawURLEncoding.Strict()
-
+// tag starts a cursor, which is a position and not a right: a JSON array of the tag and a row's keys as text.
 func (o order) tag(t *table) string {
 	var text strings.Builder
 	for _, key := range o {
@@ -130,27 +128,26 @@ func (o order) selectCursor(r *row, p *projection) func(*writer, values) bool {
 		for _, slot := range slots {
 			cursor = append(append(cursor, ','), row[slot]...)
 		}
-		w.out = append(cursorEncoding.AppendEncode(append(w.out, '"'), append(cursor, ']')), '"')
+		w.out = append(engine.CursorEncoding.AppendEncode(append(w.out, '"'), append(cursor, ']')), '"')
 		return true
 	}
 }
 
 // position is nil when the argument was not given.
-func (s *statement) position(t *table, o order, argument string, given any) (at position, err error) {
-	cursor, isGiven := given.(string)
-	if !isGiven {
+func (p *pager) position(argument string, cursor *string) (at position, err error) {
+	if cursor == nil {
 		return nil, nil
 	}
 	var texts []*string
-	decoded, err := cursorEncoding.DecodeString(cursor)
-	if err != nil || json.Unmarshal(decoded, &texts) != nil || len(texts) != 1+len(o) || texts[0] == nil || *texts[0] != o.tag(t) ||
+	decoded, err := engine.CursorEncoding.DecodeString(*cursor)
+	if err != nil || json.Unmarshal(decoded, &texts) != nil || len(texts) != 1+len(p.listed) || texts[0] == nil || *texts[0] != p.listed.tag(p.row.table) ||
 		slices.ContainsFunc(texts, func(text *string) bool { return text != nil && jsonvalue.CheckText(*text) != nil }) {
 		return nil, bad("%s must be a cursor that this list returned, in this order", argument)
 	}
-	at = make(position, len(o))
+	at = make(position, len(p.listed))
 	for i, text := range texts[1:] {
 		if text != nil {
-			at[i] = s.parameter(text, argument)
+			at[i] = p.parameter(text, argument)
 		}
 	}
 	return at, nil

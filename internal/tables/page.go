@@ -23,10 +23,9 @@ type page struct {
 type pager struct {
 	*source
 	projection
-	stretch
+	engine.Page[position]
 	// listed is the list's own order. A page that is taken from the end is read in the opposite one.
-	listed     order
-	isBackward bool
+	listed order
 
 	wantsRows, wantsTotal, wantsNext, wantsPrevious bool
 }
@@ -57,30 +56,22 @@ func (s *statement) selectPage(r *row, field graphql.CollectedField, joined []st
 }
 
 func (p *pager) readArguments(arguments input) (err error) {
-	first, last := arguments["first"], arguments["last"]
-	if first != nil && last != nil {
-		return bad("give first or last, not both")
-	}
 	if p.listed, err = p.row.order(arguments["orderBy"]); err != nil {
 		return err
 	}
-	if p.from, err = p.position(p.row.table, p.listed, "after", arguments["after"]); err != nil {
-		return err
+	size := func(name string) *int {
+		if given, isGiven := arguments[name].(int64); isGiven {
+			return new(int(given))
+		}
+		return nil
 	}
-	if p.until, err = p.position(p.row.table, p.listed, "before", arguments["before"]); err != nil {
-		return err
+	cursor := func(name string) *string {
+		if given, isGiven := arguments[name].(string); isGiven {
+			return &given
+		}
+		return nil
 	}
-
-	sizeArgument := "first"
-	p.order, p.isBackward = p.listed, last != nil || first == nil && p.from == nil && p.until != nil
-	if p.isBackward {
-		sizeArgument, p.order, p.from, p.until = "last", p.listed.reversed(), p.until, p.from
-	}
-	var size *int
-	if given, isGiven := arguments[sizeArgument].(int64); isGiven {
-		size = new(int(given))
-	}
-	p.size, err = engine.PageSize(sizeArgument, size)
+	p.Page, err = engine.ReadPage(engine.PageArguments{First: size("first"), Last: size("last"), After: cursor("after"), Before: cursor("before")}, p.position)
 	return err
 }
 
@@ -139,26 +130,27 @@ func (p *pager) selectInfoField(field graphql.CollectedField) (func(*writer, *pa
 }
 
 func (p *pager) sql() string {
-	wantsMore, wantsBehind := p.wantsNext, p.wantsPrevious
-	if p.isBackward {
-		wantsMore, wantsBehind = wantsBehind, wantsMore
+	wantsMore, wantsBehind := p.Orient(p.wantsNext, p.wantsPrevious)
+	order := p.listed
+	if p.IsBackward {
+		order = order.reversed()
 	}
 	parts := []string{"null", "null", "null", "null"}
-	if part := p.stretch; p.wantsRows || wantsMore {
+	if part := (stretch{order: order, from: p.From, until: p.Until, size: p.Size}); p.wantsRows || wantsMore {
 		if wantsMore {
 			part.size++
 		}
 		rows := p.first(part)
-		parts[0] = fmt.Sprintf("array(select %s from (\n%s) %s%s limit %d)", p.projection.sql(), rows, p.row.alias, p.order.sql(p.row), part.size)
+		parts[0] = fmt.Sprintf("array(select %s from (\n%s) %s%s limit %d)", p.projection.sql(), rows, p.row.alias, order.sql(p.row), part.size)
 	}
 	if p.wantsTotal {
 		parts[1] = "\n" + p.count()
 	}
-	if wantsBehind && p.from != nil {
-		parts[2] = "\nexists (" + p.first(stretch{order: p.order.reversed(), from: p.from, isInclusive: true, size: 1}) + ")"
+	if wantsBehind && p.From != nil {
+		parts[2] = "\nexists (" + p.first(stretch{order: order.reversed(), from: p.From, isInclusive: true, size: 1}) + ")"
 	}
-	if wantsMore && p.until != nil {
-		parts[3] = "\nexists (" + p.first(stretch{order: p.order, from: p.until, isInclusive: true, size: 1}) + ")"
+	if wantsMore && p.Until != nil {
+		parts[3] = "\nexists (" + p.first(stretch{order: order, from: p.Until, isInclusive: true, size: 1}) + ")"
 	}
 	return jsonArray(parts)
 }
@@ -166,16 +158,16 @@ func (p *pager) sql() string {
 func (p *pager) read(value []byte) *page {
 	parts := split(value, make(values, 0, 4))
 	found, rows := &page{total: parts[1], hasPrevious: parts[2][0] == 't', hasNext: parts[3][0] == 't'}, split(parts[0], nil)
-	if len(rows) > p.size {
-		rows, found.hasNext = rows[:p.size], true
+	if len(rows) > p.Size {
+		rows, found.hasNext = rows[:p.Size], true
 	}
 	found.rows = make([]values, len(rows))
 	for i, each := range rows {
 		found.rows[i] = p.split(each)
 	}
-	if p.isBackward {
+	if p.IsBackward {
 		slices.Reverse(found.rows)
-		found.hasNext, found.hasPrevious = found.hasPrevious, found.hasNext
 	}
+	found.hasNext, found.hasPrevious = p.Orient(found.hasNext, found.hasPrevious)
 	return found
 }
