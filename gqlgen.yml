@@ -35,6 +35,8 @@ models:
     model: rowgate/graph/scalar.DateTime
   JSON:
     model: rowgate/graph/scalar.JSON
+  Sharing:
+    model: rowgate/graph/model.SharingState
   KindCount:
     model: rowgate/internal/db.KindCount
   PeriodCount:

@@ -13,7 +13,7 @@ import (
 	"rowgate/internal/engine"
 )
 
-// explanation is how one user reaches a set of sibling items.
+// explanation is how one user reaches a set of sibling items, or of rows.
 type explanation struct {
 	routes *routes
 	shares map[uuid.UUID][]explainedShare
@@ -27,7 +27,15 @@ type explainedShare struct {
 	holder  uuid.NullUUID
 }
 
-func (itemResolver) Access(ctx context.Context, item *model.Item, named *uuid.UUID) ([]*model.AccessPath, error) {
+func (itemResolver) Access(ctx context.Context, item *model.Item, user *uuid.UUID) ([]*model.AccessPath, error) {
+	return accessPaths(ctx, item.Sharing(), user, false)
+}
+
+func (sharingResolver) Access(ctx context.Context, row *model.SharingState, user *uuid.UUID) ([]*model.AccessPath, error) {
+	return accessPaths(ctx, row, user, true)
+}
+
+func accessPaths(ctx context.Context, of *model.SharingState, named *uuid.UUID, isOfRow bool) ([]*model.AccessPath, error) {
 	caller := engine.Tx(ctx).Caller()
 	user := db.PublicID
 	if caller != nil {
@@ -37,33 +45,33 @@ func (itemResolver) Access(ctx context.Context, item *model.Item, named *uuid.UU
 	switch {
 	case named != nil && caller == nil:
 		return nil, engine.ErrTokenNeeded
-	case aboutOther && item.Permission != model.PermissionOwner:
+	case aboutOther && of.Permission != model.PermissionOwner:
 		// The policies would hide that user's shares, and half an answer would mislead.
 		return nil, fault.New(fault.Forbidden, "asking about another user's access needs OWNER permission")
 	case aboutOther:
 		user = *named
 	}
 
-	explained, err := model.Load(item.Siblings, user, func(items []uuid.UUID) (explanation, error) {
-		return explain(ctx, items, user, aboutOther)
+	explained, err := model.Load(of.Siblings, user, func(ids []uuid.UUID) (explanation, error) {
+		return explain(ctx, ids, user, aboutOther)
 	})
 	if err != nil {
 		return nil, err
 	}
 
 	var paths []*model.AccessPath
-	for _, held := range explained.shares[item.ID] {
+	for _, held := range explained.shares[of.ID] {
 		for _, via := range explained.routes.to(held.grantee) {
 			if err := engine.PayFor(ctx, max(len(via), 1)); err != nil {
 				return nil, err
 			}
-			paths = append(paths, &model.AccessPath{Share: held.share, Via: via, Holder: held.holder, Holders: explained.holders})
+			paths = append(paths, &model.AccessPath{Share: held.share, Via: via, Holder: held.holder, Holders: explained.holders, IsOfRow: isOfRow})
 		}
 	}
 	return paths, nil
 }
 
-func explain(ctx context.Context, items []uuid.UUID, user uuid.UUID, aboutOther bool) (explanation, error) {
+func explain(ctx context.Context, ids []uuid.UUID, user uuid.UUID, aboutOther bool) (explanation, error) {
 	tx := engine.Tx(ctx)
 	if aboutOther {
 		found, err := tx.Principal(ctx, user, db.User)
@@ -82,10 +90,10 @@ func explain(ctx context.Context, items []uuid.UUID, user uuid.UUID, aboutOther 
 	groups := &model.Siblings{}
 	explained := explanation{routes: newRoutes(user, links, groups), shares: map[uuid.UUID][]explainedShare{}, holders: &model.Siblings{}}
 	grantees := slices.AppendSeq([]uuid.UUID{user, db.PublicID}, maps.Keys(explained.routes.groups))
-	rows, err := tx.SharesWith(ctx, items, grantees, !aboutOther)
-	for item, shares := range rows {
+	rows, err := tx.SharesWith(ctx, ids, grantees, !aboutOther)
+	for id, shares := range rows {
 		for _, row := range shares {
-			explained.shares[item] = append(explained.shares[item], explainedShare{row.Grantee.ID, toShare(row.Share, groups), row.From})
+			explained.shares[id] = append(explained.shares[id], explainedShare{row.Grantee.ID, toShare(row.Share, groups), row.From})
 			if row.From.Valid {
 				explained.holders.Add(row.From.UUID)
 			}

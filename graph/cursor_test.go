@@ -16,7 +16,7 @@ import (
 func FuzzACursorHasOneSpellingAndOneList(f *testing.F) {
 	f.Add("")
 	for _, order := range itemOrders {
-		f.Add(order.encode(&db.Item{CreatedAt: time.Date(2026, 3, 4, 5, 6, 7, 8000, time.UTC), Value: "größe", ID: uuid.Max}))
+		f.Add(order.encode(&db.Item{CreatedAt: time.Date(2026, 3, 4, 5, 6, 7, 8000, time.UTC), Value: "größe", Sharing: db.Sharing{ID: uuid.Max}}))
 		f.Add(order.encode(&db.Item{CreatedAt: time.UnixMicro(-1 << 63), UpdatedAt: time.UnixMicro(-1 << 63), Value: "\xff"}) + "\n")
 	}
 	f.Add(shareCursor.encode(uuid.Max[:]))
@@ -29,7 +29,7 @@ func FuzzACursorHasOneSpellingAndOneList(f *testing.F) {
 				require.Equal(t, fault.BadUserInput, fault.CodeOf(err))
 			} else if name != model.ItemOrderOldest {
 				accepted++
-				require.Equal(t, cursor, order.encode(&db.Item{CreatedAt: position.At, UpdatedAt: position.At, Value: position.Value, ID: position.ID}))
+				require.Equal(t, cursor, order.encode(&db.Item{CreatedAt: position.At, UpdatedAt: position.At, Value: position.Value, Sharing: db.Sharing{ID: position.ID}}))
 				require.True(t, order.sort == db.ByValue || datetime.InRange(position.At))
 			}
 		}

@@ -25,7 +25,7 @@ func (schema) Subscribe(ctx context.Context, hub *live.Hub, s *engine.Subscripti
 	}
 	return hub.Subscribe(ctx, live.Subscription{
 		Caller: s.Caller, Within: within, Fields: needs.item, Nested: needs.loads,
-		MaxItems: s.MaxEvents, MaxBytes: s.MaxBytes, Timeout: s.Timeout,
+		MaxEvents: s.MaxEvents, MaxBytes: s.MaxBytes, Timeout: s.Timeout,
 		Resolve: func(ctx context.Context, tx *db.Tx, events []live.Event) ([]live.Delivery, error) {
 			return engine.ResolveEvents(ctx, s, tx, toEvents(events))
 		},

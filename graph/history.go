@@ -29,6 +29,10 @@ var historyListing = listing[db.HistoryEntry, *model.AuditEntry]{
 }
 
 func (itemResolver) History(ctx context.Context, item *model.Item, first *int, after *string) (*model.AuditConnection, error) {
+	return sharingResolver{}.History(ctx, item.Sharing(), first, after)
+}
+
+func (sharingResolver) History(ctx context.Context, of *model.SharingState, first *int, after *string) (*model.AuditConnection, error) {
 	wanted, err := historyCursor.page(first, after, numberBytes)
 	if err != nil {
 		return nil, err
@@ -37,8 +41,8 @@ func (itemResolver) History(ctx context.Context, item *model.Item, first *int, a
 	if wanted.From != nil {
 		below = new(keyNumber(wanted.From))
 	}
-	page, err := historyListing.page(item.ID, item.Siblings, wanted.Size, after, func(items []uuid.UUID) (map[uuid.UUID]db.List[db.HistoryEntry], error) {
-		return engine.Tx(ctx).History(ctx, items, wanted.Size, below)
+	page, err := historyListing.page(of.ID, of.Siblings, wanted.Size, after, func(ids []uuid.UUID) (map[uuid.UUID]db.List[db.HistoryEntry], error) {
+		return engine.Tx(ctx).History(ctx, ids, wanted.Size, below)
 	})
 	return &model.AuditConnection{Connection: page}, err
 }

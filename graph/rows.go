@@ -11,14 +11,17 @@ import (
 )
 
 // sharingsByID reads the visible shared rows among the ids, as siblings.
-func sharingsByID(ctx context.Context, ids []uuid.UUID) (map[uuid.UUID]*model.Sharing, error) {
+func sharingsByID(ctx context.Context, ids []uuid.UUID) (map[uuid.UUID]*model.SharingState, error) {
 	if len(ids) == 0 {
 		return nil, nil
 	}
 	rows, err := engine.Tx(ctx).Sharings(ctx, ids)
-	sharings := make(map[uuid.UUID]*model.Sharing, len(rows))
-	for _, item := range toItems(rows) {
-		sharings[item.ID] = &model.Sharing{Item: item}
+	sharings, siblings := make(map[uuid.UUID]*model.SharingState, len(rows)), &model.Siblings{}
+	for _, row := range rows {
+		siblings.Add(row.ID)
+		sharings[row.ID] = &model.SharingState{
+			ID: row.ID, Permission: toPermission(row.Permission), IsPublic: row.IsPublic, SharesVisible: row.SharesVisible, Siblings: siblings,
+		}
 	}
 	return sharings, err
 }
@@ -32,9 +35,9 @@ func sharingOf(ctx context.Context, id uuid.UUID) (model.Shareable, error) {
 	return found[id], err
 }
 
-func (queryResolver) RowSharings(ctx context.Context, ids []uuid.UUID) ([]*model.Sharing, error) {
+func (queryResolver) RowSharings(ctx context.Context, ids []uuid.UUID) ([]*model.SharingState, error) {
 	found, err := sharingsByID(ctx, ids)
-	sharings := make([]*model.Sharing, len(ids))
+	sharings := make([]*model.SharingState, len(ids))
 	for i, id := range ids {
 		sharings[i] = found[id]
 	}
@@ -55,20 +58,4 @@ func (mutationResolver) UnshareRow(ctx context.Context, id uuid.UUID, with model
 		return false, err
 	}
 	return true, engine.Tx(ctx).UnshareRow(ctx, id, grantee)
-}
-
-func (sharingResolver) Shares(ctx context.Context, row *model.Sharing, first *int, after *string) (*model.ShareConnection, error) {
-	return itemResolver{}.Shares(ctx, row.Item, first, after)
-}
-
-func (sharingResolver) Access(ctx context.Context, row *model.Sharing, user *uuid.UUID) ([]*model.AccessPath, error) {
-	paths, err := itemResolver{}.Access(ctx, row.Item, user)
-	for _, path := range paths {
-		path.IsOfRow = true
-	}
-	return paths, err
-}
-
-func (sharingResolver) History(ctx context.Context, row *model.Sharing, first *int, after *string) (*model.AuditConnection, error) {
-	return itemResolver{}.History(ctx, row.Item, first, after)
 }

@@ -26,12 +26,16 @@ var shareListing = listing[db.Share, *model.Share]{
 }
 
 func (itemResolver) Shares(ctx context.Context, item *model.Item, first *int, after *string) (*model.ShareConnection, error) {
+	return sharingResolver{}.Shares(ctx, item.Sharing(), first, after)
+}
+
+func (sharingResolver) Shares(ctx context.Context, of *model.SharingState, first *int, after *string) (*model.ShareConnection, error) {
 	window, err := windowOf(shareCursor, first, after)
 	if err != nil {
 		return nil, err
 	}
-	page, err := shareListing.page(item.ID, item.Siblings, window.Size, after, func(items []uuid.UUID) (map[uuid.UUID]db.List[db.Share], error) {
-		return engine.Tx(ctx).Shares(ctx, items, window)
+	page, err := shareListing.page(of.ID, of.Siblings, window.Size, after, func(ids []uuid.UUID) (map[uuid.UUID]db.List[db.Share], error) {
+		return engine.Tx(ctx).Shares(ctx, ids, window)
 	})
 	return &model.ShareConnection{Connection: page}, err
 }

@@ -118,15 +118,15 @@ type QueryResolver interface {
 	Group(ctx context.Context, id uuid.UUID) (*model.Group, error)
 	Node(ctx context.Context, id uuid.UUID) (model.Node, error)
 	ShareLink(ctx context.Context) (*model.OpenedShareLink, error)
-	RowSharings(ctx context.Context, ids []uuid.UUID) ([]*model.Sharing, error)
+	RowSharings(ctx context.Context, ids []uuid.UUID) ([]*model.SharingState, error)
 }
 type ShareConnectionResolver interface {
 	TotalCount(ctx context.Context, obj *model.ShareConnection) (int, error)
 }
 type SharingResolver interface {
-	Shares(ctx context.Context, obj *model.Sharing, first *int, after *string) (*model.ShareConnection, error)
-	Access(ctx context.Context, obj *model.Sharing, user *uuid.UUID) ([]*model.AccessPath, error)
-	History(ctx context.Context, obj *model.Sharing, first *int, after *string) (*model.AuditConnection, error)
+	Shares(ctx context.Context, obj *model.SharingState, first *int, after *string) (*model.ShareConnection, error)
+	Access(ctx context.Context, obj *model.SharingState, user *uuid.UUID) ([]*model.AccessPath, error)
+	History(ctx context.Context, obj *model.SharingState, first *int, after *string) (*model.AuditConnection, error)
 }
 type SubscriptionResolver interface {
 	ItemEvents(ctx context.Context, within *uuid.UUID) (<-chan *model.ItemEvent, error)
@@ -5701,8 +5701,8 @@ func (ec *executionContext) _Query_rowSharings(ctx context.Context, field graphq
 			return ec.Resolvers.Query().RowSharings(ctx, fc.Args["ids"].([]uuid.UUID))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Sharing) graphql.Marshaler {
-			return ec.marshalNSharing2ᚕᚖrowgateᚋgraphᚋmodelᚐSharing(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.SharingState) graphql.Marshaler {
+			return ec.marshalNSharing2ᚕᚖrowgateᚋgraphᚋmodelᚐSharingState(ctx, selections, v)
 		},
 		true,
 		true,
@@ -6042,7 +6042,7 @@ func (ec *executionContext) fieldContext_ShareLink_name(_ context.Context, field
 	return graphql.NewScalarFieldContext("ShareLink", field, false, false, "String")
 }
 
-func (ec *executionContext) _Sharing_id(ctx context.Context, field graphql.CollectedField, obj *model.Sharing) (ret graphql.Marshaler) {
+func (ec *executionContext) _Sharing_id(ctx context.Context, field graphql.CollectedField, obj *model.SharingState) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -6065,7 +6065,7 @@ func (ec *executionContext) fieldContext_Sharing_id(_ context.Context, field gra
 	return graphql.NewScalarFieldContext("Sharing", field, false, false, "ID")
 }
 
-func (ec *executionContext) _Sharing_permission(ctx context.Context, field graphql.CollectedField, obj *model.Sharing) (ret graphql.Marshaler) {
+func (ec *executionContext) _Sharing_permission(ctx context.Context, field graphql.CollectedField, obj *model.SharingState) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -6088,7 +6088,7 @@ func (ec *executionContext) fieldContext_Sharing_permission(_ context.Context, f
 	return graphql.NewScalarFieldContext("Sharing", field, false, false, "Permission")
 }
 
-func (ec *executionContext) _Sharing_isPublic(ctx context.Context, field graphql.CollectedField, obj *model.Sharing) (ret graphql.Marshaler) {
+func (ec *executionContext) _Sharing_isPublic(ctx context.Context, field graphql.CollectedField, obj *model.SharingState) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -6111,7 +6111,7 @@ func (ec *executionContext) fieldContext_Sharing_isPublic(_ context.Context, fie
 	return graphql.NewScalarFieldContext("Sharing", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Sharing_sharesVisible(ctx context.Context, field graphql.CollectedField, obj *model.Sharing) (ret graphql.Marshaler) {
+func (ec *executionContext) _Sharing_sharesVisible(ctx context.Context, field graphql.CollectedField, obj *model.SharingState) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -6134,7 +6134,7 @@ func (ec *executionContext) fieldContext_Sharing_sharesVisible(_ context.Context
 	return graphql.NewScalarFieldContext("Sharing", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Sharing_shares(ctx context.Context, field graphql.CollectedField, obj *model.Sharing) (ret graphql.Marshaler) {
+func (ec *executionContext) _Sharing_shares(ctx context.Context, field graphql.CollectedField, obj *model.SharingState) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -6178,7 +6178,7 @@ func (ec *executionContext) fieldContext_Sharing_shares(ctx context.Context, fie
 	return fc, nil
 }
 
-func (ec *executionContext) _Sharing_access(ctx context.Context, field graphql.CollectedField, obj *model.Sharing) (ret graphql.Marshaler) {
+func (ec *executionContext) _Sharing_access(ctx context.Context, field graphql.CollectedField, obj *model.SharingState) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -6222,7 +6222,7 @@ func (ec *executionContext) fieldContext_Sharing_access(ctx context.Context, fie
 	return fc, nil
 }
 
-func (ec *executionContext) _Sharing_history(ctx context.Context, field graphql.CollectedField, obj *model.Sharing) (ret graphql.Marshaler) {
+func (ec *executionContext) _Sharing_history(ctx context.Context, field graphql.CollectedField, obj *model.SharingState) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -8104,9 +8104,7 @@ func (ec *executionContext) _Shareable(ctx context.Context, sel ast.SelectionSet
 			return graphql.Null
 		}
 		return ec._Item(ctx, sel, obj)
-	case model.Sharing:
-		return ec._Sharing(ctx, sel, &obj)
-	case *model.Sharing:
+	case *model.SharingState:
 		if obj == nil {
 			return graphql.Null
 		}
@@ -9447,7 +9445,7 @@ func (ec *executionContext) _ShareLink(ctx context.Context, sel ast.SelectionSet
 
 var sharingImplementors = []string{"Sharing", "Shareable"}
 
-func (ec *executionContext) _Sharing(ctx context.Context, sel ast.SelectionSet, obj *model.Sharing) graphql.Marshaler {
+func (ec *executionContext) _Sharing(ctx context.Context, sel ast.SelectionSet, obj *model.SharingState) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, sharingImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -10476,11 +10474,11 @@ func (ec *executionContext) marshalNShareable2rowgateᚋgraphᚋmodelᚐShareabl
 	return ec._Shareable(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNSharing2ᚕᚖrowgateᚋgraphᚋmodelᚐSharing(ctx context.Context, sel ast.SelectionSet, v []*model.Sharing) graphql.Marshaler {
+func (ec *executionContext) marshalNSharing2ᚕᚖrowgateᚋgraphᚋmodelᚐSharingState(ctx context.Context, sel ast.SelectionSet, v []*model.SharingState) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOSharing2ᚖrowgateᚋgraphᚋmodelᚐSharing(ctx, sel, v[i])
+		return ec.marshalOSharing2ᚖrowgateᚋgraphᚋmodelᚐSharingState(ctx, sel, v[i])
 	})
 
 	return ret
@@ -10870,7 +10868,7 @@ func (ec *executionContext) marshalOShareable2rowgateᚋgraphᚋmodelᚐShareabl
 	return ec._Shareable(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOSharing2ᚖrowgateᚋgraphᚋmodelᚐSharing(ctx context.Context, sel ast.SelectionSet, v *model.Sharing) graphql.Marshaler {
+func (ec *executionContext) marshalOSharing2ᚖrowgateᚋgraphᚋmodelᚐSharingState(ctx context.Context, sel ast.SelectionSet, v *model.SharingState) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -36,7 +36,27 @@ func (*Item) IsNode() {}
 // IsShareable marks Item as Shareable.
 func (*Item) IsShareable() {}
 
-// Sharing is a protected row's place in the access model. Of its Item, only what concerns shares is set.
+// Sharing returns what the item has in common with a protected row.
+func (i *Item) Sharing() *SharingState {
+	return &SharingState{ID: i.ID, Permission: i.Permission, IsPublic: i.IsPublic, SharesVisible: i.SharesVisible, Siblings: i.Siblings}
+}
+
+// SharingState is the place of an item, or of a protected row, in the access model. It serves the schema's Sharing.
+type SharingState struct {
+	ID            uuid.UUID
+	Permission    Permission
+	IsPublic      bool
+	SharesVisible bool
+
+	Siblings *Siblings
+}
+
+// IsShareable marks SharingState as Shareable.
+func (*SharingState) IsShareable() {}
+
+// Sharing is kept for programs that name it.
+//
+// Deprecated: resolvers return SharingState.
 type Sharing struct{ *Item }
 
 // AccessPath is one way in which a user reaches an item.

@@ -53,9 +53,9 @@ type Followed struct {
 	Holders []int
 }
 
-// GroupShare is an item that reaches the caller through a group.
+// GroupShare is an item or a row that reaches the caller through a group.
 type GroupShare struct {
-	Item uuid.UUID
+	Subject uuid.UUID
 	// HeldOtherwise is set when it also reaches them in another way.
 	HeldOtherwise bool
 }
@@ -68,7 +68,7 @@ func (tx *Tx) SharesThrough(ctx context.Context, of Followed, groups []uuid.UUID
 		from (select item_id from rowgate.held_shares where principal_id = any ($1) and is_item = $3 limit $2) through`, keys(groups), limit, of.Table == 0).
 		forEach(func(row pgx.Rows) error {
 			var share GroupShare
-			err := row.Scan(idTarget(&share.Item), &share.HeldOtherwise)
+			err := row.Scan(idTarget(&share.Subject), &share.HeldOtherwise)
 			shares = append(shares, share)
 			return err
 		}))
@@ -77,21 +77,23 @@ func (tx *Tx) SharesThrough(ctx context.Context, of Followed, groups []uuid.UUID
 
 // Expiry is the end of one of the caller's shares.
 type Expiry struct {
-	// Item is zero for a folder that an operator's policy may hide.
-	Item uuid.UUID
-	At   time.Time
+	// Subject is zero for a folder that an operator's policy may hide.
+	Subject uuid.UUID
+	At      time.Time
 	// HoldsOthers is set when the share also reaches items inside.
 	HoldsOthers bool
 }
 
-// Sight is what a caller can see of some items.
-type Sight struct {
+// Visibility is what a caller can see of some items, or of some rows of a table.
+type Visibility struct {
 	// Now is the time by which the transaction judges expiry.
 	Now time.Time
 	// Latest is no earlier than its snapshot. By then a share may have lapsed and been
 	// removed, which leaves no change behind.
-	Latest time.Time
-	Items  []*Item
+	Latest  time.Time
+	Visible map[uuid.UUID]bool
+	// Items has the visible ones, when items are followed.
+	Items map[uuid.UUID]*Item
 	// Expiries is the soonest first.
 	Expiries []Expiry
 	// SeesFolder and Inside are about the folder that was named, if any.
@@ -99,31 +101,35 @@ type Sight struct {
 	Inside     map[uuid.UUID]bool
 }
 
-// Look reads the visible ones among the ids, and up to that many of the caller's next expiries.
-func (tx *Tx) Look(ctx context.Context, of Followed, ids []uuid.UUID, fields ItemFields, expiries int, folder *uuid.UUID) (Sight, error) {
-	var sight Sight
-	statements := []statement{execute(`select now(), clock_timestamp()`).into(&sight.Now, &sight.Latest)}
+// Visibility reads the visible ones among the ids, and up to that many of the caller's next expiries.
+func (tx *Tx) Visibility(ctx context.Context, of Followed, ids []uuid.UUID, fields ItemFields, expiries int, folder *uuid.UUID) (Visibility, error) {
+	var items []*Item
+	seen := Visibility{Visible: map[uuid.UUID]bool{}, Items: map[uuid.UUID]*Item{}}
+	statements := []statement{execute(`select now(), clock_timestamp()`).into(&seen.Now, &seen.Latest)}
 	if len(ids) > 0 && of.Table != 0 {
-		statements = append(statements, selectShown(of.Table, ids, &sight.Items))
+		statements = append(statements, selectVisibleRows(of.Table, ids, seen.Visible))
 	} else if len(ids) > 0 {
-		statements = append(statements, tx.selectItems(ids, fields, &sight.Items))
+		statements = append(statements, tx.selectItems(ids, fields, &items))
 	}
 	if folder != nil {
-		sight.Inside = map[uuid.UUID]bool{}
+		seen.Inside = map[uuid.UUID]bool{}
 		statements = append(statements,
-			execute(`select true from rowgate.items where id = $1`, key(*folder)).into(&sight.SeesFolder),
-			execute(`select item from unnest((select $1::uuid[])) item where rowgate.is_within(item, $2)`, keys(ids), key(*folder)).intoSet(sight.Inside))
+			execute(`select true from rowgate.items where id = $1`, key(*folder)).into(&seen.SeesFolder),
+			execute(`select item from unnest((select $1::uuid[])) item where rowgate.is_within(item, $2)`, keys(ids), key(*folder)).intoSet(seen.Inside))
 	}
 	if expiries > 0 {
 		statements = append(statements, of.selectExpiries(expiries).forEach(func(row pgx.Rows) error {
 			var expiry Expiry
-			err := row.Scan(idTarget(&expiry.Item), &expiry.At, &expiry.HoldsOthers)
-			sight.Expiries = append(sight.Expiries, expiry)
+			err := row.Scan(idTarget(&expiry.Subject), &expiry.At, &expiry.HoldsOthers)
+			seen.Expiries = append(seen.Expiries, expiry)
 			return err
 		}))
 	}
 	err := tx.send(ctx, statements...)
-	return sight, err
+	for _, item := range items {
+		seen.Visible[item.ID], seen.Items[item.ID] = true, item
+	}
+	return seen, err
 }
 
 func (of Followed) selectExpiries(most int) statement {

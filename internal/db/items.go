@@ -20,9 +20,17 @@ const (
 	Owner Permission = "owner"
 )
 
+// Sharing is the place of an item, or of a protected row, in the access model, as the caller sees it.
+type Sharing struct {
+	ID            uuid.UUID
+	Permission    Permission
+	IsPublic      bool
+	SharesVisible bool
+}
+
 // Item is a row of rowgate.items. Fields that were not asked for are zero.
 type Item struct {
-	ID        uuid.UUID
+	Sharing
 	CreatedAt time.Time
 	UpdatedAt time.Time
 	Version   int
@@ -31,13 +39,9 @@ type Item struct {
 
 	Value       string
 	Data        json.RawMessage
-	Permission  Permission
-	IsPublic    bool
 	CreatorName *string
-
-	SharesVisible bool
-	UpdatedBy     uuid.NullUUID
-	EditorName    *string
+	UpdatedBy   uuid.NullUUID
+	EditorName  *string
 }
 
 // ItemFields says which of an item's costlier fields to read.

@@ -11,28 +11,24 @@ import (
 	"rowgate/internal/common/fault"
 )
 
-// Sharings reads the visible shared rows among the ids, each as an Item that has only its id and what is known of its shares.
-func (tx *Tx) Sharings(ctx context.Context, ids []uuid.UUID) (found []*Item, err error) {
+// Sharings reads the visible shared rows among the ids.
+func (tx *Tx) Sharings(ctx context.Context, ids []uuid.UUID) (found []Sharing, err error) {
 	err = tx.send(ctx, execute(`select id, permission::text, is_public, shares_visible from rowgate.sharings((select $1::uuid[]))`, keys(ids)).
 		forEach(func(row pgx.Rows) error {
-			sharing := &Item{}
-			found = append(found, sharing)
+			var sharing Sharing
 			if err := row.Scan(idTarget(&sharing.ID), &sharing.Permission, &sharing.IsPublic, &sharing.SharesVisible); err != nil {
 				return err
 			}
+			found = append(found, sharing)
 			return tx.charge(rowOverhead)
 		}))
 	return found, err
 }
 
-// selectShown reads those of the ids that are visible rows of a shared table, in the order given.
-func selectShown(table int, ids []uuid.UUID, found *[]*Item) statement {
+// selectVisibleRows reads those of the ids that are visible rows of a shared table.
+func selectVisibleRows(table int, ids []uuid.UUID, visible map[uuid.UUID]bool) statement {
 	return execute(fmt.Sprintf(`select id from unnest((select $1::uuid[])) with ordinality wanted (id, place) where rowgate_tables.t%d_shows(id) order by place`, table),
-		keys(ids)).forEach(func(row pgx.Rows) error {
-		shown := &Item{}
-		*found = append(*found, shown)
-		return row.Scan(idTarget(&shown.ID))
-	})
+		keys(ids)).intoSet(visible)
 }
 
 func rowNeedsOwner(doing string) *fault.Error {

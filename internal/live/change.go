@@ -39,7 +39,7 @@ func (s idSet) without(other idSet) idSet { return slices.DeleteFunc(slices.Clon
 type topic uint8
 
 const (
-	aboutItem topic = iota
+	aboutItemOrRow topic = iota
 	aboutGroup
 	aboutMany
 )
@@ -82,9 +82,9 @@ func topicOf(row db.Change) topic {
 		if row.Subject == uuid.Nil {
 			return aboutMany
 		}
-		return aboutItem
+		return aboutItemOrRow
 	case db.Shared, db.Unshared, db.Edited:
-		return aboutItem
+		return aboutItemOrRow
 	case db.Joined, db.Left:
 		return aboutGroup
 	default:

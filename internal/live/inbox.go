@@ -79,14 +79,14 @@ func (s *subscriber) take() inbox {
 
 // mayBeNews reports whether a change is for someone with these principals, and within what they follow.
 func (s *Subscription) mayBeNews(c *change, principals idSet) bool {
-	if c.table != s.Table && (c.topic == aboutItem || c.table != 0) {
+	if c.table != s.Table && (c.topic == aboutItemOrRow || c.table != 0) {
 		return false
 	}
 	concerned := c.concerned.meets(principals)
 	if s.Within == nil {
 		return concerned
 	}
-	return s.sawCrossing(c, principals) || concerned && (c.topic != aboutItem || c.subject == *s.Within || c.folders.has(*s.Within))
+	return s.sawCrossing(c, principals) || concerned && (c.topic != aboutItemOrRow || c.subject == *s.Within || c.folders.has(*s.Within))
 }
 
 // sawCrossing reports whether something entered or left the followed folder, while these principals may have held it.

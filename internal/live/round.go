@@ -66,7 +66,7 @@ func (r *round) events(ctx context.Context, tx *db.Tx) ([]Event, error) {
 	changes := slices.DeleteFunc(slices.Clone(r.work.changes), func(c *change) bool {
 		return r.knownUpTo.Sees(c.transaction) || !r.mayBeNews(c, r.principals)
 	})
-	sight, err := r.look(ctx, tx, changes)
+	seen, err := r.look(ctx, tx, changes)
 	if err != nil {
 		return nil, err
 	}
@@ -74,9 +74,9 @@ func (r *round) events(ctx context.Context, tx *db.Tx) ([]Event, error) {
 		r.weigh(c)
 	}
 	if r.Within != nil {
-		r.narrow(sight)
+		r.narrow(seen)
 	}
-	return r.conclude(sight.Items), nil
+	return r.conclude(seen), nil
 }
 
 // regroup reads the subscriber's principals, and follows up what new ones bring.
@@ -103,49 +103,49 @@ func (r *round) regroup(ctx context.Context, tx *db.Tx) error {
 	}
 	for _, share := range shares {
 		if share.HeldOtherwise {
-			r.note(share.Item, lead{ifVisible: Changed})
+			r.note(share.Subject, lead{ifVisible: Changed})
 		} else {
-			r.note(share.Item, lead{ifVisible: Added})
+			r.note(share.Subject, lead{ifVisible: Added})
 		}
 	}
 	return err
 }
 
 // look reads the items that may be news, and renews the expiries if they may have moved.
-func (r *round) look(ctx context.Context, tx *db.Tx, changes []*change) (db.Sight, error) {
+func (r *round) look(ctx context.Context, tx *db.Tx, changes []*change) (db.Visibility, error) {
 	renew := r.work.resync || r.work.regroup || r.work.expiry
 	for _, c := range changes {
-		if c.topic == aboutItem {
+		if c.topic == aboutItemOrRow {
 			r.note(c.subject, lead{})
 			renew = renew || !c.lapsesAt.IsZero() && (c.reshared || c.restricted)
 		}
 	}
-	r.resync = r.resync || len(r.ids) > r.MaxItems
+	r.resync = r.resync || len(r.ids) > r.MaxEvents
 	wanted := 0
 	if renew {
 		// Which of them are due is not known until the database gives its time.
 		wanted = keptExpiries
 		for _, expiry := range r.expiries {
-			r.note(expiry.Item, lead{})
+			r.note(expiry.Subject, lead{})
 		}
 	}
 	if r.resync {
 		r.ids = nil
 	}
 
-	sight, err := tx.Look(ctx, r.Followed, r.ids, r.Fields, wanted, r.Within)
-	r.now, r.latest = sight.Now, sight.Latest
+	seen, err := tx.Visibility(ctx, r.Followed, r.ids, r.Fields, wanted, r.Within)
+	r.now, r.latest = seen.Now, seen.Latest
 	if renew {
 		for i, expiry := range r.expiries {
 			if !expiry.At.After(r.latest) {
-				r.note(expiry.Item, lead{ifVisible: Changed, ifHidden: Removed})
+				r.note(expiry.Subject, lead{ifVisible: Changed, ifHidden: Removed})
 				// What was inside can no longer be listed, and more may have lapsed than were remembered.
 				r.resync = r.resync || expiry.HoldsOthers || i == keptExpiries-1
 			}
 		}
-		r.expiries = sight.Expiries
+		r.expiries = seen.Expiries
 	}
-	return sight, err
+	return seen, err
 }
 
 // weigh notes what a change proves.
@@ -187,9 +187,9 @@ func (r *round) weigh(c *change) {
 }
 
 // narrow rewrites the leads for a subscriber who follows one folder. To them, what is outside it is gone.
-func (r *round) narrow(sight db.Sight) {
+func (r *round) narrow(seen db.Visibility) {
 	sawFolder := r.seesFolder
-	r.seesFolder = sight.SeesFolder
+	r.seesFolder = seen.SeesFolder
 	if !sawFolder {
 		// It may have been visible in between. Otherwise a hidden folder has nothing inside, and so no events.
 		r.resync = r.resync || r.seesFolder || r.leads[*r.Within].ifHidden != ""
@@ -200,7 +200,7 @@ func (r *round) narrow(sight db.Sight) {
 	r.resync = r.resync || !r.seesFolder && r.leads[*r.Within].ifHidden != Removed
 	for id, found := range r.leads {
 		switch {
-		case sight.Inside[id]:
+		case seen.Inside[id]:
 		case !found.wasInside:
 			r.leads[id] = lead{}
 		case found.crossed || !r.seesFolder:
@@ -211,11 +211,11 @@ func (r *round) narrow(sight db.Sight) {
 	}
 }
 
-// note merges leads on one item. Added outranks Changed, and proof outranks doubt.
-func (r *round) note(item uuid.UUID, found lead) {
-	merged, known := r.leads[item]
+// note merges leads on one item or row. Added outranks Changed, and proof outranks doubt.
+func (r *round) note(subject uuid.UUID, found lead) {
+	merged, known := r.leads[subject]
 	if !known {
-		r.ids = append(r.ids, item)
+		r.ids = append(r.ids, subject)
 	}
 	if merged.ifVisible == "" || found.ifVisible == Added {
 		merged.ifVisible = found.ifVisible
@@ -224,19 +224,19 @@ func (r *round) note(item uuid.UUID, found lead) {
 		merged.ifHidden = found.ifHidden
 	}
 	merged.wasInside, merged.crossed = merged.wasInside || found.wasInside, merged.crossed || found.crossed
-	r.leads[item] = merged
+	r.leads[subject] = merged
 }
 
-// conclude takes the visible items, which are in the order of r.ids.
-func (r *round) conclude(visible []*db.Item) []Event {
+// conclude turns each lead into an event, by what is visible now.
+func (r *round) conclude(seen db.Visibility) []Event {
 	var events []Event
 	for _, id := range r.ids {
 		event := Event{Type: r.leads[id].ifHidden, ID: id}
-		if len(visible) > 0 && visible[0].ID == id {
-			event.Type, event.Item, visible = r.leads[id].ifVisible, visible[0], visible[1:]
+		if seen.Visible[id] {
+			event.Type = r.leads[id].ifVisible
 		}
-		if event.Type == Removed {
-			event.Item = nil
+		if event.ShowsSubject() {
+			event.Item = seen.Items[id]
 		}
 		if r.resync = r.resync || event.Type == Resync; event.Type != "" {
 			events = append(events, event)

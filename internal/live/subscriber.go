@@ -36,10 +36,14 @@ const (
 // Event is something that a subscriber may know.
 type Event struct {
 	Type EventType
-	// ID is zero for Resync. Item is nil for Removed too.
-	ID   uuid.UUID
+	// ID is an item's, or a row's sharing id. It is zero for Resync.
+	ID uuid.UUID
+	// Item is set when items are followed, and the event shows its subject.
 	Item *db.Item
 }
+
+// ShowsSubject reports whether the event comes with the item or row that it is about.
+func (e Event) ShowsSubject() bool { return e.Type == Added || e.Type == Changed }
 
 // Delivery sends some events, and blocks while the reader is slow.
 type Delivery func()
@@ -47,17 +51,16 @@ type Delivery func()
 // Subscription says who subscribes, and how events reach them. Its functions are called one at a time.
 type Subscription struct {
 	Caller *auth.Caller
-	// With a table, an event is about one of its rows, and its Item has only the id.
 	db.Followed
 	Fields db.ItemFields
 	// Within, if set, narrows the events to what is inside that item.
 	Within *uuid.UUID
 	// Nested is set when Resolve uses its transaction.
 	Nested bool
-	// MaxItems, MaxBytes and Timeout bound one transaction. Past them, the subscriber gets Resync.
-	MaxItems int
-	MaxBytes int64
-	Timeout  time.Duration
+	// MaxEvents, MaxBytes and Timeout bound one transaction. Past them, the subscriber gets Resync.
+	MaxEvents int
+	MaxBytes  int64
+	Timeout   time.Duration
 
 	// Resolve prepares events in the transaction that read them.
 	Resolve func(ctx context.Context, tx *db.Tx, events []Event) ([]Delivery, error)

@@ -42,7 +42,7 @@ func (s *schema) Subscribe(ctx context.Context, hub *live.Hub, subscription *eng
 	}
 	return hub.Subscribe(ctx, live.Subscription{
 		Caller: subscription.Caller, Followed: db.Followed{Table: planned.table.ID, Holders: planned.table.Holders}, Nested: true,
-		MaxItems: subscription.MaxEvents, MaxBytes: subscription.MaxBytes, Timeout: subscription.Timeout,
+		MaxEvents: subscription.MaxEvents, MaxBytes: subscription.MaxBytes, Timeout: subscription.Timeout,
 		Resolve: func(ctx context.Context, tx *db.Tx, events []live.Event) ([]live.Delivery, error) {
 			all := &burst{}
 			for _, each := range events {
@@ -98,7 +98,7 @@ func (b *burst) readRows(s *statement, own *row, p *projection) error {
 		ids, key []string
 	)
 	for _, e := range b.events {
-		if e.Item != nil {
+		if e.ShowsSubject() {
 			shown, ids = append(shown, e), append(ids, e.ID.String())
 		}
 	}
