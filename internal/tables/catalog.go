@@ -18,20 +18,20 @@ import (
 // pollEvery is how soon a gateway takes up what `gateway protect` has stored.
 const pollEvery = time.Second
 
-// table is a served table, with its parts found by their names in GraphQL.
+// table is a served table.
 type table struct {
 	*api.Table
 	names     api.Names
 	key       []*api.Column
-	columns   map[string]*api.Column
-	links     []*relation
-	relations map[string]*relation
+	relations []*relation
+	fields    []field
+	// byName has the fields by their names in GraphQL.
+	byName map[string]field
 }
 
-// relation is one whose other end is served too.
-type relation struct {
-	*api.Relation
-	target *table
+// columnOf takes a name that the schema gives only to a column.
+func (t *table) columnOf(fieldName string) *api.Column {
+	return t.byName[fieldName].(columnField).Column
 }
 
 func (t *table) named(names []string) (columns []*api.Column) {
@@ -48,25 +48,27 @@ func (t *table) columnsWhere(wanted func(*api.Column) bool) []*api.Column {
 // function names one of those that `gateway protect` wrote for the table.
 func (t *table) function(name string) string { return fmt.Sprintf("rowgate_tables.t%d_%s", t.ID, name) }
 
-func link(stored []db.StoredTable) ([]*table, error) {
+func decodeTables(stored []db.StoredTable) ([]*table, error) {
 	tables, byID := make([]*table, len(stored)), map[int]*table{}
 	for i, each := range stored {
-		t := &table{Table: &api.Table{ID: each.ID}, columns: map[string]*api.Column{}, relations: map[string]*relation{}}
+		t := &table{Table: &api.Table{ID: each.ID}, byName: map[string]field{}}
 		if err := json.Unmarshal(each.API, t.Table); err != nil {
 			return nil, err
 		}
 		t.names, t.key = t.Names(), t.named(t.Key)
-		for _, c := range t.Columns {
-			t.columns[c.Field.Text] = c
-		}
 		tables[i], byID[t.ID] = t, t
 	}
 	for _, t := range tables {
 		for _, r := range t.Relations {
 			if target := byID[r.Target]; target != nil {
-				t.relations[r.Field.Text] = &relation{r, target}
-				t.links = append(t.links, t.relations[r.Field.Text])
+				t.relations = append(t.relations, &relation{r, target})
 			}
+		}
+		for _, fieldsOf := range fieldKinds {
+			t.fields = append(t.fields, fieldsOf(t)...)
+		}
+		for _, f := range t.fields {
+			t.byName[f.name()] = f
 		}
 	}
 	return tables, nil

@@ -35,7 +35,7 @@ func resolveDelete(r *request) ([]byte, error) {
 	own := s.first()
 	whereKey := where(own.hasKey(key)...)
 	return s.change("delete from "+own.from()+whereKey+" returning 'true'", whereKey,
-		write{table: r.table, doing: "deleting", sets: func(*api.Column) bool { return false }})
+		write{table: r.table, doing: deleting, sets: func(*api.Column) bool { return false }})
 }
 
 func resolveUpdate(r *request) ([]byte, error) {
@@ -71,7 +71,7 @@ func resolveUpdate(r *request) ([]byte, error) {
 	if len(assignments) == 0 {
 		sql = fmt.Sprintf("select %s from %s%s for no key update", returned, own.from(), whereKey)
 	}
-	answer, err := s.change(sql, whereKey, write{table: r.table, path: "input", doing: "editing", sets: sets})
+	answer, err := s.change(sql, whereKey, write{table: r.table, path: "input", doing: editing, sets: sets})
 	if err != nil {
 		return nil, err
 	}

@@ -29,9 +29,9 @@ type newRow struct {
 // returned lists the columns that are needed once the row is stored: its key, and what its nested rows refer to.
 func (n newRow) returned() []*api.Column {
 	columns := slices.Clone(n.key)
-	for _, link := range n.links {
-		for _, pair := range link.Pairs {
-			if c := n.Column(pair.Own); link.Nests && n.input[link.Field.Text] != nil && !slices.Contains(columns, c) {
+	for _, rel := range n.relations {
+		for _, pair := range rel.Pairs {
+			if c := n.Column(pair.Own); rel.Nests && n.input[rel.Field.Text] != nil && !slices.Contains(columns, c) {
 				columns = append(columns, c)
 			}
 		}
@@ -81,23 +81,23 @@ func (r *request) insertion(n newRow, isUpsert bool) (query, error) {
 
 // nested lists the rows that came with one, given what its insertion returned.
 func (n newRow) nested(stored []*string) (rows []newRow, err error) {
-	for _, link := range n.links {
-		path := n.path + "." + link.Field.Text
-		entries, _ := n.input[link.Field.Text].([]any)
+	for _, rel := range n.relations {
+		path := n.path + "." + rel.Field.Text
+		entries, _ := n.input[rel.Field.Text].([]any)
 		if err := engine.CheckBatchSize(path, len(entries)); err != nil {
 			return nil, err
 		} else if len(entries) == 0 {
 			continue
 		}
 		inherited := map[*api.Column]*string{}
-		for _, pair := range link.Pairs {
+		for _, pair := range rel.Pairs {
 			value := stored[slices.Index(n.returned(), n.Column(pair.Own))]
-			if inherited[link.target.Column(pair.Theirs)] = value; value == nil {
+			if inherited[rel.target.Column(pair.Theirs)] = value; value == nil {
 				return nil, bad("%s needs %s.%s, which those rows refer to", path, n.path, n.Column(pair.Own).Field)
 			}
 		}
 		for i, entry := range entries {
-			rows = append(rows, newRow{link.target, entry.(input), fmt.Sprintf("%s[%d]", path, i), inherited})
+			rows = append(rows, newRow{rel.target, entry.(input), fmt.Sprintf("%s[%d]", path, i), inherited})
 		}
 	}
 	return rows, nil
@@ -118,7 +118,7 @@ func (r *request) insert(rows []newRow, isUpsert bool, room int) (keys [][]*stri
 	}
 	answers, err := r.send(func(refusal *db.RefusalError) error {
 		n := rows[max(refusal.Query, 0)]
-		return r.explainWrite(refusal, write{table: n.table, path: n.path, doing: "creating", sets: func(*api.Column) bool { return true }})
+		return r.explainWrite(refusal, write{table: n.table, path: n.path, doing: creating, sets: func(*api.Column) bool { return true }})
 	}, queries...)
 	if err != nil {
 		return nil, err

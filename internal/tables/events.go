@@ -73,10 +73,12 @@ func (b *burst) read(s *statement) (err error) {
 			return func(w *writer, e *event) bool { return w.text(`"` + string(e.Type) + `"`) }, nil
 		case "sharingId":
 			return func(w *writer, e *event) bool { return e.Type != live.Resync && w.text(`"`+e.ID.String()+`"`) }, nil
+		case eventRowField(own.table):
+			wantsRows = true
+			node, err := s.selectRow(own, p, field.Selections)
+			return func(w *writer, e *event) bool { return e.row != nil && node.write(w, e.row) }, err
 		}
-		wantsRows = true
-		node, err := s.selectRow(own, p, field.Selections)
-		return func(w *writer, e *event) bool { return e.row != nil && node.write(w, e.row) }, err
+		return nil, unresolved(field)
 	})
 	if err != nil || !wantsRows {
 		return err

@@ -14,8 +14,33 @@ import (
 
 var errOutOfSight = fault.New(fault.NotFound, "the caller no longer sees the row, so its sharing cannot be read")
 
-// sharingField is one place where `sharing` is selected. The resolvers of items fill it in, for all its rows at once.
-type sharingField struct {
+// sharingField serves `sharing`: a row's place in the access model.
+type sharingField struct{}
+
+func sharingFields(t *table) []field {
+	if t.IsLookup {
+		return nil
+	}
+	return []field{sharingField{}}
+}
+
+func (sharingField) name() string { return "sharing" }
+
+func (sharingField) definition(*sdl) string {
+	return described("Who may do what with it.", "sharing: Sharing!")
+}
+
+func (sharingField) project(s *statement, r *row, p *projection, selected graphql.CollectedField) (rowWriter, error) {
+	if s.isBare {
+		return func(w *writer, _ values) bool { return w.fail(errOutOfSight, selected.Field) }, nil
+	}
+	selection := &sharingSelection{field: selected, places: map[string]int{}}
+	s.sharings = append(s.sharings, selection)
+	return p.field(r.sharingID(), selection.write), nil
+}
+
+// sharingSelection is one place where `sharing` is selected. The resolvers of items fill it in, for all its rows at once.
+type sharingSelection struct {
 	field graphql.CollectedField
 	// places says where each id is in ids, and so in answers.
 	ids     ast.ChildValueList
@@ -30,16 +55,7 @@ func (r *row) sharingID() string {
 
 func idValue(id string) *ast.Value { return &ast.Value{Kind: ast.StringValue, Raw: id} }
 
-func (s *statement) selectSharing(r *row, p *projection, field graphql.CollectedField) func(*writer, values) bool {
-	if s.isBare {
-		return func(w *writer, _ values) bool { return w.fail(errOutOfSight, field.Field) }
-	}
-	f := &sharingField{field: field, places: map[string]int{}}
-	s.sharings = append(s.sharings, f)
-	return p.field(r.sharingID(), f.write)
-}
-
-func (f *sharingField) write(w *writer, value []byte) bool {
+func (f *sharingSelection) write(w *writer, value []byte) bool {
 	id, _ := textOf(value)
 	place, known := f.places[id]
 	if w.isCollecting {
@@ -88,35 +104,4 @@ func (s *statement) loadSharings(pass func(*writer) bool) error {
 		f.answers, f.errs = split(answer, nil), errs
 	}
 	return nil
-}
-
-func resolveShare(r *request) ([]byte, error)   { return r.changeShare("shareRow") }
-func resolveUnshare(r *request) ([]byte, error) { return r.changeShare("unshareRow") }
-
-// changeShare hands the field's arguments, with the row's id in place of its key, to a private mutation.
-func (r *request) changeShare(name string) ([]byte, error) {
-	s := r.statement()
-	key, err := s.keyArguments()
-	if err != nil {
-		return nil, err
-	}
-	own := s.first()
-	found, err := r.send(nil, s.finish(fmt.Sprintf("select %s::text from %s%s", own.sharingID(), own.from(), where(own.hasKey(key)...))))
-	if err != nil {
-		return nil, err
-	} else if len(found[0]) == 0 {
-		return nil, r.notFound()
-	}
-
-	private := r.schema.builtIn.Private(name)
-	private.Alias, private.Position = r.field.Alias, r.field.Position
-	private.Arguments = append(ast.ArgumentList{{Name: "id", Value: idValue(string(found[0]))}}, r.field.Arguments...)
-	if isNull(r.delegate(private)) {
-		return nil, nil
-	}
-	text, err := resolveOne(r)
-	if text == nil && err == nil && name == "shareRow" && !engine.HasFailed(r.ctx) {
-		return nil, r.notFound()
-	}
-	return text, err
 }

@@ -46,20 +46,24 @@ var operators = []operator{
 
 type input = map[string]any
 
-// eachField visits an input's fields in a fixed order, so that one statement serves all requests of one shape.
+// eachField gathers the conditions of an input's fields in a fixed order, so that one statement serves all requests of one shape.
 // A null is refused, since it would otherwise match everything.
-func eachField(given any, path string, visit func(name string, value any, path string) error) error {
+func eachField(given any, path string, visit func(name string, value any, path string) ([]string, error)) (conditions []string, err error) {
 	fields, _ := given.(input)
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
 		if fields[name] == nil {
-			return bad("%s.%s cannot be null: leave it out, or use isNull", path, name)
+			return nil, bad("%s.%s cannot be null: leave it out, or use isNull", path, name)
 		}
-		if err := visit(name, fields[name], path+"."+name); err != nil {
-			return err
+		more, err := visit(name, fields[name], path+"."+name)
+		if err != nil {
+			return nil, err
 		}
+		conditions = append(conditions, more...)
 	}
-	return nil
+	return conditions, nil
 }
+
+func single(condition string, err error) ([]string, error) { return []string{condition}, err }
 
 func combine(conditions []string, word, ifNone string) string {
 	if len(conditions) == 0 {
@@ -76,37 +80,23 @@ func (s *statement) countCondition() error {
 }
 
 // filter returns the conditions that a row must all meet.
-func (s *statement) filter(r *row, given any, path string) (conditions []string, err error) {
-	add := func(condition string, err error) error {
-		conditions = append(conditions, condition)
-		return err
-	}
+func (s *statement) filter(r *row, given any, path string) ([]string, error) {
 	if err := s.countCondition(); err != nil {
 		return nil, err
 	}
-	err = eachField(given, path, func(name string, value any, path string) error {
-		switch c, link := r.columns[name], r.relations[name]; {
-		case c != nil:
-			return eachField(value, path, func(name string, operand any, path string) error { return add(s.test(r, c, name, operand, path)) })
-		case link != nil && link.IsMany:
-			return eachField(value, path, func(name string, inner any, path string) error {
-				exists, err := s.related(r, link, inner, path)
-				if name == "none" {
-					exists = "not " + exists
-				}
-				return add(exists, err)
-			})
-		case link != nil:
-			return add(s.related(r, link, value, path))
+	return eachField(given, path, func(name string, value any, path string) ([]string, error) {
+		switch f, isField := r.byName[name].(filterField); {
+		case isField:
+			return f.conditions(s, r, value, path)
+		case name == "and", name == "or":
+			return single(s.junction(r, name, value, path))
 		case name == "not":
 			// Unlike SQL's NOT, this holds for a row whose null made the condition unknown.
 			inner, err := s.filter(r, value, path)
-			return add(combine(inner, "and", "true")+" is not true", err)
-		default:
-			return add(s.junction(r, name, value, path))
+			return single(combine(inner, "and", "true")+" is not true", err)
 		}
+		return nil, fmt.Errorf("nothing resolves %s.%s", r.names.Filter, name)
 	})
-	return conditions, err
 }
 
 func (s *statement) junction(r *row, word string, given any, path string) (string, error) {
@@ -120,18 +110,6 @@ func (s *statement) junction(r *row, word string, given any, path string) (strin
 		parts[i] = combine(inner, "and", "true")
 	}
 	return combine(parts, word, fmt.Sprint(word == "and")), nil
-}
-
-func (s *statement) related(r *row, link *relation, given any, path string) (string, error) {
-	other, err := s.scan(link.target)
-	if err == nil {
-		err = engine.PayForAggregate(s.ctx)
-	}
-	if err != nil {
-		return "", err
-	}
-	conditions, err := s.filter(other, given, path)
-	return "exists (select from " + other.from() + where(append(r.joined(link, other), conditions...)...) + ")", err
 }
 
 func (s *statement) test(r *row, c *api.Column, name string, operand any, path string) (string, error) {

@@ -23,8 +23,8 @@ func FirstQuery(served engine.Schema) string {
 			selected = append(selected, c.Field.Text)
 		}
 	}
-	if i := slices.IndexFunc(t.links, func(link *relation) bool { return link.IsMany }); i >= 0 {
-		selected = append(selected, t.links[i].Field.Text+" { totalCount }")
+	if i := slices.IndexFunc(t.relations, func(rel *relation) bool { return rel.IsMany }); i >= 0 {
+		selected = append(selected, t.relations[i].Field.Text+" { totalCount }")
 	}
 	if !t.IsLookup {
 		selected = append(selected, "sharing { permission }")

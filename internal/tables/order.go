@@ -35,7 +35,7 @@ func (t *table) order(given any) (o order, err error) {
 	}
 	for _, entry := range entries {
 		for name, direction := range entry.(input) {
-			add(sortKey{t.columns[name], direction == "DESC" || direction == "DESC_NULLS_LAST", direction == "DESC" || direction == "ASC_NULLS_FIRST"})
+			add(sortKey{t.columnOf(name), direction == "DESC" || direction == "DESC_NULLS_LAST", direction == "DESC" || direction == "ASC_NULLS_FIRST"})
 		}
 	}
 	for _, c := range t.key {
@@ -118,7 +118,7 @@ func (o order) tag(t *table) string {
 }
 
 // selectCursor returns what writes a row's cursor.
-func (o order) selectCursor(r *row, p *projection) func(*writer, values) bool {
+func (o order) selectCursor(r *row, p *projection) rowWriter {
 	opening, slots := `["`+o.tag(r.table)+`"`, make([]int, len(o))
 	for i, key := range o {
 		slots[i] = p.slot(r.column(key.Column) + "::text")

@@ -94,18 +94,22 @@ func (p *pager) selectField(field graphql.CollectedField) (func(*writer, *page) 
 	case "pageInfo":
 		info, err := objectOf(p.statement, "PageInfo", field.Selections, p.selectInfoField)
 		return info.write, err
-	default:
+	case "totalCount":
 		p.wantsTotal = true
 		return func(w *writer, of *page) bool { return w.text(string(of.total)) }, nil
 	}
+	return nil, unresolved(field)
 }
 
-func (p *pager) selectEdgeField(field graphql.CollectedField) (func(*writer, values) bool, error) {
-	if field.Name == "cursor" {
+func (p *pager) selectEdgeField(field graphql.CollectedField) (rowWriter, error) {
+	switch field.Name {
+	case "cursor":
 		return p.listed.selectCursor(p.row, &p.projection), nil
+	case "node":
+		node, err := p.selectRow(p.row, &p.projection, field.Selections)
+		return node.write, err
 	}
-	node, err := p.selectRow(p.row, &p.projection, field.Selections)
-	return node.write, err
+	return nil, unresolved(field)
 }
 
 func (p *pager) selectInfoField(field graphql.CollectedField) (func(*writer, *page) bool, error) {
@@ -116,17 +120,16 @@ func (p *pager) selectInfoField(field graphql.CollectedField) (func(*writer, *pa
 	case "hasPreviousPage":
 		p.wantsPrevious = true
 		return func(w *writer, of *page) bool { return w.text(fmt.Sprint(of.hasPrevious)) }, nil
+	case "startCursor":
+		p.wantsRows = true
+		cursor := p.listed.selectCursor(p.row, &p.projection)
+		return func(w *writer, of *page) bool { return len(of.rows) > 0 && cursor(w, of.rows[0]) }, nil
+	case "endCursor":
+		p.wantsRows = true
+		cursor := p.listed.selectCursor(p.row, &p.projection)
+		return func(w *writer, of *page) bool { return len(of.rows) > 0 && cursor(w, of.rows[len(of.rows)-1]) }, nil
 	}
-	p.wantsRows = true
-	cursor := p.listed.selectCursor(p.row, &p.projection)
-	return func(w *writer, of *page) bool {
-		if len(of.rows) == 0 {
-			return false
-		} else if field.Name == "startCursor" {
-			return cursor(w, of.rows[0])
-		}
-		return cursor(w, of.rows[len(of.rows)-1])
-	}, nil
+	return nil, unresolved(field)
 }
 
 func (p *pager) sql() string {

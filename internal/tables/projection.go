@@ -14,6 +14,9 @@ const maxArguments = 100
 // values are a row's, in the order of its projection.
 type values = [][]byte
 
+// rowWriter writes one selected field from them. It returns false for null.
+type rowWriter = func(*writer, values) bool
+
 // projection is the values that are read for each row, each once however often it is selected.
 type projection struct{ slots []string }
 
@@ -25,7 +28,7 @@ func (p *projection) slot(sql string) int {
 }
 
 // field reads a value, and returns what writes it.
-func (p *projection) field(sql string, write valueWriter) func(*writer, values) bool {
+func (p *projection) field(sql string, write valueWriter) rowWriter {
 	slot := p.slot(sql)
 	return func(w *writer, row values) bool { return !isNull(row[slot]) && write(w, row[slot]) }
 }
@@ -60,34 +63,11 @@ func (p *projection) writer(o object[values]) valueWriter {
 
 // selectRow adds to a projection what is selected of a row.
 func (s *statement) selectRow(r *row, p *projection, selections ast.SelectionSet) (object[values], error) {
-	return objectOf(s, r.Name.Text, selections, func(field graphql.CollectedField) (func(*writer, values) bool, error) {
-		if c := r.columns[field.Name]; c != nil {
-			return p.field(served(r.column(c), c.Type), writerOf(c.Type)), nil
+	return objectOf(s, r.Name.Text, selections, func(field graphql.CollectedField) (rowWriter, error) {
+		if f := r.byName[field.Name]; f != nil {
+			return f.project(s, r, p, field)
 		}
-		link := r.relations[field.Name]
-		if link == nil {
-			return s.selectSharing(r, p, field), nil
-		}
-
-		other, err := s.scan(link.target)
-		if err != nil {
-			return nil, err
-		}
-		var (
-			sql   string
-			write valueWriter
-		)
-		if link.IsMany {
-			sql, write, err = s.selectPage(other, field, r.joined(link, other))
-		} else {
-			sql, write, err = s.selectOne(other, field.Selections, r.joined(link, other))
-		}
-		if s.isBare && link.IsMany {
-			sql = emptyPage
-		} else if s.isBare {
-			sql = "null::json"
-		}
-		return p.field(sql, write), err
+		return nil, unresolved(field)
 	})
 }
 

@@ -47,24 +47,36 @@ func (r *request) explain(refusal *db.RefusalError, queries []query, further fun
 	return nil
 }
 
+// action is a kind of write, as its errors word it.
+type action string
+
+const (
+	creating action = "creating"
+	editing  action = "editing"
+	deleting action = "deleting"
+)
+
 // write is what a refused statement was doing.
 type write struct {
 	*table
+	doing action
 	// path is the argument that holds its values, and sets says which columns it gives one.
-	path, doing string
-	sets        func(*api.Column) bool
+	path string
+	sets func(*api.Column) bool
 }
 
 func (w write) forbidden() *fault.Error {
-	needs := map[string]string{"creating": "WRITE permission on its parent", "editing": "WRITE permission", "deleting": "WRITE permission on its parent"}[w.doing]
-	if w.doing == "deleting" && w.IsShared {
+	needs := "WRITE permission on its parent"
+	if w.doing == editing {
+		needs = "WRITE permission"
+	} else if w.doing == deleting && w.IsShared {
 		needs = "OWNER permission, or WRITE on its parent"
 	}
 	return fault.New(fault.Forbidden, "%s this %s needs %s", w.doing, w.names.One, needs)
 }
 
-// fields names the arguments that hold some columns.
-func (w write) fields(columns []string) string {
+// arguments names those that hold some columns.
+func (w write) arguments(columns []string) string {
 	var names []string
 	for _, name := range columns {
 		if c := w.Column(name); c != nil {
@@ -79,36 +91,36 @@ func (r *request) explainWrite(refusal *db.RefusalError, w write) error {
 		return fault.New(code, format, args...).Because(refusal)
 	}
 	columns, isOwn := w.Constraints[refusal.Constraint]
-	referrer := slices.IndexFunc(w.links, func(link *relation) bool { return link.IsMany && link.Constraint == refusal.Constraint })
+	referrer := slices.IndexFunc(w.relations, func(rel *relation) bool { return rel.IsMany && rel.Constraint == refusal.Constraint })
 	if refusal.Query < 0 {
 		// At the commit it is not known which row it was, nor even which write.
-		if w.path = ""; !isOwn && (referrer < 0 || w.doing == "creating") && refusal.State != pgerrcode.RaiseException {
+		if w.path = ""; !isOwn && (referrer < 0 || w.doing == creating) && refusal.State != pgerrcode.RaiseException {
 			return nil
 		}
 	}
-	subject := cmp.Or(w.fields(columns), w.path, "the row")
+	subject := cmp.Or(w.arguments(columns), w.path, "the row")
 
 	switch {
 	case refusal.IsDenial && refusal.Rule != "":
 		return refuse(fault.Forbidden, "%s", refusal.Rule)
-	case refusal.IsDenial && w.doing == "creating":
+	case refusal.IsDenial && w.doing == creating:
 		return refuse(fault.Forbidden, "the database's policies do not allow this %s: it needs a parent that the caller may write, or a key that is not another's", w.names.One)
 	case refusal.State == pgerrcode.RaiseException:
 		return refuse(fault.BadUserInput, "one of the table's own triggers refused %s", subject)
 	case refusal.InTrigger || !sqlstate.InClass(refusal.State, pgerrcode.IntegrityConstraintViolation):
 		return nil
 	case refusal.State == pgerrcode.NotNullViolation:
-		return refuse(fault.BadUserInput, "%s needs a value that is not null", cmp.Or(w.fields([]string{refusal.Column}), "a column that requests cannot write"))
+		return refuse(fault.BadUserInput, "%s needs a value that is not null", cmp.Or(w.arguments([]string{refusal.Column}), "a column that requests cannot write"))
 	case refusal.State == pgerrcode.UniqueViolation || refusal.State == pgerrcode.ExclusionViolation:
 		return refuse(fault.Conflict, "%s conflicts with another row, by the constraint %s", subject, refusal.Constraint)
 	case refusal.State != pgerrcode.ForeignKeyViolation && refusal.State != pgerrcode.RestrictViolation:
 		return refuse(fault.BadUserInput, "%s fails the check %s", subject, cmp.Or(refusal.Constraint, "of the table's partitions"))
-	case w.doing == "creating" || isOwn && slices.ContainsFunc(w.named(columns), w.sets):
+	case w.doing == creating || isOwn && slices.ContainsFunc(w.named(columns), w.sets):
 		return refuse(fault.BadUserInput, "%s must refer to a row that the caller can see", subject)
 	}
 	referring := "other rows"
 	if referrer >= 0 {
-		referring = "its " + w.links[referrer].Field.Text
+		referring = "its " + w.relations[referrer].Field.Text
 	}
 	return refuse(fault.Conflict, "%s still refer to this %s: delete or change them first", referring, w.names.One)
 }

@@ -51,7 +51,7 @@ type root struct {
 }
 
 func newSchema(builtIn BuiltIn, stored []db.StoredTable) (*schema, error) {
-	tables, err := link(stored)
+	tables, err := decodeTables(stored)
 	if err != nil {
 		return nil, err
 	}

@@ -75,8 +75,8 @@ func required(typeName string, isRequired bool) string {
 	return typeName
 }
 
-// fields lists a field for each column, of the type that is given for it.
-func fields(columns []*api.Column, typeOf func(*api.Column) string) (list []string) {
+// columnMembers lists a field for each column, of the type that is given for it.
+func columnMembers(columns []*api.Column, typeOf func(*api.Column) string) (list []string) {
 	for _, c := range columns {
 		list = append(list, described(c.Comment, "%s: %s", c.Field, typeOf(c)))
 	}
@@ -86,20 +86,9 @@ func fields(columns []*api.Column, typeOf func(*api.Column) string) (list []stri
 func (s *sdl) nullable(c *api.Column) string { return s.valueType(c.Type) }
 
 func (s *sdl) rowType(t *table) {
-	// JSON has a null of its own, which NOT NULL lets by.
-	members := fields(t.Columns, func(c *api.Column) string {
-		return required(s.nullable(c), c.NotNull && (c.Type.Kind != api.JSON || c.Type.IsList))
-	})
-	for _, r := range t.links {
-		if r.IsMany {
-			members = append(members, described("A page of the visible rows that refer to this one.", "%s(%s): %s!",
-				r.Field, strings.Join(pageArguments(r.target), ", "), r.target.names.Connection))
-		} else {
-			members = append(members, described("The row that this one refers to. It is null when the caller cannot see that.", "%s: %s", r.Field, r.target.Name))
-		}
-	}
-	if !t.IsLookup {
-		members = append(members, described("Who may do what with it.", "sharing: Sharing!"))
+	var members []string
+	for _, f := range t.fields {
+		members = append(members, f.definition(s))
 	}
 	s.define("type", t.Name.Text, cmp.Or(t.Comment, "A row of "+t.SQL+"."), members...)
 }
@@ -126,25 +115,21 @@ func (s *sdl) listTypes(t *table) {
 	s.define("type", n.Edge, "A row with its place in a list.",
 		described("For `after` or `before`, with the same order.", "cursor: String!"), described("The row.", "node: %s!", t.Name))
 
-	conditions := fields(t.Columns, func(c *api.Column) string { return s.valueFilter(c.Type) })
-	for _, r := range t.links {
-		if !r.IsMany {
-			conditions = append(conditions, described("The caller sees the row that it refers to, and that matches.", "%s: %s", r.Field, r.target.names.Filter))
-			continue
+	var conditions []string
+	for _, f := range t.fields {
+		if f, filters := f.(filterField); filters {
+			conditions = append(conditions, f.filterDefinition(s))
 		}
-		conditions = append(conditions, described("Conditions on the visible rows that refer to it.", "%s: %s", r.Field, r.target.names.ListFilter))
-		s.once("input", r.target.names.ListFilter, "Conditions on a list of rows.",
-			described("At least one matches.", "some: %s", r.target.names.Filter), described("None matches.", "none: %s", r.target.names.Filter))
 	}
 	s.define("input", n.Filter, "Conditions on rows, all of which must hold.", append(conditions, described("All of these hold.", "and: [%s!]", n.Filter),
 		described("At least one of these holds.", "or: [%s!]", n.Filter), described("This does not hold.", "not: %s", n.Filter))...)
 	s.define("input", n.Order+" @oneOf", "A column to sort by. Give exactly one field.",
-		fields(t.columnsWhere(isOrdered), func(*api.Column) string { return "SortDirection" })...)
+		columnMembers(t.columnsWhere(isOrdered), func(*api.Column) string { return "SortDirection" })...)
 }
 
 func (s *sdl) statsTypes(t *table) {
 	n, members := t.names, []string{described("How many rows there are.", "count: Int!")}
-	if s.define("type", n.Group, "The values that a group's rows share. Those not in `groupBy` are null.", fields(t.columnsWhere(isOrdered), s.nullable)...) {
+	if s.define("type", n.Group, "The values that a group's rows share. Those not in `groupBy` are null.", columnMembers(t.columnsWhere(isOrdered), s.nullable)...) {
 		members = slices.Insert(members, 0, described("Which group this is.", "group: %s!", n.Group))
 		var values []string
 		for _, c := range t.columnsWhere(isOrdered) {
@@ -156,7 +141,7 @@ func (s *sdl) statsTypes(t *table) {
 		columns := t.columnsWhere(func(c *api.Column) bool { return a.result(c) != nil })
 		if len(columns) > 0 {
 			s.once("type", a.typeName(n), "A statistic for each column. It is null where no row has a value.",
-				fields(columns, func(c *api.Column) string { return s.valueType(*a.result(c)) })...)
+				columnMembers(columns, func(c *api.Column) string { return s.valueType(*a.result(c)) })...)
 			members = append(members, described(a.description, "%s: %s!", a.function, a.typeName(n)))
 		}
 	}
@@ -164,7 +149,7 @@ func (s *sdl) statsTypes(t *table) {
 }
 
 func (s *sdl) keyArguments(t *table, more ...string) []string {
-	return append(fields(t.key, func(c *api.Column) string { return s.nullable(c) + "!" }), more...)
+	return append(columnMembers(t.key, func(c *api.Column) string { return s.nullable(c) + "!" }), more...)
 }
 
 func (s *sdl) queries(t *table) {
@@ -183,8 +168,8 @@ func isWritable(c *api.Column) bool { return c.IsWritable }
 func (s *sdl) mutations(t *table) {
 	n, row, writable := t.names, t.Name.Text+"!", t.columnsWhere(isWritable)
 	if t.Inserts {
-		members := fields(writable, func(c *api.Column) string { return required(s.nullable(c), c.IsRequired && !c.MayInherit) })
-		for _, r := range t.links {
+		members := columnMembers(writable, func(c *api.Column) string { return required(s.nullable(c), c.IsRequired && !c.MayInherit) })
+		for _, r := range t.relations {
 			if r.Nests {
 				members = append(members, described("Rows to create with it, which refer to it: 1000 at most.", "%s: [%s!]", r.Field, r.target.names.New))
 			}
@@ -200,7 +185,7 @@ func (s *sdl) mutations(t *table) {
 			s.root("Mutation", n.Create, t, resolveCreate, "Creates a row of defaults.", row)
 		}
 	}
-	if s.define("input", n.Changes, "An edit. What is left out keeps its value, and null clears it.", fields(writable, s.nullable)...) {
+	if s.define("input", n.Changes, "An edit. What is left out keeps its value, and null clears it.", columnMembers(writable, s.nullable)...) {
 		s.root("Mutation", n.Update, t, resolveUpdate, "Edits a row. It needs WRITE.", row, s.keyArguments(t, described("What to change.", "input: %s!", n.Changes))...)
 	}
 	s.root("Mutation", n.Delete, t, resolveDelete, "Deletes a row, and returns true. It needs OWNER, or WRITE on the row's parent.", "Boolean!", s.keyArguments(t)...)

@@ -22,7 +22,7 @@ type statement struct {
 	with       []string
 	scans      int
 	conditions int
-	sharings   []*sharingField
+	sharings   []*sharingSelection
 	// isBare is set for the RETURNING of a row that may be out of the caller's sight afterwards. It reads no other row.
 	isBare bool
 }
@@ -151,28 +151,6 @@ func (r *row) compare(c *api.Column, operator, operand string) string {
 		operator = fmt.Sprintf("operator(%s.%s)", schema, operator)
 	}
 	return r.compared(c) + " " + operator + " " + operand
-}
-
-// joined says that the other row is at the far end of a relation.
-func (r *row) joined(link *relation, other *row) (conditions []string) {
-	for _, pair := range link.Pairs {
-		own, theirs := r.joinable(pair.Own), other.joinable(pair.Theirs)
-		if !link.IsMany {
-			own, theirs = theirs, own
-		}
-		if pair.Collation != "" {
-			theirs += " collate " + pair.Collation
-		}
-		conditions = append(conditions, own+" "+pair.Operator+" "+theirs)
-	}
-	return conditions
-}
-
-func (r *row) joinable(name string) string {
-	if c := r.Column(name); c.Type.Kind == api.Enumerated {
-		return r.compared(c)
-	}
-	return r.column(r.Column(name))
 }
 
 // texts gives columns as Postgres prints them, and so reads them again.

@@ -97,20 +97,30 @@ func resolveStats(r *request) ([]byte, error) {
 	return s.write(answers[0], func(w *writer, array []byte) bool { return w.list(array, true, t.writer(entry)) })
 }
 
-func (t *tally) selectField(field graphql.CollectedField) (func(*writer, values) bool, error) {
-	if field.Name == "count" {
+func (t *tally) selectField(field graphql.CollectedField) (rowWriter, error) {
+	var selectColumn func(*api.Column) rowWriter
+	switch i := slices.IndexFunc(aggregates, func(a aggregate) bool { return a.function == field.Name }); {
+	case field.Name == "count":
 		return t.field("count(*)", writerOf(api.Type{Kind: api.Int})), nil
-	}
-	columns, err := objectOf(t.statement, field.Definition.Type.Name(), field.Selections, func(of graphql.CollectedField) (func(*writer, values) bool, error) {
-		c := t.row.columns[of.Name]
-		switch i := slices.IndexFunc(aggregates, func(a aggregate) bool { return a.function == field.Name }); {
-		case i >= 0:
-			return t.field(fmt.Sprintf("%s(%s)", field.Name, t.row.compared(c)), writerOf(*aggregates[i].result(c))), nil
-		case slices.Contains(t.groupBy, c):
-			return t.field(served(t.row.compared(c), c.Type), writerOf(c.Type)), nil
-		default:
-			return func(*writer, values) bool { return false }, nil
+	case field.Name == "group":
+		selectColumn = t.selectGrouped
+	case i >= 0:
+		selectColumn = func(c *api.Column) rowWriter {
+			return t.field(fmt.Sprintf("%s(%s)", field.Name, t.row.compared(c)), writerOf(*aggregates[i].result(c)))
 		}
+	default:
+		return nil, unresolved(field)
+	}
+	columns, err := objectOf(t.statement, field.Definition.Type.Name(), field.Selections, func(of graphql.CollectedField) (rowWriter, error) {
+		return selectColumn(t.row.columnOf(of.Name)), nil
 	})
 	return columns.write, err
+}
+
+// selectGrouped gives null for a column that is not grouped by.
+func (t *tally) selectGrouped(c *api.Column) rowWriter {
+	if !slices.Contains(t.groupBy, c) {
+		return func(*writer, values) bool { return false }
+	}
+	return t.field(served(t.row.compared(c), c.Type), writerOf(c.Type))
 }
