@@ -18,7 +18,7 @@ func (s *statement) change(sql, whereKey string, w write) ([]byte, error) {
 	if err != nil || answers[0] != nil {
 		return answers[0], err
 	}
-	if answers, err = s.send(nil, s.finish("select 'found' from "+s.first().from()+whereKey)); err != nil {
+	if answers, err = s.send(nil, s.finish("select 'found' from "+s.rootRow().from()+whereKey)); err != nil {
 		return nil, err
 	} else if answers[0] == nil {
 		return nil, s.notFound()
@@ -32,7 +32,7 @@ func resolveDelete(r *request) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	own := s.first()
+	own := s.rootRow()
 	whereKey := where(own.hasKey(key)...)
 	return s.change("delete from "+own.from()+whereKey+" returning 'true'", whereKey,
 		write{table: r.table, doing: deleting, sets: func(*api.Column) bool { return false }})
@@ -54,19 +54,19 @@ func resolveUpdate(r *request) ([]byte, error) {
 		}
 		assignments = append(assignments, c.SQL+" = "+s.parameter(text, source))
 	}
-	after, err := r.rereading()
+	after, err := r.readBack()
 	if err != nil {
 		return nil, err
 	}
 
 	// An owner who hands a row over may see it no more, and is then answered with what the update returned.
-	own, bare := s.first(), &projection{}
-	s.isBare = true
-	lastSight, err := s.selectRow(own, bare, r.field.Selections)
+	own, returning := s.rootRow(), &projection{}
+	s.isReturning = true
+	asReturned, err := s.selectRow(own, returning, r.field.Selections)
 	if err != nil {
 		return nil, err
 	}
-	whereKey, returned := where(own.hasKey(key)...), jsonArray([]string{jsonArray(own.texts(own.key)), bare.sql()})+"::text"
+	whereKey, returned := where(own.hasKey(key)...), jsonArray([]string{jsonArray(own.texts(own.key)), returning.sql()})+"::text"
 	sql := fmt.Sprintf("update %s set %s%s\nreturning %s", own.from(), list(assignments), whereKey, returned)
 	if len(assignments) == 0 {
 		sql = fmt.Sprintf("select %s from %s%s for no key update", returned, own.from(), whereKey)
@@ -85,7 +85,7 @@ func resolveUpdate(r *request) ([]byte, error) {
 	case err != nil:
 		return nil, err
 	case isNull(rows[0]):
-		return s.write(parts[1], bare.writer(lastSight))
+		return s.write(parts[1], returning.writer(asReturned))
 	default:
 		return after.statement.write(rows[0], after.write)
 	}

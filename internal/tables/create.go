@@ -48,7 +48,7 @@ func (r *request) insertion(n newRow, isUpsert bool) (query, error) {
 		given, isGiven := n.input[c.Field.Text]
 		switch {
 		case isGiven && isInherited:
-			return query{}, bad("%s comes from the row that this one is nested in: leave it out", source)
+			return query{}, badInput("%s comes from the row that this one is nested in: leave it out", source)
 		case isGiven:
 			var err error
 			if text, err = encodeColumn(c, given, source); err != nil {
@@ -59,7 +59,7 @@ func (r *request) insertion(n newRow, isUpsert bool) (query, error) {
 		}
 		if text == nil && c.IsRequired {
 			// For a row without its parent, Postgres would speak first of the policy.
-			return query{}, bad("%s needs a value that is not null", source)
+			return query{}, badInput("%s needs a value that is not null", source)
 		}
 		columns, parameters = append(columns, c.SQL), append(parameters, s.parameter(text, source))
 		assignments = append(assignments, c.SQL+" = excluded."+c.SQL)
@@ -93,7 +93,7 @@ func (n newRow) nested(stored []*string) (rows []newRow, err error) {
 		for _, pair := range rel.Pairs {
 			value := stored[slices.Index(n.returned(), n.Column(pair.Own))]
 			if inherited[rel.target.Column(pair.Theirs)] = value; value == nil {
-				return nil, bad("%s needs %s.%s, which those rows refer to", path, n.path, n.Column(pair.Own).Field)
+				return nil, badInput("%s needs %s.%s, which those rows refer to", path, n.path, n.Column(pair.Own).Field)
 			}
 		}
 		for i, entry := range entries {
@@ -140,25 +140,25 @@ func (r *request) insert(rows []newRow, isUpsert bool, room int) (keys [][]*stri
 	return keys, err
 }
 
-// rereading is how a mutation reads its rows afterwards, when all triggers have run.
-type rereading struct {
+// readBack is how a mutation reads its rows afterwards, when all triggers have run.
+type readBack struct {
 	*statement
 	sql   string
 	write valueWriter
 }
 
-func (r *request) rereading() (*rereading, error) {
+func (r *request) readBack() (*readBack, error) {
 	s := r.statement()
-	own, key := s.first(), make([]string, len(r.table.key))
+	own, key := s.rootRow(), make([]string, len(r.table.key))
 	for i := range key {
 		key[i] = s.parameter(nil, "the key")
 	}
 	sql, write, err := s.selectOne(own, r.field.Selections, own.hasKey(key))
-	return &rereading{s, sql, write}, err
+	return &readBack{s, sql, write}, err
 }
 
 // read gives nil for a row that the caller does not see.
-func (a *rereading) read(keys [][]*string) ([][]byte, error) {
+func (a *readBack) read(keys [][]*string) ([][]byte, error) {
 	queries := make([]query, len(keys))
 	for i, key := range keys {
 		for place, text := range key {
@@ -170,7 +170,7 @@ func (a *rereading) read(keys [][]*string) ([][]byte, error) {
 }
 
 func (r *request) create(rows []newRow, isUpsert, asList bool) ([]byte, error) {
-	after, err := r.rereading()
+	after, err := r.readBack()
 	if err != nil {
 		return nil, err
 	}
@@ -191,13 +191,13 @@ func (r *request) create(rows []newRow, isUpsert, asList bool) ([]byte, error) {
 	return after.statement.write(all, func(w *writer, array []byte) bool { return w.list(array, true, after.write) })
 }
 
-func (r *request) only() []newRow {
+func (r *request) inputRows() []newRow {
 	given, _ := r.arguments["input"].(input)
 	return []newRow{{table: r.table, input: given, path: "input"}}
 }
 
-func resolveCreate(r *request) ([]byte, error) { return r.create(r.only(), false, false) }
-func resolveUpsert(r *request) ([]byte, error) { return r.create(r.only(), true, false) }
+func resolveCreate(r *request) ([]byte, error) { return r.create(r.inputRows(), false, false) }
+func resolveUpsert(r *request) ([]byte, error) { return r.create(r.inputRows(), true, false) }
 
 func resolveCreateMany(r *request) ([]byte, error) {
 	entries, _ := r.arguments["inputs"].([]any)

@@ -20,15 +20,15 @@ func eventRowField(t *table) string {
 	return t.names.One
 }
 
-// event is one of a burst.
+// event is one of an eventBatch.
 type event struct {
 	live.Event
-	*burst
+	*eventBatch
 	row values
 }
 
-// burst is the events of one transaction. The first to be resolved reads the rows of all.
-type burst struct {
+// eventBatch is the events of one transaction. The first to be resolved reads the rows of all.
+type eventBatch struct {
 	events []*event
 	object object[*event]
 	err    error
@@ -44,9 +44,9 @@ func (s *schema) Subscribe(ctx context.Context, hub *live.Hub, subscription *eng
 		Caller: subscription.Caller, Followed: db.Followed{Table: planned.table.ID, Holders: planned.table.Holders}, Nested: true,
 		MaxEvents: subscription.MaxEvents, MaxBytes: subscription.MaxBytes, Timeout: subscription.Timeout,
 		Resolve: func(ctx context.Context, tx *db.Tx, events []live.Event) ([]live.Delivery, error) {
-			all := &burst{}
+			all := &eventBatch{}
 			for _, each := range events {
-				all.events = append(all.events, &event{Event: each, burst: all})
+				all.events = append(all.events, &event{Event: each, eventBatch: all})
 			}
 			return engine.ResolveEvents(ctx, subscription, tx, all.events)
 		},
@@ -65,8 +65,8 @@ func resolveEvent(r *request) ([]byte, error) {
 	return r.writing(0, func(w *writer) bool { return e.object.write(w, e) })
 }
 
-func (b *burst) read(s *statement) (err error) {
-	own, p, wantsRows := s.first(), &projection{}, false
+func (b *eventBatch) read(s *statement) (err error) {
+	own, p, wantsRows := s.rootRow(), &projection{}, false
 	b.object, err = objectOf(s, own.names.Event, s.field.Selections, func(field graphql.CollectedField) (func(*writer, *event) bool, error) {
 		switch field.Name {
 		case "type":
@@ -94,7 +94,7 @@ func (b *burst) read(s *statement) (err error) {
 	})
 }
 
-func (b *burst) readRows(s *statement, own *row, p *projection) error {
+func (b *eventBatch) readRows(s *statement, own *row, p *projection) error {
 	var (
 		shown    []*event
 		ids, key []string

@@ -24,7 +24,7 @@ func (c columnField) definition(s *sdl) string {
 }
 
 func (c columnField) project(_ *statement, r *row, p *projection, _ graphql.CollectedField) (rowWriter, error) {
-	return p.field(served(r.column(c.Column), c.Type), writerOf(c.Type)), nil
+	return p.field(asServed(r.column(c.Column), c.Type), writerOf(c.Type)), nil
 }
 
 func (c columnField) filterDefinition(s *sdl) string {

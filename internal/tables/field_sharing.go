@@ -12,7 +12,7 @@ import (
 	"rowgate/internal/engine"
 )
 
-var errOutOfSight = fault.New(fault.NotFound, "the caller no longer sees the row, so its sharing cannot be read")
+var errRowHidden = fault.New(fault.NotFound, "the caller no longer sees the row, so its sharing cannot be read")
 
 // sharingField serves `sharing`: a row's place in the access model.
 type sharingField struct{}
@@ -31,8 +31,8 @@ func (sharingField) definition(*sdl) string {
 }
 
 func (sharingField) project(s *statement, r *row, p *projection, selected graphql.CollectedField) (rowWriter, error) {
-	if s.isBare {
-		return func(w *writer, _ values) bool { return w.fail(errOutOfSight, selected.Field) }, nil
+	if s.isReturning {
+		return func(w *writer, _ values) bool { return w.fail(errRowHidden, selected.Field) }, nil
 	}
 	selection := &sharingSelection{field: selected, places: map[string]int{}}
 	s.sharings = append(s.sharings, selection)
@@ -77,7 +77,7 @@ func (f *sharingSelection) write(w *writer, value []byte) bool {
 		w.out = append(w.out, f.answers[place]...)
 		return true
 	} else if len(f.errs) == 0 {
-		return w.fail(errOutOfSight, f.field.Field)
+		return w.fail(errRowHidden, f.field.Field)
 	}
 	// Errors past the limit are not listed.
 	w.failures = max(w.failures, failures+1)

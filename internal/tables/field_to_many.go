@@ -15,7 +15,7 @@ func (f toMany) project(s *statement, r *row, p *projection, selected graphql.Co
 		return nil, err
 	}
 	sql, write, err := s.selectPage(other, selected, f.join(r, other))
-	if s.isBare {
+	if s.isReturning {
 		sql = emptyPage
 	}
 	return p.field(sql, write), err

@@ -15,7 +15,7 @@ func (f toOne) project(s *statement, r *row, p *projection, selected graphql.Col
 		return nil, err
 	}
 	sql, write, err := s.selectOne(other, selected.Selections, f.join(r, other))
-	if s.isBare {
+	if s.isReturning {
 		sql = "null::json"
 	}
 	return p.field(sql, write), err

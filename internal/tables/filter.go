@@ -52,7 +52,7 @@ func eachField(given any, path string, visit func(name string, value any, path s
 	fields, _ := given.(input)
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
 		if fields[name] == nil {
-			return nil, bad("%s.%s cannot be null: leave it out, or use isNull", path, name)
+			return nil, badInput("%s.%s cannot be null: leave it out, or use isNull", path, name)
 		}
 		more, err := visit(name, fields[name], path+"."+name)
 		if err != nil {
@@ -133,9 +133,9 @@ func (s *statement) test(r *row, c *api.Column, name string, operand any, path s
 	var condition string
 	switch {
 	case name == "startsWith":
-		condition = fmt.Sprintf(`starts_with(%s::text collate "C", %s)`, served(r.column(c), c.Type), value)
+		condition = fmt.Sprintf(`starts_with(%s::text collate "C", %s)`, asServed(r.column(c), c.Type), value)
 	case o.sql == "":
-		condition = fmt.Sprintf("strpos(rowgate.fold_case(%s::text), (select rowgate.fold_case(%s))) > 0", served(r.column(c), c.Type), value)
+		condition = fmt.Sprintf("strpos(rowgate.fold_case(%s::text), (select rowgate.fold_case(%s))) > 0", asServed(r.column(c), c.Type), value)
 	case name == "in" && c.Type.Kind == api.Int:
 		return r.compare(c, o.sql, "any ("+value+"[])"), err
 	case name == "in":
@@ -148,7 +148,7 @@ func (s *statement) test(r *row, c *api.Column, name string, operand any, path s
 	}
 	// Postgres tests this only after the policy, so no index serves it. Were it to expect few
 	// rows, it would probe the policy for each row of the table instead of hashing it.
-	r.hasBlindTest = true
+	r.hasUnestimatedFilter = true
 	return "coalesce(" + condition + ", false)", err
 }
 
@@ -164,14 +164,14 @@ func (r *row) isNull(c *api.Column, wanted bool) string {
 	return value + " is not null"
 }
 
-// isPinned reports whether a filter by itself leaves few rows, and an index finds them.
-func (t *table) isPinned(given any) bool {
+// isSelective reports whether a filter by itself leaves few rows, and an index finds them.
+func (t *table) isSelective(given any) bool {
 	fields, _ := given.(input)
 	isEqual := func(c *api.Column) bool {
 		tests, _ := fields[c.Field.Text].(input)
 		return c.Type.IsLeakproof && (tests["eq"] != nil || tests["in"] != nil)
 	}
 	all, _ := fields["and"].([]any)
-	return slices.ContainsFunc(t.Columns, func(c *api.Column) bool { return c.Pins && isEqual(c) }) || slices.ContainsFunc(all, t.isPinned) ||
+	return slices.ContainsFunc(t.Columns, func(c *api.Column) bool { return c.Pins && isEqual(c) }) || slices.ContainsFunc(all, t.isSelective) ||
 		t.Reach != nil && !slices.ContainsFunc(t.named(t.Reach.Columns), func(c *api.Column) bool { return !isEqual(c) })
 }

@@ -29,10 +29,12 @@ var (
 	farDateTime = regexp.MustCompile(`^(\d{4,6}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,6})?Z( BC)?|-?infinity)$`)
 )
 
-func bad(format string, args ...any) error { return fault.New(fault.BadUserInput, format, args...) }
+func badInput(format string, args ...any) error {
+	return fault.New(fault.BadUserInput, format, args...)
+}
 
-// about puts an argument's name before an error that is a predicate.
-func about(source string, err error) error {
+// withArgument puts an argument's name before an error that is a predicate.
+func withArgument(source string, err error) error {
 	if known, ok := errors.AsType[*fault.Error](err); ok {
 		return fault.New(known.Code, "%s %s", source, known.Message)
 	}
@@ -46,7 +48,7 @@ func encode(t api.Type, given any, source string) (*string, error) {
 	}
 	if !t.IsList {
 		text, err := encodeScalar(t, given)
-		return &text, about(source, err)
+		return &text, withArgument(source, err)
 	}
 	entries, _ := given.([]any)
 	t.IsList = false
@@ -66,7 +68,7 @@ var inArray = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 
 func matching(pattern *regexp.Regexp, text, shape string) (string, error) {
 	if !pattern.MatchString(text) {
-		return "", bad("must be %s", shape)
+		return "", badInput("must be %s", shape)
 	}
 	return text, nil
 }
@@ -94,14 +96,14 @@ func encodeScalar(t api.Type, given any) (string, error) {
 		return matching(decimal, number, `a number, or a string such as "12.50"`)
 	case api.ID:
 		if _, ok := auth.ParseID(text); !ok {
-			return "", bad("must be a UUID such as 123e4567-e89b-42d3-a456-426614174000, not %.60q", text)
+			return "", badInput("must be a UUID such as 123e4567-e89b-42d3-a456-426614174000, not %.60q", text)
 		}
 		return text, nil
 	case api.Date:
 		return matching(date, text, "a date such as 2026-03-04")
 	case api.Time:
 		if parts := timeOfDay.FindStringSubmatch(text); parts != nil && parts[1] != "" && !t.HasZone {
-			return "", bad("must have no offset, as its column keeps none")
+			return "", badInput("must have no offset, as its column keeps none")
 		}
 		return matching(timeOfDay, text, "a time of day such as 15:30:00")
 	case api.DateTime:
@@ -112,14 +114,14 @@ func encodeScalar(t api.Type, given any) (string, error) {
 	case api.Bytes:
 		raw, err := base64.StdEncoding.DecodeString(text)
 		if err != nil || !isText {
-			return "", bad("must be a string in base64")
+			return "", badInput("must be a string in base64")
 		}
 		return `\x` + hex.EncodeToString(raw), nil
 	case api.Enumerated:
 		return t.Enum.Values[slices.IndexFunc(t.Enum.Values, func(v api.Value) bool { return v.Name == text })].Label, nil
 	default:
 		if !isText {
-			return "", bad("must be a string")
+			return "", badInput("must be a string")
 		}
 		return text, jsonvalue.CheckText(text)
 	}
@@ -140,9 +142,9 @@ func encodeColumn(c *api.Column, given any, source string) (*string, error) {
 	switch {
 	case err != nil || text == nil || t.IsList:
 	case t.Length > 0 && utf8.RuneCountInString(strings.TrimRight(*text, " ")) > t.Length:
-		return nil, bad("%s is longer than its column's limit of %d characters", source, t.Length)
+		return nil, badInput("%s is longer than its column's limit of %d characters", source, t.Length)
 	case t.Precision > 0 && overflows(*text, t):
-		return nil, bad("%s is too large for its column, which holds %d digit(s) before the point", source, t.Precision-t.Scale)
+		return nil, badInput("%s is too large for its column, which holds %d digit(s) before the point", source, t.Precision-t.Scale)
 	}
 	return text, err
 }

@@ -31,7 +31,7 @@ func (t *table) order(given any) (o order, err error) {
 	}
 	entries, _ := given.([]any)
 	if len(entries) > maxSortKeys {
-		return nil, bad("orderBy has more entries than the limit of %d", maxSortKeys)
+		return nil, badInput("orderBy has more entries than the limit of %d", maxSortKeys)
 	}
 	for _, entry := range entries {
 		for name, direction := range entry.(input) {
@@ -134,7 +134,7 @@ func (o order) selectCursor(r *row, p *projection) rowWriter {
 }
 
 // position is nil when the argument was not given.
-func (p *pager) position(argument string, cursor *string) (at position, err error) {
+func (p *pageQuery) position(argument string, cursor *string) (at position, err error) {
 	if cursor == nil {
 		return nil, nil
 	}
@@ -142,7 +142,7 @@ func (p *pager) position(argument string, cursor *string) (at position, err erro
 	decoded, err := engine.CursorEncoding.DecodeString(*cursor)
 	if err != nil || json.Unmarshal(decoded, &texts) != nil || len(texts) != 1+len(p.listed) || texts[0] == nil || *texts[0] != p.listed.tag(p.row.table) ||
 		slices.ContainsFunc(texts, func(text *string) bool { return text != nil && jsonvalue.CheckText(*text) != nil }) {
-		return nil, bad("%s must be a cursor that this list returned, in this order", argument)
+		return nil, badInput("%s must be a cursor that this list returned, in this order", argument)
 	}
 	at = make(position, len(p.listed))
 	for i, text := range texts[1:] {

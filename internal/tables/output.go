@@ -16,8 +16,8 @@ import (
 	"rowgate/internal/tables/api"
 )
 
-// served is a value as Postgres is to put it into JSON.
-func served(value string, t api.Type) string {
+// asServed is a value as Postgres is to put it into JSON.
+func asServed(value string, t api.Type) string {
 	switch {
 	case t.Kind != api.Other:
 		return value

@@ -19,8 +19,8 @@ type page struct {
 	hasNext, hasPrevious bool
 }
 
-// pager is a connection while its SQL is written.
-type pager struct {
+// pageQuery is a connection while its SQL is written.
+type pageQuery struct {
 	*source
 	projection
 	engine.Page[position]
@@ -32,7 +32,7 @@ type pager struct {
 
 func resolveList(r *request) ([]byte, error) {
 	s := r.statement()
-	sql, write, err := s.selectPage(s.first(), r.field, nil)
+	sql, write, err := s.selectPage(s.rootRow(), r.field, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -40,7 +40,7 @@ func resolveList(r *request) ([]byte, error) {
 }
 
 func (s *statement) selectPage(r *row, field graphql.CollectedField, joined []string) (string, valueWriter, error) {
-	arguments, p := field.ArgumentMap(s.op.Variables), &pager{}
+	arguments, p := field.ArgumentMap(s.op.Variables), &pageQuery{}
 	var err error
 	if p.source, err = s.source(r, arguments["filter"], joined); err == nil {
 		err = p.readArguments(arguments)
@@ -55,7 +55,7 @@ func (s *statement) selectPage(r *row, field graphql.CollectedField, joined []st
 	return p.sql(), func(w *writer, value []byte) bool { return connection.write(w, p.read(value)) }, nil
 }
 
-func (p *pager) readArguments(arguments input) (err error) {
+func (p *pageQuery) readArguments(arguments input) (err error) {
 	if p.listed, err = p.row.order(arguments["orderBy"]); err != nil {
 		return err
 	}
@@ -81,7 +81,7 @@ func eachRow(o object[values]) func(*writer, *page) bool {
 	}
 }
 
-func (p *pager) selectField(field graphql.CollectedField) (func(*writer, *page) bool, error) {
+func (p *pageQuery) selectField(field graphql.CollectedField) (func(*writer, *page) bool, error) {
 	switch field.Name {
 	case "nodes":
 		p.wantsRows = true
@@ -101,7 +101,7 @@ func (p *pager) selectField(field graphql.CollectedField) (func(*writer, *page) 
 	return nil, unresolved(field)
 }
 
-func (p *pager) selectEdgeField(field graphql.CollectedField) (rowWriter, error) {
+func (p *pageQuery) selectEdgeField(field graphql.CollectedField) (rowWriter, error) {
 	switch field.Name {
 	case "cursor":
 		return p.listed.selectCursor(p.row, &p.projection), nil
@@ -112,7 +112,7 @@ func (p *pager) selectEdgeField(field graphql.CollectedField) (rowWriter, error)
 	return nil, unresolved(field)
 }
 
-func (p *pager) selectInfoField(field graphql.CollectedField) (func(*writer, *page) bool, error) {
+func (p *pageQuery) selectInfoField(field graphql.CollectedField) (func(*writer, *page) bool, error) {
 	switch field.Name {
 	case "hasNextPage":
 		p.wantsNext = true
@@ -132,33 +132,33 @@ func (p *pager) selectInfoField(field graphql.CollectedField) (func(*writer, *pa
 	return nil, unresolved(field)
 }
 
-func (p *pager) sql() string {
+func (p *pageQuery) sql() string {
 	wantsMore, wantsBehind := p.Orient(p.wantsNext, p.wantsPrevious)
 	order := p.listed
 	if p.IsBackward {
 		order = order.reversed()
 	}
 	parts := []string{"null", "null", "null", "null"}
-	if part := (stretch{order: order, from: p.From, until: p.Until, size: p.Size}); p.wantsRows || wantsMore {
+	if part := (rowRange{order: order, from: p.From, until: p.Until, size: p.Size}); p.wantsRows || wantsMore {
 		if wantsMore {
 			part.size++
 		}
-		rows := p.first(part)
+		rows := p.firstRows(part)
 		parts[0] = fmt.Sprintf("array(select %s from (\n%s) %s%s limit %d)", p.projection.sql(), rows, p.row.alias, order.sql(p.row), part.size)
 	}
 	if p.wantsTotal {
 		parts[1] = "\n" + p.count()
 	}
 	if wantsBehind && p.From != nil {
-		parts[2] = "\nexists (" + p.first(stretch{order: order.reversed(), from: p.From, isInclusive: true, size: 1}) + ")"
+		parts[2] = "\nexists (" + p.firstRows(rowRange{order: order.reversed(), from: p.From, isInclusive: true, size: 1}) + ")"
 	}
 	if wantsMore && p.Until != nil {
-		parts[3] = "\nexists (" + p.first(stretch{order: order, from: p.Until, isInclusive: true, size: 1}) + ")"
+		parts[3] = "\nexists (" + p.firstRows(rowRange{order: order, from: p.Until, isInclusive: true, size: 1}) + ")"
 	}
 	return jsonArray(parts)
 }
 
-func (p *pager) read(value []byte) *page {
+func (p *pageQuery) read(value []byte) *page {
 	parts := split(value, make(values, 0, 4))
 	found, rows := &page{total: parts[1], hasPrevious: parts[2][0] == 't', hasNext: parts[3][0] == 't'}, split(parts[0], nil)
 	if len(rows) > p.Size {

@@ -84,7 +84,7 @@ func resolveOne(r *request) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	own := s.first()
+	own := s.rootRow()
 	sql, write, err := s.selectOne(own, r.field.Selections, own.hasKey(key))
 	if err != nil {
 		return nil, err

@@ -16,7 +16,7 @@ import (
 
 // Postgres's messages are never passed on: they can quote other rows.
 
-var errChanged = fault.New(fault.Internal, "a table has changed since it was protected: an operator must run `gateway protect` again")
+var errTableChanged = fault.New(fault.Internal, "a table has changed since it was protected: an operator must run `gateway protect` again")
 
 // A column, table, operator or type is not what it was; a column has become generated; a key is gone.
 var signsOfChange = []string{
@@ -33,7 +33,7 @@ func (r *request) explain(refusal *db.RefusalError, queries []query, further fun
 			return fault.New(fault.BadUserInput, "%s has a value that its column's type does not allow", sources[refusal.Parameter-1]).Because(refusal)
 		}
 	case slices.Contains(signsOfChange, refusal.State) && !refusal.InTrigger:
-		return errChanged.Because(refusal)
+		return errTableChanged.Because(refusal)
 	case refusal.State == pgerrcode.InsufficientPrivilege && !refusal.IsDenial && refusal.Query >= 0:
 		return fmt.Errorf("a request lacks a privilege on behalf of %s. If one of its triggers uses a table that is not listed, run "+
 			"ALTER FUNCTION ... SECURITY DEFINER on the trigger's function; otherwise run `gateway protect` again: %w", r.table.SQL, refusal)

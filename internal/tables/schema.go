@@ -36,8 +36,8 @@ type schema struct {
 	roots   map[rootKey]root
 	// generated has the names of the tables' types.
 	generated map[string]bool
-	// stamp ends each statement, so that none that was prepared for other column types is used again.
-	stamp string
+	// versionComment ends each statement, so that none that was prepared for other column types is used again.
+	versionComment string
 }
 
 type boundSchema = engine.Schema
@@ -70,7 +70,7 @@ func newSchema(builtIn BuiltIn, stored []db.StoredTable) (*schema, error) {
 	for _, each := range stored {
 		_, _ = sum.Write(each.API) // A hash takes everything.
 	}
-	s.stamp = fmt.Sprintf(" -- %08x", sum.Sum32())
+	s.versionComment = fmt.Sprintf(" -- %08x", sum.Sum32())
 	return s, nil
 }
 

@@ -25,7 +25,7 @@ func (r *request) changeShare(name string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	own := s.first()
+	own := s.rootRow()
 	found, err := r.send(nil, s.finish(fmt.Sprintf("select %s::text from %s%s", own.sharingID(), own.from(), where(own.hasKey(key)...))))
 	if err != nil {
 		return nil, err

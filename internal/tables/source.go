@@ -13,8 +13,8 @@ type source struct {
 	row        *row
 	conditions []string
 	// filtered has the columns that the conditions use.
-	filtered []string
-	narrows  bool
+	filtered      []string
+	mayReadByKeys bool
 }
 
 // source takes the conditions that tie a nested list to its row. A root list has none.
@@ -22,7 +22,7 @@ func (s *statement) source(r *row, filter any, joined []string) (*source, error)
 	conditions, err := s.filter(r, filter, "filter")
 	return &source{
 		statement: s, row: r, conditions: append(joined, conditions...), filtered: slices.Clone(r.used),
-		narrows: joined == nil && r.Reach != nil && !r.isPinned(filter),
+		mayReadByKeys: joined == nil && r.Reach != nil && !r.isSelective(filter),
 	}, err
 }
 
@@ -46,8 +46,8 @@ func (s *source) scan(columns, conditions []string, tail string) string {
 	return "select " + list(columns) + " from " + s.row.from() + where(conditions...) + tail
 }
 
-// either selects by the keys if there are any, and otherwise from the whole table.
-func (s *source) either(keys string, areMany bool, columns, more []string, tail string) string {
+// byKeysOrScan selects by the keys if there are any, and otherwise from the whole table.
+func (s *source) byKeysOrScan(keys string, areMany bool, columns, more []string, tail string) string {
 	r, reach := s.row, s.row.Reach
 	var own []string
 	for _, c := range r.named(reach.Columns) {
@@ -70,7 +70,7 @@ func (s *source) either(keys string, areMany bool, columns, more []string, tail 
 	}
 	byKey := fenced(s.scan(slices.Compact(slices.Sorted(slices.Values(slices.Concat(columns, s.filtered)))), []string{narrowing}, ""))
 	whole := s.scan(columns, append(conditions("is null"), more...), "")
-	if r.hasBlindTest && tail != "" {
+	if r.hasUnestimatedFilter && tail != "" {
 		// If few rows match, walking an index in order, or from the cursor, would cost several scans.
 		whole = fenced(s.scan(columns, conditions("is null"), "")) + where(more...)
 	}
@@ -79,18 +79,18 @@ func (s *source) either(keys string, areMany bool, columns, more []string, tail 
 
 // all selects the columns of every row.
 func (s *source) all(columns []string) string {
-	if !s.narrows {
+	if !s.mayReadByKeys {
 		return s.scan(columns, s.conditions, "")
 	}
-	return s.either(s.keys(s.row.function("reach")+"()"), true, columns, nil, "")
+	return s.byKeysOrScan(s.keys(s.row.function("reach")+"()"), true, columns, nil, "")
 }
 
 func (s *source) count() string {
 	return fmt.Sprintf("(select count(*) from (\n%s) counted)", s.all(nil))
 }
 
-// stretch is the first few rows from a position on, in an order.
-type stretch struct {
+// rowRange is the first few rows from a position on, in an order.
+type rowRange struct {
 	order       order
 	from, until position
 	// isInclusive takes a row that is at from too.
@@ -98,8 +98,8 @@ type stretch struct {
 	size        int
 }
 
-// first selects, for a stretch, the columns of the row that are in use.
-func (s *source) first(part stretch) string {
+// firstRows selects, for a rowRange, the columns of the row that are in use.
+func (s *source) firstRows(part rowRange) string {
 	r := s.row
 	var bounds []string
 	if part.from != nil {
@@ -112,15 +112,15 @@ func (s *source) first(part stretch) string {
 	tail := fmt.Sprint(part.order.sql(r), " limit ", part.size)
 
 	switch {
-	case !s.narrows:
+	case !s.mayReadByKeys:
 		return s.scan(r.used, slices.Concat(s.conditions, bounds), tail)
 	case r.Reach.IsOrdered && len(s.conditions) == 0 && len(part.order) == 1 && (part.from == nil || part.from[0] != ""):
 		start := "null"
 		if part.from != nil {
 			start = part.from[0]
 		}
-		return s.either(s.keys(fmt.Sprintf("%s(%s, %t, %d)", r.function("first"), start, part.order[0].descending, part.size+1)), false, r.used, bounds, tail)
+		return s.byKeysOrScan(s.keys(fmt.Sprintf("%s(%s, %t, %d)", r.function("first"), start, part.order[0].descending, part.size+1)), false, r.used, bounds, tail)
 	default:
-		return s.either(s.keys(r.function("reach")+"()"), true, r.used, bounds, tail)
+		return s.byKeysOrScan(s.keys(r.function("reach")+"()"), true, r.used, bounds, tail)
 	}
 }

@@ -23,8 +23,8 @@ type statement struct {
 	scans      int
 	conditions int
 	sharings   []*sharingSelection
-	// isBare is set for the RETURNING of a row that may be out of the caller's sight afterwards. It reads no other row.
-	isBare bool
+	// isReturning is set for the RETURNING of a row that may be out of the caller's sight afterwards. It reads no other row.
+	isReturning bool
 }
 
 // parameter is a value as Postgres reads it, and the argument that it came from.
@@ -34,13 +34,13 @@ type parameter struct {
 }
 
 // No name can hold this mark, which stands around a parameter's place until those in use are numbered.
-const mark = "\x00"
+const parameterMark = "\x00"
 
 func (r *request) statement() *statement { return &statement{request: r} }
 
 func (s *statement) parameter(text *string, source string) string {
 	s.parameters = append(s.parameters, parameter{text, source})
-	return mark + strconv.Itoa(len(s.parameters)-1) + mark
+	return parameterMark + strconv.Itoa(len(s.parameters)-1) + parameterMark
 }
 
 // query is a finished statement, with the argument that each parameter came from.
@@ -52,7 +52,7 @@ type query struct {
 func (s *statement) finish(sql string) (q query) {
 	var text strings.Builder
 	numbers := make([]int, len(s.parameters))
-	for i, part := range strings.Split(sql, mark) {
+	for i, part := range strings.Split(sql, parameterMark) {
 		if i%2 == 0 {
 			text.WriteString(part)
 			continue
@@ -64,7 +64,7 @@ func (s *statement) finish(sql string) (q query) {
 		}
 		text.WriteString("$" + strconv.Itoa(numbers[place]))
 	}
-	q.SQL = text.String() + s.schema.stamp
+	q.SQL = text.String() + s.schema.versionComment
 	return q
 }
 
@@ -100,8 +100,8 @@ type row struct {
 	*table
 	alias string
 	used  []string
-	// hasBlindTest is set when it is filtered in a way whose matches Postgres cannot estimate.
-	hasBlindTest bool
+	// hasUnestimatedFilter is set when it is filtered in a way whose matches Postgres cannot estimate.
+	hasUnestimatedFilter bool
 }
 
 func (s *statement) scan(t *table) (*row, error) {
@@ -111,8 +111,8 @@ func (s *statement) scan(t *table) (*row, error) {
 	return &row{table: t, alias: "r" + strconv.Itoa(s.scans)}, nil
 }
 
-// first is the scan of the root field's own table.
-func (s *statement) first() *row {
+// rootRow is the scan of the root field's own table.
+func (s *statement) rootRow() *row {
 	s.scans = 1
 	return &row{table: s.table, alias: "r1"}
 }

@@ -48,24 +48,24 @@ func (a aggregate) result(c *api.Column) *api.Type {
 
 func resolveCount(r *request) ([]byte, error) {
 	s := r.statement()
-	rows, err := s.source(s.first(), r.arguments["filter"], nil)
+	rows, err := s.source(s.rootRow(), r.arguments["filter"], nil)
 	if err != nil {
 		return nil, err
 	}
 	return s.answer(rows.count(), writerOf(api.Type{Kind: api.Int}))
 }
 
-// tally is a table's statistics while their SQL is written.
-type tally struct {
+// statsQuery is a table's statistics while their SQL is written.
+type statsQuery struct {
 	*source
 	projection
 	groupBy []*api.Column
 }
 
 func resolveStats(r *request) ([]byte, error) {
-	s, t := r.statement(), &tally{}
+	s, t := r.statement(), &statsQuery{}
 	var err error
-	if t.source, err = s.source(s.first(), r.arguments["filter"], nil); err != nil {
+	if t.source, err = s.source(s.rootRow(), r.arguments["filter"], nil); err != nil {
 		return nil, err
 	}
 	var grouped []string
@@ -97,7 +97,7 @@ func resolveStats(r *request) ([]byte, error) {
 	return s.write(answers[0], func(w *writer, array []byte) bool { return w.list(array, true, t.writer(entry)) })
 }
 
-func (t *tally) selectField(field graphql.CollectedField) (rowWriter, error) {
+func (t *statsQuery) selectField(field graphql.CollectedField) (rowWriter, error) {
 	var selectColumn func(*api.Column) rowWriter
 	switch i := slices.IndexFunc(aggregates, func(a aggregate) bool { return a.function == field.Name }); {
 	case field.Name == "count":
@@ -118,9 +118,9 @@ func (t *tally) selectField(field graphql.CollectedField) (rowWriter, error) {
 }
 
 // selectGrouped gives null for a column that is not grouped by.
-func (t *tally) selectGrouped(c *api.Column) rowWriter {
+func (t *statsQuery) selectGrouped(c *api.Column) rowWriter {
 	if !slices.Contains(t.groupBy, c) {
 		return func(*writer, values) bool { return false }
 	}
-	return t.field(served(t.row.compared(c), c.Type), writerOf(c.Type))
+	return t.field(asServed(t.row.compared(c), c.Type), writerOf(c.Type))
 }

@@ -158,7 +158,7 @@ func (o object[In]) write(w *writer, in In) bool {
 		case !m.field.Definition.Type.NonNull:
 			w.out = append(w.out[:start], "null"...)
 		case w.failures == failures:
-			return w.fail(errChanged, m.field)
+			return w.fail(errTableChanged, m.field)
 		default:
 			return false
 		}
