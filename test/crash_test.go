@@ -13,8 +13,11 @@ import (
 func TestServiceReturnsAfterPostgresIsKilled(t *testing.T) {
 	t.Parallel()
 	cluster := pgtest.NewCluster(t, nil)
-	g := serve(t, pgtest.MigratedIn(t, cluster, "").URL)
-	load := startLoad(t, g)
+	database := pgtest.MigratedIn(t, cluster, "")
+	app := protectTables(t, database.URL)
+	g := serve(t, database.URL)
+	tasks := newUser(t, "bob").subscribeToTasks(g)
+	load := startLoadWithTables(t, app, g)
 
 	for range 2 {
 		require.NoError(t, cluster.Kill())
@@ -29,13 +32,16 @@ func TestServiceReturnsAfterPostgresIsKilled(t *testing.T) {
 		load.progress()
 	}
 	load.finish(unavailable)
+	require.Equal(t, "RESYNC", tasks().Type)
+	expectToHearOfTasks(t, app, g, tasks)
 }
 
 func TestNothingIsLostWhenConnectionsAreTerminated(t *testing.T) {
 	t.Parallel()
 	database := pgtest.Migrated(t, "")
 	admin := pgtest.Connect(t, database.SuperuserURL)
-	load := startLoad(t, serve(t, database.URL))
+	app := protectTables(t, database.URL)
+	load := startLoadWithTables(t, app, serve(t, database.URL))
 
 	for range 5 {
 		waitUntil(t, "a request is cut off", func() bool {
@@ -62,8 +68,9 @@ func TestARequestSurvivesTheLossOfIdleConnections(t *testing.T) {
 func TestNothingIsLostWhenTheGatewayIsKilled(t *testing.T) {
 	t.Parallel()
 	database := pgtest.Migrated(t, "")
+	app := protectTables(t, database.URL)
 	g := serve(t, database.URL)
-	load := startLoad(t, g)
+	load := startLoadWithTables(t, app, g)
 
 	for range 3 {
 		g.Kill()
@@ -77,8 +84,9 @@ func TestNothingIsLostWhenTheGatewayIsKilled(t *testing.T) {
 func TestClientsThatHangUpHarmNobody(t *testing.T) {
 	t.Parallel()
 	database := pgtest.Migrated(t, "")
+	app := protectTables(t, database.URL)
 	g := serve(t, database.URL)
-	load := startLoad(t, g)
+	load := startLoadWithTables(t, app, g)
 
 	load.hangUp.Store(true)
 	waitUntil(t, "many clients have hung up", func() (enough bool) {
@@ -94,8 +102,9 @@ func TestAFrozenPostgresHangsNoRequest(t *testing.T) {
 	t.Parallel()
 	cluster := pgtest.NewCluster(t, nil)
 	database := pgtest.MigratedIn(t, cluster, "")
+	app := protectTables(t, database.URL)
 	g := serve(t, database.URL, "--request-timeout", "3s")
-	load := startLoad(t, g)
+	load := startLoadWithTables(t, app, g)
 
 	thaw := freeze(t, cluster)
 	alice := newUser(t, "alice")

@@ -127,6 +127,7 @@ func TestFailoverLosesNoWriteAndRestoresNoShare(t *testing.T) {
 	execute(t, admin, `create role owner login createrole in role pg_read_all_stats password '`+password+`'`)
 	execute(t, admin, `create database app owner owner`)
 	runMigrate(t, url, "")
+	app := protectTables(t, url)
 
 	var flags []string
 	for _, node := range nodes {
@@ -134,8 +135,8 @@ func TestFailoverLosesNoWriteAndRestoresNoShare(t *testing.T) {
 	}
 	g, alice, bob := serve(t, url, flags...), newUser(t, "alice"), newUser(t, "bob")
 	waitForReplicaRead(t, g, bob)
-	nextEvent := bob.subscribe(g)
-	load := startLoad(t, g)
+	nextEvent, tasks := bob.subscribe(g), bob.subscribeToTasks(g)
+	load := startLoadWithTables(t, app, g)
 	load.progress()
 
 	loseMachine(t, nodes[0], superuserURL)
@@ -157,6 +158,8 @@ func TestFailoverLosesNoWriteAndRestoresNoShare(t *testing.T) {
 		last = nextEvent()
 	}
 	assert.Equal(t, "ADDED", last.Type)
+	require.Equal(t, "RESYNC", tasks().Type)
+	expectToHearOfTasks(t, app, g, tasks)
 
 	var resumedAt time.Time
 	for _, resumedAt = range load.writtenAt {

@@ -20,8 +20,13 @@ type event struct{ Type, ID string }
 // subscribe follows the user's item events over server-sent events. It returns a function that waits for the next.
 func (u user) subscribe(g *gateway) (next func() event) {
 	u.t.Helper()
+	return u.subscribeTo(g, `subscription { event: itemEvents { type id } }`)
+}
+
+func (u user) subscribeTo(g *gateway, query string) (next func() event) {
+	u.t.Helper()
 	request, err := http.NewRequestWithContext(u.t.Context(), http.MethodPost, g.URL+"/graphql",
-		strings.NewReader(`{"query": "subscription { itemEvents { type id } }"}`))
+		strings.NewReader(`{"query": "`+query+`"}`))
 	require.NoError(u.t, err)
 	request.Header = http.Header{
 		"Content-Type": {"application/json"}, "Accept": {"text/event-stream"}, "Authorization": {"Bearer " + u.token},
@@ -37,10 +42,10 @@ func (u user) subscribe(g *gateway) (next func() event) {
 		defer time.AfterFunc(gatewaytest.Patience, func() { _ = response.Body.Close() }).Stop()
 		for lines.Scan() {
 			if data, ok := strings.CutPrefix(lines.Text(), "data:"); ok {
-				var result struct{ Data struct{ ItemEvents event } }
+				var result struct{ Data struct{ Event event } }
 				require.NoError(u.t, json.Unmarshal([]byte(data), &result), data)
-				require.NotEmpty(u.t, result.Data.ItemEvents.Type, data)
-				return result.Data.ItemEvents
+				require.NotEmpty(u.t, result.Data.Event.Type, data)
+				return result.Data.Event
 			}
 		}
 		require.FailNow(u.t, "no event came", "%v", lines.Err())

@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
@@ -31,8 +32,10 @@ const (
 // the first to a neighbour, and take it back. They check every answer as it comes,
 // and keep a ledger for finish to check.
 type load struct {
-	t        *testing.T
-	workers  []*worker
+	t       *testing.T
+	workers []*worker
+	// app is empty unless the database has protected tables.
+	app      application
 	gateways atomic.Pointer[[]*gateway]
 	// hangUp makes some clients leave before their answer.
 	hangUp atomic.Bool
@@ -53,12 +56,21 @@ type worker struct {
 	owner, neighbour user
 	random           *rand.Rand
 	rounds           atomic.Int64
+
+	conn      *pgconn.PgConn
+	rowRounds []rowRound
 }
 
 // startLoad returns once every user has been round. Each request goes to one of the gateways at random.
 func startLoad(t *testing.T, gateways ...*gateway) *load {
 	t.Helper()
-	l := &load{t: t, pairs: map[string]outcome{}, revoked: map[string]bool{}, codes: map[string]int{}}
+	return (&load{t: t}).start(gateways)
+}
+
+func (l *load) start(gateways []*gateway) *load {
+	t := l.t
+	t.Helper()
+	l.pairs, l.revoked, l.codes = map[string]outcome{}, map[string]bool{}, map[string]int{}
 	l.use(gateways...)
 	var (
 		stopping atomic.Bool
@@ -75,9 +87,14 @@ func startLoad(t *testing.T, gateways ...*gateway) *load {
 			owner: newUser(t, fmt.Sprint("user", i)), neighbour: newUser(t, fmt.Sprint("user", (i+1)%loadUsers)),
 		}
 		l.workers = append(l.workers, w)
+		round := w.round
+		if l.app != "" && i%2 == 1 {
+			round = w.roundOnTables
+		}
 		running.Go(func() {
+			defer w.disconnect()
 			for n := 0; !stopping.Load() && t.Context().Err() == nil; n++ {
-				if w.round(n) {
+				if round(n) {
 					w.rounds.Add(1)
 				}
 				time.Sleep(10 * time.Millisecond)
@@ -209,5 +226,8 @@ func (l *load) finish(allowedCodes ...string) {
 	for pair, result := range l.pairs {
 		allowed := map[outcome][]int{acknowledged: {2}, refused: {0}, inDoubt: {0, 2}}[result]
 		assert.Contains(l.t, allowed, stored[pair], "items stored of the pair %s", pair)
+	}
+	if l.app != "" {
+		l.checkTables()
 	}
 }

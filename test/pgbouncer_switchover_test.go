@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -44,23 +45,27 @@ func waitForStandby(t *testing.T, pooled string) {
 func TestADemotedPrimaryBehindPgBouncerServesNothing(t *testing.T) {
 	t.Parallel()
 	r := newReplicated(t, nil)
+	protectTables(t, r.URL).write(t, insertTree("given", r.bob))
 	first, second := behindPgBouncer(t, r.URL, "transaction"), behindPgBouncer(t, r.replica.OwnerURL(r.Name), "transaction")
 	both := listing(t, first, second)
 	// Whatever a gateway does first must notice, so each gets one of its own.
 	reading, writing, signingIn, probed := serve(t, both), serve(t, both), serve(t, both), serve(t, both)
-	readingAsAsked, stranded := serve(t, both+"&target_session_attrs=read-write"), serve(t, first)
+	readingRows, readingAsAsked, stranded := serve(t, both), serve(t, both+"&target_session_attrs=read-write"), serve(t, first)
 	id := r.alice.create(writing, "note")
 	r.alice.share(writing, id, r.bob)
-	for _, g := range []*gateway{reading, writing, signingIn, probed, readingAsAsked, stranded} {
+	for _, g := range []*gateway{reading, writing, signingIn, probed, readingRows, readingAsAsked, stranded} {
 		require.NotNil(t, r.bob.item(g, id))
+		require.Equal(t, wholeTree, r.bob.tree(g, "given"))
 	}
 
 	r.switchOver()
 	waitForStandby(t, first)
 	r.alice.unshare(serve(t, r.primary.OwnerURL(r.Name)), id, r.bob)
-	require.Equal(t, 2, scalar[int](t, r.admin(r.replica), `select count(*) from rowgate.grants`), "the standby still holds the share")
+	application(r.primary.OwnerURL(r.Name)).write(t, handOver("given", r.alice))
+	require.Equal(t, 2, scalar[int](t, r.admin(r.replica), `select count(*) from rowgate.grants where item_id = $1`, id), "the standby still holds the share")
 
 	assert.Nil(t, r.bob.item(reading, id))
+	assert.Zero(t, r.bob.tree(readingRows, "given"))
 	assert.Nil(t, r.bob.item(readingAsAsked, id))
 	assert.Empty(t, r.alice.send(writing, createQuery, variables{"value": "later"})().Errors)
 	assert.Empty(t, newUser(t, "newcomer").send(signingIn, countQuery, nil)().Errors)
@@ -90,21 +95,24 @@ func TestSubscribersAndReplicasFollowASwitchoverBehindPgBouncer(t *testing.T) {
 	t.Parallel()
 	r := newReplicated(t, nil)
 	execute(t, r.admin(r.primary), `grant pg_read_all_stats to `+localpg.Owner)
+	protectTables(t, r.URL)
 	follower := openReplica(t, r.replica)
 	both := listing(t, behindPgBouncer(t, r.URL, "transaction"), behindPgBouncer(t, r.replica.OwnerURL(r.Name), "transaction"))
 	polling, listening := serve(t, both), serve(t, both, "--listen-database-url", r.URL)
 	routing := serve(t, both, "--replica-url", follower.OwnerURL(r.Name))
 	waitForReplicaRead(t, routing, r.bob)
 	streams := []func() event{r.bob.subscribe(polling), r.bob.subscribe(listening)}
+	tasks := []func() event{r.bob.subscribeToTasks(polling), r.bob.subscribeToTasks(listening)}
 
 	r.switchOver()
-	for _, next := range streams {
+	for _, next := range slices.Concat(streams, tasks) {
 		require.Equal(t, "RESYNC", next().Type)
 	}
 	waitForReadiness(t, routing, http.StatusOK)
 	for _, next := range streams {
 		expectToHearOfAShare(t, routing, next)
 	}
+	expectToHearOfTasks(t, application(r.primary.OwnerURL(r.Name)), routing, tasks...)
 	waitForReplicaRead(t, routing, r.bob)
 }
 

@@ -66,17 +66,23 @@ func TestTheAccessMatrixHoldsBehindPgBouncer(t *testing.T) {
 
 func TestNoClaimCrossesBetweenCallersBehindPgBouncer(t *testing.T) {
 	t.Parallel()
-	pooled := behindPgBouncer(t, pgtest.Migrated(t, "").URL, "transaction")
+	database := pgtest.Migrated(t, "")
+	protectTables(t, database.URL)
+	pooled := behindPgBouncer(t, database.URL, "transaction")
 	g := serve(t, pooled)
 	users := []user{newUser(t, "alice"), newUser(t, "bob")}
 	own := [][]item{}
 	for _, u := range users {
 		own = append(own, []item{{ID: u.create(g, u.subject), Value: u.subject, Version: 1}})
+		application(pooled).write(t, insertTree(u.subject, u))
 	}
 	for i := range 200 {
 		require.Equal(t, own[i%2], users[i%2].items(10, g))
 		if i%10 == 0 {
 			require.Zero(t, user{t: t}.count(g))
+			require.Equal(t, wholeTree, users[0].tree(g, "alice"))
+			require.Zero(t, users[1].tree(g, "alice"))
+			require.Zero(t, user{t: t}.tree(g, "alice"))
 		}
 	}
 
@@ -90,21 +96,26 @@ func TestNoClaimCrossesBetweenCallersBehindPgBouncer(t *testing.T) {
 func TestGatewaysStartAndServeUnderLoadBehindPgBouncer(t *testing.T) {
 	t.Parallel()
 	database := pgtest.Migrated(t, "")
+	protectTables(t, database.URL)
 	pooled := behindPgBouncer(t, database.URL, "transaction")
-	polling := serve(t, pooled)
-	load := startLoad(t, polling)
+	// The application shares the gateways' sessions, so a caller's claims must not outlast a transaction.
+	app, polling := application(pooled), serve(t, pooled)
+	load := startLoadWithTables(t, app, polling)
 	// This one meets the statements that the first has left in the sessions.
 	listening := serve(t, pooled, "--listen-database-url", database.URL)
 	load.use(polling, listening)
 	load.finish()
 	assertSameEvents(t, polling, listening)
+	bob := newUser(t, "bob")
+	expectToHearOfTasks(t, app, polling, bob.subscribeToTasks(polling), bob.subscribeToTasks(listening))
 }
 
 func TestAReplicaServesBehindPgBouncer(t *testing.T) {
 	t.Parallel()
 	r := newReplicated(t, nil)
+	app := protectTables(t, r.URL)
 	g := serve(t, behindPgBouncer(t, r.URL, "transaction"), "--replica-url", behindPgBouncer(t, r.replica.OwnerURL(r.Name), "transaction"))
-	startLoad(t, g).finish()
+	startLoadWithTables(t, app, g).finish()
 	waitForReplicaRead(t, g, r.alice)
 }
 

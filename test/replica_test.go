@@ -66,6 +66,7 @@ func waitForReplicaRead(t *testing.T, g *gateway, reader user) {
 func TestAPausedReplicaServesNoStaleRead(t *testing.T) {
 	t.Parallel()
 	r := newReplicated(t, nil)
+	app := protectTables(t, r.URL)
 	alice, bob, one, other, standby := r.alice, r.bob, r.serve(), r.serve(), r.admin(r.replica)
 	pause := func() {
 		waitForReplicaRead(t, one, alice)
@@ -82,13 +83,26 @@ func TestAPausedReplicaServesNoStaleRead(t *testing.T) {
 		return metric(t, other, replicasInUse) == 0
 	})
 	alice.share(one, id, bob)
+	app.write(t, insertTree("given", bob)+";"+insertTree("lent", alice))
+	assert.Equal(t, wholeTree, bob.tree(other, "given"))
+	loan := variables{"id": "lent", "with": bob.subject}
+	gatewaytest.Query[any](t, one, alice.token, shareProjectQuery, loan)
+	execute(t, standby, `select pg_wal_replay_resume()`)
+
+	pause()
+	// No gateway has a part in this write.
+	app.write(t, handOver("given", alice))
+	assert.Zero(t, bob.tree(other, "given"))
+	assert.Equal(t, "bob", scalar[string](t, standby, `select owner_sub from project where id = 'given'`), "the replica still holds the owner")
 	execute(t, standby, `select pg_wal_replay_resume()`)
 
 	pause()
 	alice.unshare(one, id, bob)
 	assert.Nil(t, bob.item(other, id))
 	assert.Nil(t, bob.item(one, id))
-	assert.Equal(t, 2, scalar[int](t, standby, `select count(*) from rowgate.grants`), "the replica still holds the share")
+	gatewaytest.Query[any](t, one, alice.token, unshareProjectQuery, loan)
+	assert.Zero(t, bob.tree(other, "lent"))
+	assert.Equal(t, 2, scalar[int](t, standby, `select count(*) from rowgate.grants where item_id = $1`, id), "the replica still holds the share")
 	assert.Zero(t, newUser(t, "newcomer").count(one))
 }
 
@@ -126,10 +140,11 @@ func TestAReplicaIsUsedWhileThePrimaryIdles(t *testing.T) {
 func TestReplicasComeAndGoUnderLoadUnnoticed(t *testing.T) {
 	t.Parallel()
 	r := newReplicated(t, nil)
+	app := protectTables(t, r.URL)
 	second := openReplica(t, r.primary)
 	require.NoError(t, r.replica.Stop())
 	g := serve(t, r.URL, "--replica-url", r.replica.OwnerURL(r.Name), "--replica-url", second.OwnerURL(r.Name))
-	load := startLoad(t, g, r.serve())
+	load := startLoadWithTables(t, app, g, r.serve())
 	waitForReplicaRead(t, g, r.alice)
 
 	require.NoError(t, second.Kill())
