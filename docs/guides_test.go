@@ -11,8 +11,12 @@ import (
 	"rowgate/internal/testkit/pgtest"
 )
 
-func TestTheGuideToAnExistingDatabaseRuns(t *testing.T) {
-	newReader(t, "GATEWAY_DATABASE_URL="+pgtest.Empty(t).URL).follow("guides/existing-database.md")
+func TestTheGuideToAnExistingDatabaseRunsWhileTheOldApplicationWrites(t *testing.T) {
+	database := pgtest.Empty(t)
+	r := newReader(t, "GATEWAY_DATABASE_URL="+database.URL)
+	stop := r.openClinic(database, read(t, clinicGuide))
+	stop()
+	require.NotNil(t, r.gateway)
 }
 
 func TestTheGuideToProductionRuns(t *testing.T) {

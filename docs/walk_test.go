@@ -72,7 +72,12 @@ func (r *reader) run(script string) string {
 
 func (r *reader) follow(page string) {
 	r.saveFilesOf(page)
-	for _, parts := range block.FindAllStringSubmatch(read(r.t, page), -1) {
+	r.followText(read(r.t, page))
+	require.NotNil(r.t, r.gateway, "%s starts no gateway", page)
+}
+
+func (r *reader) followText(text string) {
+	for _, parts := range block.FindAllStringSubmatch(text, -1) {
 		switch language, code, outcome := parts[1], parts[2], parts[3]; {
 		case language == "graphql":
 			requireAnswer(r.t, r.gateway, code, outcome, r.known, func(user string) string { return r.run("gateway token --sub " + user) })
@@ -86,7 +91,6 @@ func (r *reader) follow(page string) {
 			r.run(code)
 		}
 	}
-	require.NotNil(r.t, r.gateway, "%s starts no gateway", page)
 }
 
 func TestPagesThatStartFromDevCanBeFollowed(t *testing.T) {
