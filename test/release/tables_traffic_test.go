@@ -3,11 +3,13 @@
 package release
 
 import (
+	"errors"
 	"fmt"
 	"sync/atomic"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/stretchr/testify/assert"
 
 	"rowgate/internal/testkit/gatewaytest"
@@ -73,10 +75,11 @@ func startTableTraffic(t *testing.T, s *site, gateways ...*gatewaytest.Gateway) 
 
 func (s step) take(t *testing.T, m marks, application *pgx.Conn, gateway *gatewaytest.Gateway) error {
 	if s.as == "" {
-		if _, err := application.Exec(t.Context(), m.fill(s.text)); err != nil {
-			return fmt.Errorf("the old application: %s: %w", s.text, err)
+		_, err := application.Exec(t.Context(), m.fill(s.text))
+		if refusal := new(pgconn.PgError); errors.As(err, &refusal) {
+			return fmt.Errorf("the old application: %s: %w\n%s\n%s", s.text, err, refusal.Detail, refusal.Where)
 		}
-		return nil
+		return err
 	}
 	data, err := post(t, gateway, m.fill(s.as), m.fill(s.text))
 	if err == nil && s.want != "" && string(data) != s.want {
