@@ -17,6 +17,8 @@ type Options struct {
 	// Dir keeps the cluster between runs. It must be new, empty or made by this
 	// package. Left empty, it is a temporary folder that goes with the cluster.
 	Dir string
+	// TempRoot is where that temporary folder is made. Left empty, it is the system's choice.
+	TempRoot string
 	// Port fixes the port. With 0 it is the last one used if that is free, else any.
 	Port int
 	// Settings are server parameters. They outrank ALTER SYSTEM.
@@ -61,7 +63,7 @@ func open(ctx context.Context, options Options, primary *Cluster) (*Cluster, err
 func (c *Cluster) prepare(ctx context.Context, options Options, primary *Cluster) (err error) {
 	dir := options.Dir
 	if dir == "" {
-		if dir, err = c.newScratch(""); err != nil {
+		if dir, err = c.newScratch(options.TempRoot); err != nil {
 			return err
 		}
 	}

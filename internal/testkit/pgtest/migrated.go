@@ -11,42 +11,54 @@ import (
 	"rowgate/internal/dev/localpg"
 )
 
+// template is a database that is migrated once, for tests to copy.
+type template struct {
+	name     string
+	strategy migrate.Strategy
+	err      error
+}
+
 var (
 	templatesMutex sync.Mutex
-	// templates holds the outcome of migrating each strategy's template.
-	templates = map[migrate.Strategy]error{}
+	templates      = map[migrate.Strategy]template{}
 )
 
 // Migrated returns a new database with the current schema. "" is the default strategy.
 func Migrated(t testing.TB, strategy migrate.Strategy) *Database {
 	t.Helper()
-	template := "template_migrated_" + string(strategy)
-	require.NoError(t, ensureTemplate(Shared(t), template, strategy))
-	return clone(t, template)
+	cluster := Shared(t)
+	found := ensureTemplate(cluster, "")
+	if found.err == nil && strategy != found.strategy {
+		found = ensureTemplate(cluster, strategy)
+	}
+	require.NoError(t, found.err)
+	return clone(t, found.name)
 }
 
 // MigratedIn is Migrated in a cluster from NewCluster.
 func MigratedIn(t testing.TB, cluster *localpg.Cluster, strategy migrate.Strategy) *Database {
 	t.Helper()
 	name := nextName()
-	require.NoError(t, createMigrated(cluster, name, strategy))
+	_, err := createMigrated(cluster, name, strategy)
+	require.NoError(t, err)
 	return databaseIn(cluster, name)
 }
 
-func ensureTemplate(cluster *localpg.Cluster, name string, strategy migrate.Strategy) error {
+func ensureTemplate(cluster *localpg.Cluster, strategy migrate.Strategy) template {
 	templatesMutex.Lock()
 	defer templatesMutex.Unlock()
 	if _, tried := templates[strategy]; !tried {
-		templates[strategy] = createMigrated(cluster, name, strategy)
+		name := "template_migrated_" + string(strategy)
+		result, err := createMigrated(cluster, name, strategy)
+		templates[strategy] = template{name: name, strategy: result.Strategy, err: err}
 	}
 	return templates[strategy]
 }
 
-func createMigrated(cluster *localpg.Cluster, name string, strategy migrate.Strategy) error {
+func createMigrated(cluster *localpg.Cluster, name string, strategy migrate.Strategy) (migrate.Result, error) {
 	ctx := context.Background()
 	if err := cluster.EnsureDatabase(ctx, name); err != nil {
-		return err
+		return migrate.Result{}, err
 	}
-	_, err := migrate.Up(ctx, cluster.OwnerURL(name), strategy)
-	return err
+	return migrate.Up(ctx, cluster.OwnerURL(name), strategy)
 }

@@ -26,16 +26,25 @@ var (
 	databases atomic.Int64
 
 	openShared = sync.OnceValue(func() (err error) {
-		if shared, err = localpg.Open(context.Background(), localpg.Options{Settings: quickSettings()}); err != nil {
+		if shared, err = open(context.Background(), nil); err != nil {
 			return err
 		}
-		return shared.EnsureDatabase(context.Background(), emptyTemplate)
+		if err := shared.EnsureDatabase(context.Background(), emptyTemplate); err != nil {
+			return err
+		}
+		return cheapenLogins(shared)
 	})
 )
 
 // quickSettings give up surviving a power cut. Data still survives a killed server.
 func quickSettings() map[string]string {
 	return map[string]string{"fsync": "off", "full_page_writes": "off", "max_connections": "300"}
+}
+
+func open(ctx context.Context, settings map[string]string) (*localpg.Cluster, error) {
+	all := quickSettings()
+	maps.Copy(all, settings)
+	return localpg.Open(ctx, localpg.Options{Settings: all, TempRoot: folderInMemory()})
 }
 
 // Main runs a package's tests, which share one cluster, and exits. Call it from TestMain.
@@ -62,9 +71,7 @@ func Shared(t testing.TB) *localpg.Cluster {
 // NewCluster starts a cluster for one test alone, with these settings added.
 func NewCluster(t testing.TB, settings map[string]string) *localpg.Cluster {
 	t.Helper()
-	all := quickSettings()
-	maps.Copy(all, settings)
-	cluster, err := localpg.Open(t.Context(), localpg.Options{Settings: all})
+	cluster, err := open(t.Context(), settings)
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, cluster.Close()) })
 	return cluster
@@ -101,7 +108,9 @@ func EmptyIn(t testing.TB, cluster *localpg.Cluster) *Database {
 func clone(t testing.TB, template string) *Database {
 	t.Helper()
 	cluster, name := Shared(t), nextName()
-	require.NoError(t, administer(cluster, fmt.Sprintf("create database %s template %s owner %s", name, template, localpg.Owner)))
+	// The default strategy writes each page twice, and through the buffers that other tests are using.
+	create := fmt.Sprintf("create database %s template %s owner %s strategy file_copy", name, template, localpg.Owner)
+	require.NoError(t, administer(cluster, create))
 	t.Cleanup(func() { require.NoError(t, administer(cluster, "drop database if exists "+name+" with (force)")) })
 	return databaseIn(cluster, name)
 }
