@@ -1,6 +1,7 @@
 package accesstest
 
 import (
+	"context"
 	_ "embed"
 	"fmt"
 	"strings"
@@ -11,9 +12,11 @@ import (
 	"rowgate/graph"
 	"rowgate/internal/admin/migrate"
 	"rowgate/internal/common/pgconfig"
+	"rowgate/internal/db"
 	"rowgate/internal/protect"
 	"rowgate/internal/protect/tablefile"
 	"rowgate/internal/tables"
+	"rowgate/internal/testkit/pgtest"
 )
 
 var (
@@ -47,10 +50,25 @@ const TrackerDocument = "00000000-0000-4000-8000-000000000001"
 // NewTracker returns a World with the tracker's tables and rows, protected.
 func NewTracker(t *testing.T, strategy migrate.Strategy) *World {
 	t.Helper()
-	w := New(t, strategy)
-	w.AddTracker()
-	return w
+	return Open(t, tracker.Copy(t, strategy), db.Config{})
 }
+
+var tracker = pgtest.Fixture{Fill: func(ctx context.Context, database *pgtest.Database) error {
+	entries, err := tablefile.Read(strings.NewReader(TrackerFile))
+	if err != nil {
+		return err
+	}
+	conn, err := pgconfig.Connect(ctx, database.URL)
+	if err != nil {
+		return err
+	}
+	defer conn.Close(ctx)
+	if _, err := conn.Exec(ctx, TrackerSchema+TrackerRows); err != nil {
+		return err
+	}
+	_, err = protect.Apply(ctx, conn, entries, protect.Options{LockTimeout: Patience})
+	return err
+}}
 
 // AddTracker makes the tracker's tables and rows, and protects them.
 func (w *World) AddTracker() {

@@ -11,7 +11,7 @@ import (
 	"rowgate/internal/dev/localpg"
 )
 
-// template is a database that is migrated once, for tests to copy.
+// template is a database that is made once, for tests to copy.
 type template struct {
 	name     string
 	strategy migrate.Strategy
@@ -26,13 +26,19 @@ var (
 // Migrated returns a new database with the current schema. "" is the default strategy.
 func Migrated(t testing.TB, strategy migrate.Strategy) *Database {
 	t.Helper()
+	return clone(t, migratedTemplate(t, strategy).name)
+}
+
+// migratedTemplate has one template serve both "" and the default strategy's name.
+func migratedTemplate(t testing.TB, strategy migrate.Strategy) template {
+	t.Helper()
 	cluster := Shared(t)
 	found := ensureTemplate(cluster, "")
 	if found.err == nil && strategy != found.strategy {
 		found = ensureTemplate(cluster, strategy)
 	}
 	require.NoError(t, found.err)
-	return clone(t, found.name)
+	return found
 }
 
 // MigratedIn is Migrated in a cluster from NewCluster.

@@ -108,11 +108,14 @@ func EmptyIn(t testing.TB, cluster *localpg.Cluster) *Database {
 func clone(t testing.TB, template string) *Database {
 	t.Helper()
 	cluster, name := Shared(t), nextName()
-	// The default strategy writes each page twice, and through the buffers that other tests are using.
-	create := fmt.Sprintf("create database %s template %s owner %s strategy file_copy", name, template, localpg.Owner)
-	require.NoError(t, administer(cluster, create))
+	require.NoError(t, copyDatabase(cluster, template, name))
 	t.Cleanup(func() { require.NoError(t, administer(cluster, "drop database if exists "+name+" with (force)")) })
 	return databaseIn(cluster, name)
+}
+
+// copyDatabase copies files, since Postgres would otherwise write each page to its log as well.
+func copyDatabase(cluster *localpg.Cluster, from, to string) error {
+	return administer(cluster, fmt.Sprintf("create database %s template %s owner %s strategy file_copy", to, from, localpg.Owner))
 }
 
 func administer(cluster *localpg.Cluster, statement string) error {

@@ -1,8 +1,10 @@
 package pgtest_test
 
 import (
+	"context"
 	"testing"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/require"
 
 	"rowgate/internal/admin/migrate"
@@ -34,4 +36,23 @@ func TestMigratedDatabaseHasTheStrategyAskedFor(t *testing.T) {
 		require.Zero(t, result.Applied)
 		require.Equal(t, strategy, result.Strategy)
 	}
+}
+
+func TestAFixtureIsFilledOnceAndItsCopiesShareNothing(t *testing.T) {
+	fills := 0
+	fixture := pgtest.Fixture{Fill: func(ctx context.Context, database *pgtest.Database) error {
+		fills++
+		conn, err := pgx.Connect(ctx, database.URL)
+		if err != nil {
+			return err
+		}
+		defer conn.Close(ctx)
+		_, err = conn.Exec(ctx, "create table filled ()")
+		return err
+	}}
+	for range 2 {
+		_, err := fixture.Copy(t, "").Connect(t).Exec(t.Context(), "drop table filled")
+		require.NoError(t, err)
+	}
+	require.Equal(t, 1, fills)
 }
