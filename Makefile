@@ -23,8 +23,9 @@ build: playground ## Build bin/gateway
 dev: build ## Start Postgres and the gateway, with demo users; ARGS= adds flags
 	@exec bin/gateway dev $(ARGS)
 
+# ./test is the longest package and often waits, so it starts first instead of running alone at the end.
 test: ## Run the Go tests under the race detector; PKGS= narrows them
-	go test -race $(TEST_FLAGS) $(PKGS)
+	go test -race $(TEST_FLAGS) $(if $(filter ./...,$(PKGS)),./test) $(PKGS)
 
 vet: ## Run go vet
 	go vet -tags pgbouncer,failover,pgdump,postgraphile,reference,schemadump,release $(PKGS)
