@@ -51,6 +51,19 @@ CREATE TYPE rowgate_private.change_kind AS ENUM (
     'touched'
 );
 
+CREATE TYPE rowgate_private.grant_change AS (
+	place integer,
+	item_id uuid,
+	principal_id uuid,
+	pending_name text,
+	permission rowgate.permission,
+	expires_at timestamp with time zone,
+	old_permission rowgate.permission,
+	old_expiry timestamp with time zone,
+	is_gain boolean,
+	location tid
+);
+
 CREATE DOMAIN rowgate_private.id_chunk AS uuid[];
 
 CREATE TYPE rowgate_private.item_walk AS (
@@ -110,6 +123,20 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.row_ancestors(its_table integer, shared_row uuid) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE STRICT SECURITY DEFINER COST 500
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $_$
+declare
+  ancestors uuid[];
+begin
+  if exists (select from rowgate.tables where id = its_table and parent_id is not null and rules_checksum <> '') then
+    execute format('select rowgate_rows.t%s_ancestors_of($1)', its_table) into ancestors using shared_row;
+  end if;
+  return nullif(ancestors, '{}');
+end
+$_$;
+
 CREATE TABLE rowgate.items (
     id uuid DEFAULT ((OVERLAY(lpad(to_hex(((EXTRACT(epoch FROM clock_timestamp()) * (4096000)::numeric))::bigint), 15, '0'::text) PLACING '7'::text FROM 13 FOR 0) || "right"((gen_random_uuid())::text, 17)))::uuid NOT NULL,
     created_at timestamp with time zone DEFAULT now() NOT NULL,
@@ -131,11 +158,12 @@ CREATE TABLE rowgate.items (
 CREATE TABLE rowgate.shared_rows (
     id uuid NOT NULL,
     table_id integer NOT NULL,
-    parent_id uuid,
-    ancestors uuid[],
-    may_hold boolean DEFAULT false NOT NULL,
     shares_visible boolean DEFAULT false NOT NULL,
-    named_owner uuid
+    named_owner uuid,
+    former_permission rowgate.permission,
+    former_expiry timestamp with time zone,
+    has_shares boolean DEFAULT true NOT NULL,
+    released_in xid8
 );
 
 CREATE VIEW rowgate_private.shareables AS
@@ -149,18 +177,16 @@ CREATE VIEW rowgate_private.shareables AS
     items.shares_visible
    FROM rowgate.items
 UNION ALL
- SELECT r.id,
-    r.table_id,
+ SELECT shared_rows.id,
+    shared_rows.table_id,
     '-infinity'::timestamp with time zone AS created_at,
-    r.parent_id,
-    r.ancestors,
-    (r.may_hold AND (( SELECT true
-           FROM rowgate.shared_rows inside
-          WHERE (inside.parent_id = r.id)
-         LIMIT 1) IS NOT NULL)) AS is_folder,
-    r.may_hold,
-    r.shares_visible
-   FROM rowgate.shared_rows r;
+    ( SELECT above.above[cardinality(above.above)] AS above
+           FROM rowgate_private.row_ancestors(shared_rows.table_id, shared_rows.id) above(above)) AS parent_id,
+    rowgate_private.row_ancestors(shared_rows.table_id, shared_rows.id) AS ancestors,
+    false AS is_folder,
+    false AS may_hold,
+    shared_rows.shares_visible
+   FROM rowgate.shared_rows;
 
 CREATE VIEW rowgate_private.shareable_ancestors AS
  SELECT i.id AS item_id,
@@ -261,7 +287,8 @@ begin
   if not rowgate_private.in_request() then
     return null;
   end if;
-  return (select subject from rowgate.principals where id = rowgate.caller_id());
+  return coalesce((select subject from rowgate.principals where id = rowgate.caller_id()),
+    (select subject from rowgate_private.pending_principals where id = rowgate.caller_id() limit 1));
 end
 $$;
 
@@ -278,6 +305,7 @@ begin
       coalesce(pg_snapshot_xmax(h.pruned) <= pg_snapshot_xmax(pg_current_snapshot())
         and (pg_snapshot_xmax(h.pruned) > pg_snapshot_xmax(since)
           or exists (select from pg_snapshot_xip(since) running where pg_visible_in_snapshot(running, h.pruned))), false)
+        or rowgate_private.changes_overflow()
     from rowgate_private.change_horizon h;
 end
 $$;
@@ -301,10 +329,8 @@ begin
     ), fresh as (
       select w.xid, w.kind::text, w.subject, w.principals, w.others, w.lapses_at, w.folders, w.table_id from written w where w.kind <> 'touched'
       union all
-      select touched.xid, 'edited', touched.subject, held.principals, null, held.lapses_at, null, touched.table_id
-      from (select distinct w.xid, w.subject, w.table_id from written w where w.kind = 'touched') touched, lateral (
-        select array_agg(g.principal_id) as principals, min(g.expires_at) as lapses_at
-        from rowgate_private.reaching_grants g where g.item_id = touched.subject having count(*) > 0) held
+      select r.xid, r.kind, r.subject, r.principals, r.others, r.lapses_at, null, r.table_id
+      from rowgate_private.explain_row_changes(array(select w::rowgate_private.changes from written w where w.kind = 'touched' limit most + 1), most) r
     ), size as (select count(*) > most as too_many from fresh)
     select f.* from fresh f where not (select too_many from size)
     union all
@@ -390,6 +416,8 @@ CREATE TABLE rowgate.grants (
     expires_at timestamp with time zone,
     on_folder boolean DEFAULT false NOT NULL,
     table_id integer,
+    principal_is_stored boolean DEFAULT true,
+    pending_name text,
     CONSTRAINT expiry_has_four_digit_year CHECK ((expires_at < '10000-01-01 00:00:00+00'::timestamp with time zone)),
     CONSTRAINT grant_is_on_an_item_or_a_row CHECK (((item_created_at IS NULL) <> (table_id IS NULL))),
     CONSTRAINT public_only_reads CHECK (((principal_id <> rowgate.public_id()) OR (permission = 'read'::rowgate.permission)))
@@ -427,7 +455,7 @@ CREATE FUNCTION rowgate_private.writable(items uuid[]) RETURNS uuid[]
     AS $$
 begin
   return array(select item from unnest(items) item where (
-    select true from rowgate_private.caller_grants where item_id = item and permission >= 'write' limit 1));
+    select true from rowgate_private.all_caller_grants where item_id = item and permission >= 'write' limit 1));
 end
 $$;
 
@@ -514,6 +542,9 @@ CREATE FUNCTION rowgate_private.describe_principal(principal uuid) RETURNS TABLE
     AS $$
 begin
   return query select p.kind, p.name, p.issuer_managed from rowgate.principals p where p.id = principal;
+  if not found then
+    return query select p.kind, p.name, p.issuer_managed from rowgate_private.pending_principals p where p.id = principal limit 1;
+  end if;
 end
 $$;
 
@@ -715,6 +746,26 @@ CREATE TABLE rowgate.ancestry (
     item_id uuid NOT NULL
 );
 
+CREATE TABLE rowgate.tables (
+    id integer NOT NULL,
+    relation regclass NOT NULL,
+    name text NOT NULL,
+    access text NOT NULL,
+    parent_id integer,
+    entry jsonb NOT NULL,
+    protected_by text DEFAULT CURRENT_USER NOT NULL,
+    search_path text NOT NULL,
+    rules_checksum text DEFAULT ''::text NOT NULL,
+    secured regclass[] DEFAULT '{}'::regclass[] NOT NULL,
+    former_grants text[] DEFAULT '{}'::text[] NOT NULL,
+    sequences regclass[] DEFAULT '{}'::regclass[] NOT NULL,
+    schemas text[] DEFAULT '{}'::text[] NOT NULL,
+    api jsonb,
+    is_filling boolean DEFAULT false NOT NULL,
+    awaits_shares boolean DEFAULT false NOT NULL,
+    CONSTRAINT tables_access_check CHECK ((access = ANY (ARRAY['shared'::text, 'follows'::text, 'lookup'::text])))
+);
+
 CREATE VIEW rowgate_private.reaching_grants AS
  SELECT grants.item_id,
     grants.principal_id,
@@ -735,18 +786,40 @@ UNION ALL
      JOIN rowgate.grants g ON ((g.item_id = a.ancestor_id)))
   WHERE (g.on_folder AND ((g.expires_at IS NULL) OR (g.expires_at > now())));
 
-CREATE VIEW rowgate_private.caller_grants AS
+CREATE VIEW rowgate_private.all_reaching_grants AS
  SELECT reaching_grants.item_id,
     reaching_grants.principal_id,
-        CASE
-            WHEN ((reaching_grants.permission <> 'write'::rowgate.permission) OR (( SELECT rowgate.caller_id() AS caller_id) IS NOT NULL)) THEN reaching_grants.permission
-            ELSE 'read'::rowgate.permission
-        END AS permission,
+    reaching_grants.permission,
+    reaching_grants.expires_at,
     reaching_grants.from_id,
-    (reaching_grants.permission = 'owner'::rowgate.permission) AS is_owner,
     reaching_grants.is_item
    FROM rowgate_private.reaching_grants
-  WHERE (reaching_grants.principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[]));
+  WHERE (reaching_grants.is_item OR (reaching_grants.from_id IS NULL))
+UNION ALL
+ SELECT r.id AS item_id,
+    g.principal_id,
+    g.permission,
+    g.expires_at,
+    g.item_id AS from_id,
+    false AS is_item
+   FROM rowgate.shared_rows r,
+    (LATERAL unnest(rowgate_private.row_ancestors(r.table_id, r.id)) holder(holder)
+     JOIN rowgate.grants g ON ((g.item_id = holder.holder)))
+  WHERE (((g.expires_at IS NULL) OR (g.expires_at > now())) AND (EXISTS ( SELECT
+           FROM rowgate.tables
+          WHERE ((tables.access = 'shared'::text) AND (tables.parent_id IS NOT NULL)))));
+
+CREATE VIEW rowgate_private.all_caller_grants AS
+ SELECT all_reaching_grants.item_id,
+    all_reaching_grants.principal_id,
+        CASE
+            WHEN ((all_reaching_grants.permission <> 'write'::rowgate.permission) OR (( SELECT rowgate.caller_id() AS caller_id) IS NOT NULL)) THEN all_reaching_grants.permission
+            ELSE 'read'::rowgate.permission
+        END AS permission,
+    (all_reaching_grants.permission = 'owner'::rowgate.permission) AS is_owner,
+    all_reaching_grants.is_item
+   FROM rowgate_private.all_reaching_grants
+  WHERE (all_reaching_grants.principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[]));
 
 CREATE VIEW rowgate.held_shares WITH (security_invoker='true', security_barrier='true') AS
  SELECT g.item_id,
@@ -756,7 +829,7 @@ CREATE VIEW rowgate.held_shares WITH (security_invoker='true', security_barrier=
     g.is_owner,
     (g.principal_id = rowgate.public_id()) AS is_public,
     g.is_item
-   FROM rowgate_private.caller_grants g
+   FROM rowgate_private.all_caller_grants g
   WHERE
         CASE
             WHEN g.is_item THEN ( SELECT true
@@ -1413,7 +1486,7 @@ CREATE FUNCTION rowgate_private.with_shares_to_change(items uuid[]) RETURNS uuid
     AS $$
 begin
   return array(select item from unnest(items) item where (
-    select true from rowgate_private.caller_grants
+    select true from rowgate_private.all_caller_grants
     where item_id = item and (is_owner or principal_id = (select rowgate.caller_id())) limit 1));
 end
 $$;
@@ -1492,27 +1565,31 @@ CREATE FUNCTION rowgate.next_holder_expiry(tables integer[]) RETURNS timestamp w
     AS $$
 begin
   return (select min(expires_at) from rowgate.grants
-    where on_folder and table_id = any (tables) and principal_id = any ((select rowgate.caller_principals())::uuid[]) and expires_at > now());
+    where table_id = any (tables) and principal_id = any ((select rowgate.caller_principals())::uuid[]) and expires_at > now());
 end
 $$;
 
-CREATE UNLOGGED TABLE rowgate_private.change_horizon (
-    only_row boolean DEFAULT true NOT NULL,
-    epoch uuid DEFAULT gen_random_uuid() NOT NULL,
-    pruned pg_snapshot DEFAULT '1:1:'::pg_snapshot NOT NULL,
-    marked pg_snapshot DEFAULT pg_current_snapshot() NOT NULL,
-    marked_at timestamp with time zone DEFAULT clock_timestamp() NOT NULL,
-    CONSTRAINT change_horizon_only_row_check CHECK (only_row)
-);
-
 CREATE FUNCTION rowgate.open_changes() RETURNS void
-    LANGUAGE sql SECURITY DEFINER
+    LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
-    BEGIN ATOMIC
- INSERT INTO rowgate_private.change_horizon (only_row)  SELECT true
-           WHERE (NOT (EXISTS ( SELECT
-                    FROM rowgate_private.change_horizon change_horizon_1))) ON CONFLICT DO NOTHING;
-END;
+    AS $$
+declare
+  untended bigint := coalesce(pg_sequence_last_value('rowgate_private.untended_changes'), 0);
+  overflowed boolean := rowgate_private.changes_overflow();
+begin
+  insert into rowgate_private.change_horizon (only_row)
+    select true where not exists (select from rowgate_private.change_horizon) on conflict do nothing;
+  if untended > 0 then
+    perform setval('rowgate_private.untended_changes', 0);
+  end if;
+  -- This waits for the transactions that have noted nothing.
+  perform pg_advisory_xact_lock(rowgate.changes_lock() + 2);
+  if overflowed then
+    update rowgate_private.change_horizon set epoch = default;
+  end if;
+  perform rowgate_private.prune_changes() from generate_series(0, untended, 2048) where untended > 0;
+end
+$$;
 
 CREATE FUNCTION rowgate.principal_for(naming text, name text) RETURNS uuid
     LANGUAGE plpgsql SECURITY DEFINER
@@ -1570,6 +1647,28 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.rows_given(tables integer[], groups uuid[], most integer) RETURNS uuid[]
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+declare
+  given uuid[] := array(
+    select reached.id from rowgate.grants g, lateral (select item_id union all select id from rowgate_private.rows_inside(g.table_id, item_id, most)) reached (id)
+    where principal_id = any (groups) and principal_id = any ((select rowgate.caller_principals())::uuid[])
+      and item_created_at is null and table_id = any (tables) and (expires_at is null or expires_at > now()) limit most + 1);
+begin
+  return case when cardinality(given) <= most then given end;
+end
+$$;
+
+CREATE FUNCTION rowgate.rows_through(tables integer[], groups uuid[], most integer) RETURNS SETOF uuid
+    LANGUAGE sql STABLE
+    BEGIN ATOMIC
+ SELECT id.id
+    FROM unnest(COALESCE(rowgate_private.rows_given(rows_through.tables, rows_through.groups, rows_through.most), array_fill(rowgate.public_id(), ARRAY[(rows_through.most + 1)]))) id(id)
+   WHERE ((id.id = rowgate.public_id()) OR (rowgate.permission_on(id.id) IS NOT NULL));
+END;
+
 CREATE TABLE rowgate.migrations (
     id integer NOT NULL,
     version_id bigint NOT NULL,
@@ -1600,18 +1699,16 @@ CREATE FUNCTION rowgate_private.show_row_shares(shared_row uuid, visible boolean
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 declare
-  above uuid[];
   its_table integer;
 begin
-  if shared_row is not null then
-    above := rowgate_private.lock_row(shared_row, 'edit');
-  end if;
+  perform rowgate_private.lock_row_paths(array[shared_row], '{}');
   if rowgate_private.granted_on(shared_row) is distinct from 'owner' then
     raise insufficient_privilege using message = 'choosing who sees the shares of a row needs OWNER permission';
   end if;
   update rowgate.shared_rows set shares_visible = visible where id = shared_row and shares_visible <> visible returning table_id into its_table;
   if found then
-    perform rowgate_private.note_edit(shared_row, above, its_table);
+    insert into rowgate_private.changes (kind, subject, principals, table_id) values ('touched', shared_row, '{}', its_table);
+    perform rowgate_private.announce_changes(1);
   end if;
 end
 $$;
@@ -1619,6 +1716,14 @@ $$;
 CREATE FUNCTION rowgate.set_row_shares_visible(id uuid, visible boolean) RETURNS void
     LANGUAGE sql
     RETURN rowgate_private.show_row_shares(CASE WHEN ((rowgate.table_of(id) IS NOT NULL) AND (rowgate.permission_on(id) = 'owner'::rowgate.permission)) THEN id ELSE NULL::uuid END, visible);
+
+CREATE FUNCTION rowgate_private.pending_kind(given text) RETURNS rowgate.principal_kind
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN CASE WHEN starts_with(given, 'group:'::text) THEN 'group'::rowgate.principal_kind ELSE 'user'::rowgate.principal_kind END;
+
+CREATE FUNCTION rowgate_private.pending_role(given text) RETURNS text
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN CASE WHEN starts_with(given, 'group:'::text) THEN substr(given, 7) ELSE NULL::text END;
 
 CREATE TABLE rowgate.principals (
     id uuid DEFAULT gen_random_uuid() NOT NULL,
@@ -1631,6 +1736,7 @@ CREATE TABLE rowgate.principals (
     created_at timestamp with time zone DEFAULT now() NOT NULL,
     link_hash bytea,
     pending boolean DEFAULT false NOT NULL,
+    is_stored boolean DEFAULT true NOT NULL,
     CONSTRAINT link_has_hash CHECK (((link_hash IS NOT NULL) = ((kind)::text = 'link'::text))),
     CONSTRAINT link_id_is_version_8 CHECK (((link_hash IS NULL) OR ((get_byte(uuid_send(id), 6) >> 4) = 8))),
     CONSTRAINT principals_check CHECK (((subject IS NOT NULL) = (kind = 'user'::rowgate.principal_kind))),
@@ -1639,11 +1745,29 @@ CREATE TABLE rowgate.principals (
     CONSTRAINT principals_check3 CHECK (((kind = 'public'::rowgate.principal_kind) = (id = rowgate.public_id())))
 );
 
+CREATE VIEW rowgate_private.pending_principals AS
+ SELECT grants.principal_id AS id,
+    rowgate_private.pending_kind(grants.pending_name) AS kind,
+    rowgate_private.pending_role(grants.pending_name) AS name,
+        CASE
+            WHEN (NOT starts_with(grants.pending_name, 'group:'::text)) THEN grants.pending_name
+            ELSE NULL::text
+        END AS subject,
+    starts_with(grants.pending_name, 'group:'::text) AS issuer_managed
+   FROM rowgate.grants
+  WHERE ((grants.pending_name IS NOT NULL) AND (( SELECT true
+           FROM rowgate.principals
+          WHERE (principals.id = grants.principal_id)) IS NULL));
+
 CREATE VIEW rowgate_private.pending_users AS
  SELECT principals.id,
     principals.subject
    FROM rowgate.principals
-  WHERE principals.pending;
+  WHERE principals.pending
+UNION ALL
+ SELECT pending_principals.id,
+    pending_principals.subject
+   FROM rowgate_private.pending_principals;
 
 CREATE VIEW rowgate.shares WITH (security_invoker='true') AS
  SELECT g.item_id,
@@ -1660,7 +1784,8 @@ CREATE VIEW rowgate.shares WITH (security_invoker='true') AS
                 CASE
                     WHEN (pending_users.id IS NOT NULL) THEN (rowgate.permission_on(g.item_id) = 'owner'::rowgate.permission)
                     ELSE NULL::boolean
-                END)) AS pending_subject
+                END)
+         LIMIT 1) AS pending_subject
    FROM rowgate.grants g
   WHERE ((g.expires_at IS NULL) OR (g.expires_at > now()));
 
@@ -1806,38 +1931,14 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate_private.add_row(shared_row uuid, its_table integer, can_hold boolean, parent uuid, owner_name text, creator uuid) RETURNS void
-    LANGUAGE plpgsql
+CREATE FUNCTION rowgate_private.actor() RETURNS uuid
+    LANGUAGE plpgsql STABLE
     AS $$
-declare
-  above uuid[];
-  named uuid := rowgate_private.ensure_named(owner_name);
 begin
-  if parent is not null then
-    if parent = shared_row then
-      raise exception 'a row cannot be inside itself' using errcode = 'RG409';
-    end if;
-    above := rowgate_private.lock_row(parent, 'inside') || parent;
-    perform rowgate_private.require_depth(cardinality(above));
-    insert into rowgate.ancestry (ancestor_id, item_created_at, item_id) select unnest(above), '-infinity', shared_row;
+  if not rowgate_private.in_request() then
+    return null;
   end if;
-  insert into rowgate.shared_rows (id, table_id, parent_id, ancestors, may_hold, named_owner)
-    values (shared_row, its_table, parent, above, can_hold, named);
-
-  if coalesce(named, creator) is not null then
-    -- These grants are part of the creation, not shares, so the triggers on grants sit them out.
-    perform set_config('rowgate.loading', 'copying', true);
-    insert into rowgate.grants (item_id, principal_id, permission, table_id, on_folder)
-      select shared_row, owner, 'owner', its_table, can_hold from unnest(array[named, case when creator is distinct from named then creator end]) owner
-      where owner is not null;
-    perform set_config('rowgate.loading', '', true);
-  end if;
-
-  insert into rowgate.history (item_id, seq, action, table_id) values (shared_row, 1, 'created', its_table);
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders, table_id)
-    select 'shared', shared_row, array_agg(principal_id), min(expires_at), above, its_table
-    from rowgate_private.reaching_grants where item_id = shared_row having count(*) > 0;
-  perform rowgate_private.announce_changes(1);
+  return rowgate.caller_id();
 end
 $$;
 
@@ -1887,7 +1988,10 @@ CREATE FUNCTION rowgate_private.caller_is_user() RETURNS boolean
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 begin
-  return exists (select from rowgate.principals where id = rowgate.caller_id() and kind = 'user');
+  if exists (select from rowgate.principals where id = rowgate.caller_id() and kind = 'user') then
+    return true;
+  end if;
+  return exists (select from rowgate_private.pending_principals where id = rowgate.caller_id() and kind = 'user');
 end
 $$;
 
@@ -1903,7 +2007,6 @@ CREATE FUNCTION rowgate_private.carry_subtree(item uuid, above uuid[]) RETURNS v
     SET jit TO 'off'
     AS $$
 declare
-  its_table integer;
   was_above uuid[];
   subtree uuid[];
   deepest integer;
@@ -1914,28 +2017,35 @@ begin
     raise exception 'an item cannot be inside itself, directly or through other items' using errcode = 'RG409';
   end if;
 
-  select table_id, coalesce(ancestors, '{}') into its_table, was_above from rowgate_private.shareables where id = item;
+  was_above := (select coalesce(ancestors, '{}') from rowgate_private.all_items where id = item);
   subtree := item || array(select item_id from rowgate.ancestry where ancestor_id = item);
   if cardinality(above) > cardinality(was_above) then
-    deepest := (select max(coalesce(cardinality(ancestors), 0)) from rowgate_private.shareables where id = any (subtree));
+    deepest := (select max(coalesce(cardinality(ancestors), 0)) from rowgate_private.all_items where id = any (subtree));
     perform rowgate_private.require_depth(deepest - cardinality(was_above) + cardinality(above));
   end if;
 
   left_behind := rowgate_private.only_in(was_above, above);
   entered := rowgate_private.only_in(above, was_above);
-  if its_table is null then
-    update rowgate_private.all_items set ancestors = nullif(above || ancestors[cardinality(was_above) + 1:], '{}') where id = any (subtree);
-  else
-    update rowgate.shared_rows set ancestors = nullif(above || ancestors[cardinality(was_above) + 1:], '{}') where id = any (subtree);
-  end if;
+  update rowgate_private.all_items set ancestors = nullif(above || ancestors[cardinality(was_above) + 1:], '{}') where id = any (subtree);
   insert into rowgate.ancestry (ancestor_id, item_created_at, item_id)
-    select unnest(entered), created_at, id from rowgate_private.shareables where id = any (subtree);
+    select unnest(entered), created_at, id from rowgate_private.all_items where id = any (subtree);
   delete from rowgate.ancestry where item_id = any (subtree) and (ancestor_id = any (left_behind)) is true;
 
-  insert into rowgate.history (item_id, seq, action, table_id) select item, last.seq + 1, 'moved', its_table from rowgate_private.last_entry(item) last;
+  insert into rowgate.history (item_id, seq, action) select item, last.seq + 1, 'moved' from rowgate_private.last_entry(item) last;
   perform rowgate_private.track_move(subtree, left_behind, entered, was_above || above);
 end
 $$;
+
+CREATE SEQUENCE rowgate_private.untended_changes
+    START WITH 0
+    INCREMENT BY 1
+    MINVALUE 0
+    NO MAXVALUE
+    CACHE 1;
+
+CREATE FUNCTION rowgate_private.changes_overflow() RETURNS boolean
+    LANGUAGE sql
+    RETURN (COALESCE(pg_sequence_last_value('rowgate_private.untended_changes'::regclass), (0)::bigint) > 250000);
 
 CREATE FUNCTION rowgate_private.check_content() RETURNS trigger
     LANGUAGE plpgsql
@@ -2104,28 +2214,26 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate_private.clear_the_way(shared_row uuid, parent uuid) RETURNS void
-    LANGUAGE plpgsql STRICT
-    AS $_$
+CREATE FUNCTION rowgate_private.claim_rows(its_table integer, ids uuid[], OUT locations tid[], OUT grants rowgate_private.grant_change[]) RETURNS record
+    LANGUAGE plpgsql
+    AS $$
 declare
-  path uuid[] := rowgate_private.path_to(parent);
-  inside uuid[] := array(select item_id from rowgate.ancestry where ancestor_id = shared_row);
-  other record;
-  named_parent uuid;
+  owners uuid[];
+  are_shared boolean[];
 begin
-  if shared_row <> all (path) and cardinality(path) + (
-    select coalesce(max(cardinality(ancestors) + 1 - array_position(ancestors, shared_row)), 0) from rowgate.shared_rows where id = any (inside)) < 64
-  then
-    return;
-  end if;
-  for other in select id, table_id, parent_id from rowgate.shared_rows where id = any (path || inside) and id <> shared_row and parent_id is not null loop
-    execute format('select rowgate_rows.t%s_parent_of($1)', other.table_id) into named_parent using other.id;
-    if named_parent is distinct from other.parent_id then
-      perform rowgate_private.place_row(other.id, null);
-    end if;
-  end loop;
+  with claimed as (
+    insert into rowgate.shared_rows as r (id, table_id, has_shares) select unnest(ids), its_table, false
+    on conflict (id) do update set has_shares = r.has_shares returning ctid as location, named_owner, has_shares)
+  select array_agg(location), array_agg(named_owner), array_agg(has_shares) into locations, owners, are_shared from claimed;
+
+  grants := array(
+    select row(place, id, held.principal_id, null, held.permission, held.expires_at, null, null, null, null)::rowgate_private.grant_change
+    from unnest(ids, owners, are_shared) with ordinality claimed (id, owner, is_shared, place), lateral (
+      select owner, 'owner'::rowgate.permission, null::timestamptz where not is_shared and owner <> rowgate.public_id()
+      union all
+      select principal_id, permission, expires_at from rowgate.grants where is_shared and item_id = id offset 0) held (principal_id, permission, expires_at));
 end
-$_$;
+$$;
 
 CREATE FUNCTION rowgate_private.copy_item_time() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
@@ -2134,9 +2242,10 @@ CREATE FUNCTION rowgate_private.copy_item_time() RETURNS trigger
 begin
   select created_at, is_folder into new.item_created_at, new.on_folder from rowgate_private.all_items where id = new.item_id;
   if not found then
-    select table_id, may_hold into new.table_id, new.on_folder from rowgate.shared_rows where id = new.item_id;
+    select table_id into new.table_id from rowgate.shared_rows where id = new.item_id;
+    new.on_folder := false;
   end if;
-  new.on_folder := found and new.on_folder;
+  perform rowgate_private.store_pending(new.principal_id);
   return new;
 end
 $$;
@@ -2146,9 +2255,24 @@ CREATE FUNCTION rowgate_private.copy_member_kind() RETURNS trigger
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 begin
+  perform rowgate_private.store_pending(new.member_id);
   -- A link can be no member, and is refused as a missing principal is.
   new.member_kind := (select kind from rowgate.principals where id = new.member_id and link_hash is null);
   return new;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.count_changes(written bigint) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+begin
+  if rowgate_private.in_request() then
+    perform rowgate_private.announce_changes(written);
+  elsif current_setting('transaction_isolation') = 'serializable' then
+    perform setval('rowgate_private.untended_changes', nextval('rowgate_private.untended_changes') + written - 1);
+  elsif random() * 256 < written then
+    perform rowgate_private.prune_changes() from generate_series(0, written, 2048);
+  end if;
 end
 $$;
 
@@ -2159,6 +2283,16 @@ CREATE FUNCTION rowgate_private.count_move(item uuid) RETURNS void
     AS $$
 begin
   perform rowgate_private.count_towards_limit(1 + (select count(*) from (select from rowgate.ancestry where ancestor_id = item limit 20000) inside));
+end
+$$;
+
+CREATE FUNCTION rowgate_private.count_probe(restart boolean) RETURNS boolean
+    LANGUAGE plpgsql STABLE COST 1
+    AS $$
+declare
+  left_over integer := case when restart then 100 else pg_catalog.int4mi(pg_catalog.current_setting('rowgate.probes')::integer, 1) end;
+begin
+  return pg_catalog.set_config('rowgate.probes', case when pg_catalog.int4gt(left_over, 0) then left_over::pg_catalog.text else '' end, true) is not null;
 end
 $$;
 
@@ -2206,35 +2340,11 @@ begin
   end if;
   execute format($sql$
     select string_agg(value, ', ' order by place)
-    from rowgate_rows.t%s_keys k, json_each_text(to_json(k)) with ordinality part (name, value, place) where id = $1 and starts_with(name, 'k')
+    from rowgate_rows.t%s_keys k, json_each_text(to_json(k)) with ordinality part (name, value, place) where id = $1 and name ~ '^k\d'
   $sql$, its.id) into key using shared_row;
   return format('%s (%s)', its.relation, key);
 end
 $_$;
-
-CREATE FUNCTION rowgate_private.drop_rows(gone uuid[]) RETURNS void
-    LANGUAGE plpgsql STRICT
-    AS $$
-declare
-  leaving record;
-begin
-  if cardinality(gone) > 1000 then
-    perform from rowgate.shared_rows where id = any (gone) order by id for update;
-    perform rowgate_private.note_many(array[rowgate.public_id()]);
-  else
-    for leaving in select id, table_id, may_hold from rowgate.shared_rows where id = any (gone) order by id loop
-      perform rowgate_private.note_departure(leaving.id, rowgate_private.lock_row(leaving.id, 'delete'), leaving.table_id);
-      perform rowgate_private.note_grants('unshared', array_agg(item_id), array_agg(principal_id), array_agg(expires_at),
-        case when leaving.may_hold then array[leaving.id] end)
-      from rowgate.grants where item_id = leaving.id and (expires_at is null or expires_at > now());
-    end loop;
-  end if;
-  insert into rowgate.history (item_id, seq, action, table_id)
-    select id, last.seq + 1, 'deleted', table_id from rowgate.shared_rows, rowgate_private.last_entry(id) last where id = any (gone);
-  delete from rowgate.ancestry where item_id = any (gone);
-  delete from rowgate.shared_rows where id = any (gone);
-end
-$$;
 
 CREATE FUNCTION rowgate_private.empty_grant_copies() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
@@ -2243,6 +2353,7 @@ CREATE FUNCTION rowgate_private.empty_grant_copies() RETURNS trigger
 declare
   its_table integer;
 begin
+  update rowgate.shared_rows set has_shares = true where not has_shares;
   for its_table in select id from rowgate.tables where access = 'shared' loop
     execute format('delete from rowgate_rows.t%s_grants', its_table);
   end loop;
@@ -2325,11 +2436,115 @@ declare
   wanted uuid := rowgate_private.user_id(given);
 begin
   perform rowgate_private.require_name('subject', given);
-  if wanted <> rowgate.public_id() then
+  if wanted <> rowgate.public_id()
+    and (select subject is distinct from canonical from rowgate_private.pending_principals where id = wanted limit 1) is not true
+  then
     insert into rowgate.principals (id, kind, subject, created_by, pending) values (wanted, 'user', canonical, null, true)
       on conflict do nothing;
   end if;
   return (select id from rowgate.principals where id = wanted and subject = canonical);
+end
+$$;
+
+CREATE UNLOGGED TABLE rowgate_private.changes (
+    xid xid8 DEFAULT pg_current_xact_id() NOT NULL,
+    kind rowgate_private.change_kind NOT NULL,
+    subject uuid,
+    principals uuid[] NOT NULL,
+    others uuid[],
+    lapses_at timestamp with time zone,
+    folders uuid[],
+    table_id integer,
+    act text,
+    origin jsonb,
+    destination jsonb,
+    is_quiet boolean
+);
+
+CREATE FUNCTION rowgate_private.explain_row_changes(notes rowgate_private.changes[], most integer) RETURNS TABLE(xid xid8, kind text, subject uuid, principals uuid[], others uuid[], lapses_at timestamp with time zone, table_id integer)
+    LANGUAGE plpgsql STABLE
+    SET enable_nestloop TO 'off'
+    AS $$
+#variable_conflict use_column
+begin
+  if cardinality(notes) = 0 then
+    return;
+  elsif cardinality(notes) > most then
+    return query select (select max(xid) from unnest(notes)), 'many', null::uuid, array[rowgate.public_id()], null::uuid[], null::timestamptz, null::integer;
+    return;
+  end if;
+
+  return query
+  with recursive note as (select n.ordinality as number, n.* from unnest(notes) with ordinality n),
+  parent as (select * from rowgate_private.parents_of_notes(notes)),
+  -- A deleted row's parent is known only from its note.
+  above (note, is_gain, id) as (
+    select parent.* from parent join note on number = parent.note where act is not null
+    union
+    select above.note, above.is_gain, parent.id from above join note gone on gone.subject = above.id and gone.act = 'deleted' join parent on parent.note = gone.number
+  ),
+  path as (
+    select distinct note, is_gain, step as id
+    from above join (select id, unnest(rowgate_private.path_to(id) || id) as step from (select distinct id from above) each_one) steps using (id)
+  ),
+  -- A move changes nothing for what is above the row both before and after.
+  passed as (select note, id, bool_and(is_gain) as is_gain from path group by note, id having count(*) = 1),
+  holder as (
+    select id, principal_id, expires_at from (select distinct id from path) each_one,
+      lateral (select principal_id, expires_at from rowgate.grants where item_id = id and (expires_at is null or expires_at > now()) offset 0) held
+    union all
+    select subject, unnest(principals), lapses_at from note where act = 'deleted'
+  ),
+  gain_or_loss as (
+    select note, is_gain, array_agg(principal_id) as principals, min(expires_at) as lapses_at from (
+      select note, is_gain, principal_id, expires_at from passed join holder using (id)
+      union all
+      select number, act in ('created', 'shared'), unnest(principals), lapses_at from note) each_one
+    group by note, is_gain
+  ),
+  spreading as (
+    select number, subject, table_id, count(*) over () > 1000 as is_among_many from note
+    where act in ('moved', 'shared', 'unshared') and table_id = any (array(select parent_id from rowgate.tables where access = 'shared'))
+  ),
+  inside as (
+    select number, found.id, found.table_id, count(*) over (partition by number) > 100 as is_among_many
+    from spreading, rowgate_private.rows_inside(spreading.table_id, subject, 101) found where not is_among_many
+  ),
+  unsure as (
+    select unnest(array[path.note, other.number]) as note
+    from path join note own on own.number = path.note join note other on other.subject = path.id and other.act in ('moved', 'shared', 'unshared')
+    where own.act <> 'created' or other.act <> 'shared'
+    union
+    select note from parent group by note, is_gain having count(*) > 1
+    union
+    select number from spreading where is_among_many
+    union
+    select number from inside where is_among_many
+  ),
+  event as (
+    select xid, case when is_gain then 'shared' else 'unshared' end as kind, reached.id, reached.table_id, g.principals, g.lapses_at, act
+    from gain_or_loss g join note on number = g.note join (
+      select number, subject as id, table_id from note where is_quiet is not true
+      union all
+      select number, id, table_id from inside where not is_among_many) reached using (number)
+    union all
+    select distinct xid, 'edited', coalesce(subject, parent.id), case when subject is null then rowgate_private.stored_table_of(parent.id) else table_id end,
+      null::uuid[], null::timestamptz, null
+    from note left join parent on parent.note = number where act is null
+  ),
+  -- Who holds each row now. If several transactions gave shares of it, that does not say who held it before each.
+  reaching as (
+    select id, gains, held.* from (
+      select id, count(distinct xid::text) filter (where kind = 'shared') as gains from event
+      where kind <> 'unshared' and act is distinct from 'created' group by id) each_one,
+      rowgate_private.holders_of(id) held
+  )
+  select xid, kind, id, coalesce(event.principals, reaching.principals),
+    case when act = 'created' then event.principals when kind = 'shared' and gains = 1 then reaching.principals end,
+    least(event.lapses_at, case when kind <> 'unshared' then reaching.lapses_at end), table_id
+  from event left join reaching using (id) where coalesce(event.principals, reaching.principals) is not null
+  union all
+  select xid, 'many', null, g.principals, null, null, null from unsure join gain_or_loss g using (note) join note n on n.number = g.note;
 end
 $$;
 
@@ -2607,7 +2822,7 @@ CREATE FUNCTION rowgate_private.foreign_keys(relation regclass) RETURNS TABLE(na
      pg_attribute own,
      pg_attribute theirs,
      pg_operator o
-   WHERE ((c.conrelid = ANY (ARRAY[(foreign_keys.relation)::oid, (pg_partition_root(foreign_keys.relation))::oid])) AND (c.contype = 'f'::"char") AND (c.conparentid = (0)::oid) AND (own.attrelid = c.conrelid) AND (own.attnum = pair.own_number) AND (theirs.attrelid = c.confrelid) AND (theirs.attnum = pair.their_number) AND (o.oid = pair.operator))
+   WHERE ((c.conrelid = ANY ((ARRAY( SELECT (pg_partition_ancestors(foreign_keys.relation))::oid AS pg_partition_ancestors) || (foreign_keys.relation)::oid))) AND (c.contype = 'f'::"char") AND (c.conparentid = (0)::oid) AND (own.attrelid = c.conrelid) AND (own.attnum = pair.own_number) AND (theirs.attrelid = c.confrelid) AND (theirs.attnum = pair.their_number) AND (o.oid = pair.operator))
    GROUP BY c.conname, c.conrelid, c.confrelid, c.confupdtype, c.confdeltype;
 END;
 
@@ -2620,6 +2835,36 @@ CREATE FUNCTION rowgate_private.forget_answers(most integer) RETURNS void
 begin
   delete from rowgate.answers where ctid = any (array(
     select ctid from rowgate.answers where at < now() - interval '25 hours' order by at limit most for update skip locked));
+end
+$$;
+
+CREATE FUNCTION rowgate_private.forget_rows(its_table integer, ids uuid[], origins jsonb[], quiet boolean) RETURNS rowgate_private.grant_change[]
+    LANGUAGE plpgsql
+    AS $$
+declare
+  claimed record := rowgate_private.claim_rows(its_table, ids);
+  locations tid[];
+  last_seq bigint := rowgate_private.next_row_seq();
+begin
+  with held as (
+    insert into rowgate.grants (item_id, principal_id, table_id, principal_is_stored) select item_id, principal_id, its_table, null from unnest(claimed.grants)
+    on conflict (item_id, principal_id) do update set principal_is_stored = null returning ctid as location)
+  select array_agg(location) into locations from held;
+
+  with unshared as (delete from rowgate.grants where ctid = any (locations)),
+  forgotten as (delete from rowgate.shared_rows where ctid = any (claimed.locations)),
+  recorded as (
+    insert into rowgate.history (item_id, seq, action, actor_id, table_id) select unnest(ids), last_seq, 'deleted', (select rowgate_private.actor()), its_table)
+  insert into rowgate_private.changes (kind, act, subject, principals, lapses_at, origin, table_id, is_quiet)
+    select 'touched', 'deleted', ids[place], array_remove(array_agg(principal_id), null), min(expires_at), origins[place], its_table, quiet
+    from (
+      select place, principal_id, expires_at from unnest(claimed.grants) where expires_at is null or expires_at > now()
+      union all
+      select generate_subscripts(ids, 1), null, null) lost
+    where (select rowgate_private.has_room_for_changes()) group by place;
+  perform rowgate_private.count_changes(cardinality(ids));
+  perform rowgate_private.forget_unused_invitations(array(select distinct principal_id from unnest(claimed.grants)));
+  return claimed.grants;
 end
 $$;
 
@@ -2707,13 +2952,21 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.granted_along(path uuid[]) RETURNS rowgate.permission
+    LANGUAGE plpgsql STABLE STRICT
+    AS $$
+begin
+  return (select max(permission) from rowgate_private.caller_grants where item_id = any (path) and from_id is null);
+end
+$$;
+
 CREATE FUNCTION rowgate_private.granted_on(item uuid) RETURNS rowgate.permission
     LANGUAGE plpgsql STRICT
     SET search_path TO 'pg_catalog', 'pg_temp'
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
 begin
-  return (select max(permission) from rowgate_private.caller_grants where item_id = item);
+  return (select max(permission) from rowgate_private.all_caller_grants where item_id = item);
 end
 $$;
 
@@ -2736,17 +2989,26 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate_private.hold_row(shared_row uuid, purpose text) RETURNS void
+CREATE FUNCTION rowgate_private.has_room_for_changes() RETURNS boolean
     LANGUAGE plpgsql
     AS $$
-declare
-  above uuid[] := rowgate_private.lock_row(shared_row, purpose);
 begin
-  if (case purpose when 'delete' then rowgate_private.may_delete(shared_row, above[cardinality(above)])
-    else rowgate_private.granted_on(shared_row) >= 'write' end) is not true
-  then
-    perform rowgate_private.refuse_after_wait();
+  if pg_catalog.textne(pg_catalog.current_setting('transaction_isolation'), 'serializable') then
+    return true;
   end if;
+  return not (rowgate_private.changes_overflow() and pg_catalog.pg_try_advisory_xact_lock_shared(pg_catalog.int84pl(rowgate.changes_lock(), 2)));
+end
+$$;
+
+CREATE FUNCTION rowgate_private.holders_of(shared_row uuid, OUT principals uuid[], OUT lapses_at timestamp with time zone) RETURNS record
+    LANGUAGE plpgsql STABLE
+    SET enable_nestloop TO 'on'
+    AS $$
+declare
+  path uuid[] := rowgate_private.path_to(shared_row);
+begin
+  select array_agg(principal_id), min(expires_at) into principals, lapses_at
+  from rowgate.grants where item_id = any (path) and (expires_at is null or expires_at > now());
 end
 $$;
 
@@ -2930,28 +3192,55 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate_private.lock_row(shared_row uuid, purpose text) RETURNS uuid[]
+CREATE FUNCTION rowgate_private.lock_row_paths(changed uuid[], entered uuid[]) RETURNS integer
     LANGUAGE plpgsql
     SET search_path TO 'pg_catalog', 'pg_temp'
     SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET jit TO 'off'
     AS $$
 declare
-  found_first uuid[];
-  above uuid[];
+  found_rows integer;
+  paths uuid[];
+  locked uuid[] := '{}';
 begin
-  if (select ancestors is not null or may_hold from rowgate.shared_rows where id = shared_row) then
-    found_first := rowgate_private.share_tree(shared_row);
+  -- While we wait, a row may move.
+  loop
+    select count(*) filter (where step = r.id), array_agg(step) into found_rows, paths
+    from rowgate.shared_rows r, unnest(rowgate_private.row_ancestors(table_id, id) || id) step where id = any (changed || entered);
+    exit when paths is null or paths = locked;
+    perform rowgate_private.lock_rows(changed, paths);
+    exit when cardinality(paths) = found_rows;
+    locked := paths;
+  end loop;
+  return found_rows;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.lock_rows(changed uuid[], relied_on uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    SET enable_seqscan TO 'off'
+    SET jit TO 'off'
+    AS $$
+declare
+  wanted record;
+begin
+  if cardinality(changed) = 0 then
+    perform from rowgate.shared_rows where id = any (relied_on) order by id for key share;
+    return;
   end if;
-  case purpose
-    when 'inside' then select ancestors into above from rowgate.shared_rows where id = shared_row for key share;
-    -- A write, so that a transaction with an older snapshot fails instead of miscounting history.
-    when 'edit' then update rowgate.shared_rows set may_hold = may_hold where id = shared_row returning ancestors into above;
-    when 'delete' then select ancestors into above from rowgate.shared_rows where id = shared_row for update;
-  end case;
-  if above is distinct from found_first then
-    above := rowgate_private.share_tree(shared_row);
-  end if;
-  return above;
+  for wanted in
+    select id, bool_or(is_changed) as is_changed from (select unnest(changed), true union all select unnest(relied_on), false) named (id, is_changed)
+    group by id order by id
+  loop
+    if wanted.is_changed then
+      perform from rowgate.shared_rows where id = wanted.id for update;
+    else
+      perform from rowgate.shared_rows where id = wanted.id for key share;
+    end if;
+  end loop;
 end
 $$;
 
@@ -2989,26 +3278,6 @@ CREATE FUNCTION rowgate_private.may_delete(item uuid, parent uuid) RETURNS boole
     LANGUAGE sql
     RETURN (((rowgate_private.granted_on(parent) >= 'write'::rowgate.permission) OR (rowgate_private.granted_on(item) = 'owner'::rowgate.permission)) IS TRUE);
 
-CREATE FUNCTION rowgate_private.mend_row_paths() RETURNS uuid
-    LANGUAGE plpgsql
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    AS $$
-declare
-  lost uuid;
-begin
-  create temporary table stale_paths as select id, ancestors, is_lost from rowgate_private.stale_row_paths;
-  analyze pg_temp.stale_paths;
-  lost := (select id from pg_temp.stale_paths where is_lost order by id limit 1);
-  if lost is null then
-    update rowgate.shared_rows r set ancestors = stale.ancestors from pg_temp.stale_paths stale where r.id = stale.id;
-    delete from rowgate.ancestry where item_id in (select id from pg_temp.stale_paths);
-    insert into rowgate.ancestry (ancestor_id, item_created_at, item_id) select unnest(ancestors), '-infinity', id from pg_temp.stale_paths;
-  end if;
-  drop table pg_temp.stale_paths;
-  return lost;
-end
-$$;
-
 CREATE FUNCTION rowgate_private.mend_trees() RETURNS void
     LANGUAGE plpgsql
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -3035,62 +3304,9 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate_private.move_row(shared_row uuid, parent uuid, is_top boolean, by_caller boolean) RETURNS void
-    LANGUAGE plpgsql
-    AS $$
-declare
-  was_above uuid[];
-begin
-  -- Only the parent's key has changed.
-  if (select parent_id from rowgate.shared_rows where id = shared_row) = parent then
-    return;
-  end if;
-  perform rowgate_private.take_turn(array[shared_row], array_remove(array[parent], null));
-  if by_caller then
-    was_above := (select ancestors from rowgate.shared_rows where id = shared_row);
-    perform rowgate_private.require_right_to_move(shared_row, was_above, rowgate_private.path_to(parent));
-    perform rowgate_private.count_move(shared_row);
-  else
-    perform rowgate_private.clear_the_way(shared_row, parent);
-  end if;
-  perform rowgate_private.place_row(shared_row, parent);
-  if by_caller and is_top then
-    perform rowgate_private.give_to_mover(shared_row);
-  end if;
-end
-$$;
-
-CREATE FUNCTION rowgate_private.name_owner(shared_row uuid, owner_name text, is_top boolean, was_written boolean, by_caller boolean) RETURNS void
-    LANGUAGE plpgsql
-    AS $$
-declare
-  former uuid := (select named_owner from rowgate.shared_rows where id = shared_row);
-  named uuid;
-begin
-  if former is null and not is_top or not was_written and former = rowgate.public_id() then
-    return;
-  end if;
-  named := rowgate_private.find_named(owner_name);
-  if named = former or former is null and owner_name is null then
-    return;
-  elsif by_caller and not was_written and rowgate_private.granted_on(shared_row) is distinct from 'owner' then
-    return;
-  end if;
-
-  named := rowgate_private.ensure_named(owner_name);
-  perform rowgate_private.take_turn(array[shared_row], '{}');
-  update rowgate.shared_rows set named_owner = named where id = shared_row;
-  if named is not null then
-    insert into rowgate.grants (item_id, principal_id, permission) values (shared_row, named, 'owner')
-      on conflict (item_id, principal_id) do update set permission = 'owner', expires_at = null;
-  end if;
-  delete from rowgate.grants where item_id = shared_row and principal_id = former and permission = 'owner';
-end
-$$;
-
 CREATE FUNCTION rowgate_private.new_row_id() RETURNS uuid
     LANGUAGE sql
-    RETURN ((OVERLAY(lpad(to_hex(((EXTRACT(epoch FROM clock_timestamp()) * (4096000)::numeric))::bigint), 15, '0'::text) PLACING '7'::text FROM 13 FOR 0) || "right"((gen_random_uuid())::text, 17)))::uuid;
+    RETURN ((OVERLAY(lpad(to_hex(((date_part('epoch'::text, clock_timestamp()) * (4096000)::double precision))::bigint), 15, '0'::text) PLACING '7'::text FROM 13 FOR 0) || "right"((gen_random_uuid())::text, 17)))::uuid;
 
 CREATE FUNCTION rowgate_private.next_created(walk rowgate_private.item_walk, OUT ids uuid[], OUT last_at timestamp with time zone) RETURNS record
     LANGUAGE plpgsql STABLE
@@ -3152,27 +3368,9 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate_private.note_departure(item uuid, ancestors uuid[], its_table integer) RETURNS void
-    LANGUAGE plpgsql
-    AS $$
-begin
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders, table_id)
-    select 'unshared', item, array_agg(principal_id), min(expires_at), ancestors, its_table from rowgate.grants
-    where item_id = any (ancestors) and (expires_at is null or expires_at > now()) having count(*) > 0;
-  perform rowgate_private.announce_changes(1);
-end
-$$;
-
-CREATE FUNCTION rowgate_private.note_edit(item uuid, ancestors uuid[], its_table integer) RETURNS void
-    LANGUAGE plpgsql
-    AS $$
-begin
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders, table_id)
-    select 'edited', item, coalesce(array_agg(principal_id), '{}'), min(expires_at), ancestors, its_table
-    from rowgate_private.reaching_grants where item_id = item;
-  perform rowgate_private.announce_changes(1);
-end
-$$;
+CREATE FUNCTION rowgate_private.next_row_seq() RETURNS bigint
+    LANGUAGE sql
+    RETURN (((date_part('epoch'::text, clock_timestamp()) * (1000000)::double precision))::bigint * 1000);
 
 CREATE FUNCTION rowgate_private.note_grants(kind rowgate_private.change_kind, items uuid[], principals uuid[], expiries timestamp with time zone[], folders uuid[]) RETURNS void
     LANGUAGE plpgsql
@@ -3225,12 +3423,12 @@ CREATE FUNCTION rowgate_private.note_reach(kind rowgate_private.change_kind, ite
 declare
   written bigint;
 begin
-  insert into rowgate_private.changes (kind, subject, principals, others, lapses_at, folders, table_id)
-    select note_reach.kind, c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at), placed.ancestors, placed.table_id
+  insert into rowgate_private.changes (kind, subject, principals, others, lapses_at, folders)
+    select note_reach.kind, c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at), placed.ancestors
     from (
       select item_id, array_agg(principal_id) as principals, min(expires_at) as lapses_at
       from unnest(items, note_reach.principals, expiries) reach (item_id, principal_id, expires_at) group by item_id
-    ) c left join lateral (select ancestors, table_id from rowgate_private.shareables where id = c.item_id limit 1) placed on true, lateral (
+    ) c left join lateral (select ancestors from rowgate_private.all_items where id = c.item_id limit 1) placed on true, lateral (
       select array_agg(principal_id) as principals, min(expires_at) as lapses_at from rowgate_private.reaching_grants g
       where note_reach.kind = 'shared' and g.item_id = c.item_id
     ) held;
@@ -3238,6 +3436,22 @@ begin
   if written > 0 then
     perform rowgate_private.announce_changes(written);
   end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.note_write(subject text, act text) RETURNS text
+    LANGUAGE plpgsql
+    AS $$
+declare
+  setting text := 'rowgate.written_' || subject;
+  stamp text := date_part('epoch', statement_timestamp())::numeric(20, 6) || ' ';
+  earlier text := current_setting(setting, true);
+begin
+  earlier := case when starts_with(earlier, stamp) then substr(earlier, length(stamp) + 1) end;
+  if act is not null and earlier is distinct from 'changed' then
+    setting := set_config(setting, stamp || act, true);
+  end if;
+  return earlier;
 end
 $$;
 
@@ -3260,6 +3474,129 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.owner_named(given text, OUT id uuid, OUT pending_name text) RETURNS record
+    LANGUAGE plpgsql STABLE
+    AS $$
+declare
+  is_role boolean := starts_with(given, 'group:');
+  bare text := case when is_role then substr(given, 7) else given end;
+begin
+  id := rowgate_private.find_named(given);
+  if id is null and rowgate_private.can_be_name(given) then
+    id := case when is_role then rowgate_private.role_id(bare) else rowgate_private.user_id(bare) end;
+    pending_name := case when is_role then 'group:' else '' end || coalesce(rowgate_private.as_id(bare)::text, bare);
+    if exists (select from rowgate.principals p where p.id = owner_named.id) then
+      id := null;
+      pending_name := null;
+    end if;
+  end if;
+end
+$$;
+
+CREATE FUNCTION rowgate_private.parents_of_notes(notes rowgate_private.changes[]) RETURNS TABLE(note bigint, is_gain boolean, id uuid)
+    LANGUAGE plpgsql STABLE
+    AS $_$
+declare
+  each_table record;
+begin
+  for each_table in
+    select table_id, array_agg(place) as places, array_agg(side.is_gain) as gains, array_agg(columns) as columns,
+      (select parent_id from rowgate.tables t where t.id = table_id and rules_checksum <> '') as parent_table
+    from unnest(notes) with ordinality n, cast(n.ordinality as bigint) place, lateral (values (false, origin), (true, destination)) side (is_gain, columns)
+    where columns is not null and act is distinct from 'rekeyed' group by table_id
+  loop
+    continue when each_table.parent_table is null;
+    return query execute format($sql$
+      select $1[place], $2[place], found.id
+      from (select array_agg(subject) as ids, array_agg(origin) as origins from unnest($4) where table_id = $5 and act in ('deleted', 'rekeyed')) former,
+        rowgate_rows.t%s_parents_of($3, former.ids, former.origins) found$sql$, each_table.table_id)
+    using each_table.places, each_table.gains, each_table.columns, notes, each_table.parent_table;
+  end loop;
+end
+$_$;
+
+CREATE FUNCTION rowgate_private.partitions_of(relation regclass) RETURNS regclass[]
+    LANGUAGE plpgsql STABLE
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+begin
+  return array(with recursive tree (id) as (select relation::oid union all select inhrelid from tree join pg_inherits on inhparent = id) select id::regclass from tree);
+end
+$$;
+
+CREATE FUNCTION rowgate_private.pass_ownership(its_table integer, ids uuid[], names text[], at_top boolean[], is_renamed boolean[], quiet boolean) RETURNS rowgate_private.grant_change[]
+    LANGUAGE plpgsql
+    SET enable_nestloop TO 'off'
+    AS $$
+declare
+  changes rowgate_private.grant_change[];
+  first_seq bigint := rowgate_private.next_row_seq();
+begin
+  with named as (
+    select place::integer, ids[place] as id, owner.id as principal_id, owner.pending_name
+    from (select name, array_agg(place) as places from unnest(names) with ordinality given (name, place) group by name) given,
+      rowgate_private.owner_named(name) owner, unnest(places) place
+  ), claimed as (
+    insert into rowgate.shared_rows as r (id, table_id, has_shares) select unnest(ids), its_table, false
+    on conflict (id) do update set has_shares = r.has_shares returning id, named_owner, former_permission, former_expiry
+  ), wanted as (
+    select place, id as item_id, side.* from named join claimed using (id), lateral (values
+      (true, principal_id, pending_name, 'owner'::rowgate.permission, null::timestamptz),
+      (false, nullif(named_owner, rowgate.public_id()), null, former_permission, former_expiry)) side (is_gain, principal_id, pending_name, permission, expires_at)
+    where named.principal_id is distinct from named_owner
+      and case when named_owner is null then at_top[place] else coalesce(is_renamed[place], named_owner <> rowgate.public_id()) end
+  ), held as (
+    -- Where there is no grant, one that ended at -infinity stands in.
+    insert into rowgate.grants (item_id, principal_id, table_id, principal_is_stored, pending_name, expires_at)
+      select item_id, principal_id, its_table, null, pending_name, '-infinity' from wanted where principal_id is not null
+    on conflict (item_id, principal_id) do update set principal_is_stored = null
+    returning item_id, principal_id, pending_name, case when expires_at is distinct from '-infinity' then permission end as permission, expires_at, ctid as location
+  )
+  select array_agg(row(place, item_id, principal_id, held.pending_name,
+    -- An owner whom someone has removed or lowered is left so.
+    case when is_gain or held.permission = 'owner' then wanted.permission else held.permission end,
+    case when is_gain or held.permission = 'owner' then wanted.expires_at else held.expires_at end,
+    held.permission, held.expires_at, is_gain, location)::rowgate_private.grant_change)
+  into changes from wanted left join held using (item_id, principal_id) where is_gain or principal_id is not null;
+  if changes is null then
+    return '{}';
+  end if;
+
+  with change as (select * from unnest(changes)),
+  effective as (
+    select * from change
+    where principal_id is not null and coalesce(permission, old_permission) is not null and (permission, expires_at) is distinct from (old_permission, old_expiry)
+  ), renamed as (
+    insert into rowgate.shared_rows (id, table_id, named_owner, former_permission, former_expiry)
+      select item_id, its_table, principal_id, old_permission, nullif(old_expiry, '-infinity') from change where is_gain
+    on conflict (id) do update set named_owner = excluded.named_owner, former_permission = excluded.former_permission, former_expiry = excluded.former_expiry
+  ), removed as (
+    delete from rowgate.grants where ctid = any (array(select location from change where permission is null))
+  ), given as (
+    insert into rowgate.grants (item_id, principal_id, table_id, permission, expires_at)
+      select item_id, principal_id, its_table, permission, expires_at from effective where permission is not null
+    on conflict (item_id, principal_id) do update set permission = excluded.permission, expires_at = excluded.expires_at
+  ), recorded as (
+    insert into rowgate.history (item_id, seq, action, actor_id, grantee_id, grantee_kind, grantee_label, permission, expires_at, table_id)
+      select item_id, first_seq + (not is_gain)::integer, case when permission is null then 'unshared' else 'shared' end::rowgate.audit_action,
+        rowgate_private.actor(), principal_id, coalesce(p.kind, rowgate_private.pending_kind(pending_name)),
+        case when p.kind <> 'user' then p.name else rowgate_private.pending_role(pending_name) end,
+        coalesce(permission, old_permission), case when permission is null then old_expiry else expires_at end, its_table
+      from effective left join lateral (select kind, name from rowgate.principals where id = principal_id offset 0) p on true
+  )
+  insert into rowgate_private.changes (kind, act, subject, principals, lapses_at, table_id, is_quiet)
+    select 'touched', act, item_id, array[principal_id], ends, its_table, quiet
+    from effective, lateral (values ('unshared', old_permission, old_expiry), ('shared', permission, expires_at)) side (act, held, ends)
+    where held is not null and (ends is null or ends > now()) and (select rowgate_private.has_room_for_changes());
+  perform rowgate_private.count_changes(cardinality(changes));
+
+  if rowgate_private.actor() is not null then
+    perform rowgate_private.require_owners(array(select item_id from unnest(changes) where not is_gain and old_permission = 'owner' and old_expiry is null));
+  end if;
+  return array(select change from unnest(changes) change where principal_id is not null);
+end
+$$;
+
 CREATE FUNCTION rowgate_private.path_to(item uuid) RETURNS uuid[]
     LANGUAGE plpgsql STABLE STRICT
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -3269,36 +3606,6 @@ begin
   return (select ancestors || id from rowgate_private.shareables where id = item);
 end
 $$;
-
-CREATE FUNCTION rowgate_private.paths_by_parent(of_items boolean) RETURNS TABLE(id uuid, created_at timestamp with time zone, ancestors uuid[])
-    LANGUAGE sql STABLE
-    BEGIN ATOMIC
- WITH RECURSIVE wanted AS NOT MATERIALIZED (
-          SELECT shareables.id,
-             shareables.created_at,
-             shareables.parent_id
-            FROM rowgate_private.shareables
-           WHERE ((shareables.table_id IS NULL) = paths_by_parent.of_items)
-         ), placed(id, created_at, ancestors) AS (
-          SELECT child.id,
-             child.created_at,
-             ARRAY[top.id] AS "array"
-            FROM (wanted child
-              JOIN wanted top ON ((top.id = child.parent_id)))
-           WHERE (top.parent_id IS NULL)
-         UNION ALL
-          SELECT child.id,
-             child.created_at,
-             (placed_1.ancestors || placed_1.id)
-            FROM (placed placed_1
-              JOIN wanted child ON ((child.parent_id = placed_1.id)))
-           WHERE (paths_by_parent.of_items OR (cardinality(placed_1.ancestors) < 63))
-         )
-  SELECT placed.id,
-     placed.created_at,
-     placed.ancestors
-    FROM placed;
-END;
 
 CREATE FUNCTION rowgate_private.place_new_item() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
@@ -3317,22 +3624,6 @@ begin
   end if;
   perform rowgate_private.require_depth(cardinality(new.ancestors));
   return new;
-end
-$$;
-
-CREATE FUNCTION rowgate_private.place_row(shared_row uuid, parent uuid) RETURNS void
-    LANGUAGE plpgsql
-    AS $$
-begin
-  if (select ancestors[cardinality(ancestors)] is not distinct from parent from rowgate.shared_rows where id = shared_row) is not false then
-    return;
-  end if;
-  perform rowgate_private.take_turn(array[shared_row], array_remove(array[parent], null));
-  if current_setting('transaction_isolation') in ('repeatable read', 'serializable') then
-    perform rowgate_private.refuse_unseen_contents(shared_row);
-  end if;
-  perform rowgate_private.carry_subtree(shared_row, coalesce(rowgate_private.path_to(parent), '{}'));
-  update rowgate.shared_rows set parent_id = parent where id = shared_row;
 end
 $$;
 
@@ -3369,10 +3660,11 @@ CREATE FUNCTION rowgate_private.prune_changes() RETURNS void
 declare
   horizon rowgate_private.change_horizon;
 begin
-  if current_setting('transaction_isolation') <> 'read committed' then
+  if current_setting('transaction_isolation') = 'serializable' or not pg_try_advisory_xact_lock(rowgate.changes_lock() + 1) then
     return;
   end if;
-  perform rowgate.open_changes();
+  insert into rowgate_private.change_horizon (only_row)
+    select true where not exists (select from rowgate_private.change_horizon) on conflict do nothing;
   select * into horizon from rowgate_private.change_horizon for update skip locked;
   if not found then
     return;
@@ -3392,6 +3684,8 @@ begin
     where xid < pg_snapshot_xmax(horizon.pruned) and pg_visible_in_snapshot(xid, horizon.pruned)
     order by xid limit 4096));
   perform rowgate_private.forget_answers(256);
+exception when serialization_failure then
+  null; -- Another has pruned since this transaction's snapshot.
 end
 $$;
 
@@ -3497,6 +3791,21 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.record_edits(its_table integer, ids uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+declare
+  seq bigint := rowgate_private.next_row_seq();
+  actor uuid := rowgate_private.actor();
+  has_room boolean := rowgate_private.has_room_for_changes();
+begin
+  with recorded as (
+    insert into rowgate.history (item_id, seq, action, actor_id, table_id) select id, seq, 'updated', actor, its_table from unnest(ids) id where id is not null)
+  insert into rowgate_private.changes (kind, subject, principals, table_id) select 'touched', id, '{}', its_table from unnest(ids) id where id is not null and has_room;
+  perform rowgate_private.count_changes(cardinality(ids));
+end
+$$;
+
 CREATE FUNCTION rowgate_private.record_item_change() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -3505,18 +3814,6 @@ begin
   insert into rowgate.history (item_id, seq, action)
     select old.id, last.seq + 1, tg_argv[0]::rowgate.audit_action from rowgate_private.last_entry(old.id) last;
   return null;
-end
-$$;
-
-CREATE FUNCTION rowgate_private.record_row_edit(shared_row uuid, its_table integer) RETURNS void
-    LANGUAGE plpgsql
-    AS $$
-declare
-  above uuid[] := rowgate_private.lock_row(shared_row, 'edit');
-begin
-  insert into rowgate.history (item_id, seq, action, table_id)
-    select shared_row, last.seq + 1, 'updated', its_table from rowgate_private.last_entry(shared_row) last;
-  perform rowgate_private.note_edit(shared_row, above, its_table);
 end
 $$;
 
@@ -3573,9 +3870,8 @@ declare
   paths uuid[];
 begin
   if current_setting('transaction_isolation') in ('repeatable read', 'serializable') then
-    paths := array(select unnest(id || ancestors) from rowgate_private.shareables where id = any (items));
+    paths := array(select unnest(id || ancestors) from rowgate_private.all_items where id = any (items));
     perform from rowgate_private.all_items where id = any (paths) order by id for share;
-    perform from rowgate.shared_rows where id = any (paths) order by id for key share;
   end if;
 end
 $$;
@@ -3597,17 +3893,6 @@ CREATE FUNCTION rowgate_private.refuse_truncation() RETURNS trigger
     AS $$
 begin
   raise insufficient_privilege using message = 'a request cannot truncate a table';
-end
-$$;
-
-CREATE FUNCTION rowgate_private.refuse_unseen_contents(shared_row uuid) RETURNS void
-    LANGUAGE plpgsql
-    AS $$
-begin
-  delete from rowgate.shared_rows where may_hold and id = any (shared_row || array(select item_id from rowgate.ancestry where ancestor_id = shared_row));
-  raise sqlstate 'RG000';
-exception when sqlstate 'RG000' then
-  null;
 end
 $$;
 
@@ -3681,14 +3966,15 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate_private.require_right_to_rename(shared_row uuid) RETURNS void
-    LANGUAGE plpgsql
+CREATE FUNCTION rowgate_private.require_sound_tree(its_table integer, shared_row uuid, ancestors uuid[], is_deeper boolean) RETURNS void
+    LANGUAGE plpgsql STABLE
     AS $$
 begin
-  perform rowgate_private.take_turn(array[shared_row], '{}');
-  if rowgate_private.granted_on(shared_row) is distinct from 'owner' then
-    raise insufficient_privilege using message = 'changing who owns a row needs OWNER permission';
+  if shared_row = any (ancestors) then
+    raise exception 'a row cannot be inside itself, directly or through other rows' using errcode = 'RG409';
   end if;
+  perform rowgate_private.require_depth(cardinality(ancestors) + case when is_deeper then (
+    select coalesce(max(depth), 0) from rowgate_private.rows_inside(its_table, shared_row, 2147483647)) else 0 end);
 end
 $$;
 
@@ -3701,10 +3987,6 @@ begin
   return null;
 end
 $$;
-
-CREATE FUNCTION rowgate_private.restore_settings(were text[]) RETURNS text
-    LANGUAGE sql STRICT
-    RETURN (set_config('jwt.claims.roles'::text, COALESCE((were)[1], ''::text), true) || set_config('rowgate.loading'::text, COALESCE((were)[2], ''::text), true));
 
 CREATE FUNCTION rowgate_private.role_id(role text) RETURNS uuid
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
@@ -3721,6 +4003,39 @@ begin
       and (select created_by from rowgate.principals where id = m.group_id) is distinct from member);
 end
 $$;
+
+CREATE FUNCTION rowgate_private.rows_inside(its_table integer, shared_row uuid, most integer) RETURNS TABLE(id uuid, table_id integer, depth integer)
+    LANGUAGE plpgsql STABLE STRICT
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $_$
+declare
+  -- Lists of one table's rows whose children are yet to be found.
+  lists rowgate_private.id_chunk[] := array[array[shared_row]::rowgate_private.id_chunk];
+  list_tables integer[] := array[its_table];
+  list_depths integer[] := '{0}';
+  children uuid[];
+  turn integer := 1;
+begin
+  while turn <= cardinality(lists) loop
+    depth := list_depths[turn] + 1;
+    for table_id in select t.id from rowgate.tables t where parent_id = list_tables[turn] and access = 'shared' and rules_checksum <> '' loop
+      execute format('select rowgate_rows.t%s_children_of($1, $2)', table_id) into children using lists[turn]::uuid[], most;
+      -- A cycle can only lead back to the start.
+      children := array_remove(children, shared_row);
+      continue when cardinality(children) = 0;
+      return query select unnest(children), table_id, depth;
+      most := most - cardinality(children);
+      if most <= 0 then
+        return;
+      end if;
+      lists := lists || array[children::rowgate_private.id_chunk];
+      list_tables := list_tables || table_id;
+      list_depths := list_depths || depth;
+    end loop;
+    turn := turn + 1;
+  end loop;
+end
+$_$;
 
 CREATE FUNCTION rowgate_private.scan_size(parent uuid, most bigint) RETURNS bigint
     LANGUAGE plpgsql STABLE
@@ -3744,22 +4059,6 @@ begin
     select from rowgate.grants g, lateral (select from rowgate.ancestry where ancestor_id = g.item_id offset 0) inside
     where g.on_folder and g.table_id is null and g.principal_id = any (principals)
     limit most) held);
-end
-$$;
-
-CREATE FUNCTION rowgate_private.set_settings_aside(by_caller boolean) RETURNS text[]
-    LANGUAGE plpgsql
-    AS $$
-declare
-  were text[] := array[current_setting('jwt.claims.roles', true), current_setting('rowgate.loading', true)];
-begin
-  if were[1] <> '' and not by_caller and not rowgate_private.in_request() then
-    perform set_config('jwt.claims.roles', '', true);
-  elsif (were[2] <> '') is not true then
-    return null;
-  end if;
-  perform set_config('rowgate.loading', '', true);
-  return were;
 end
 $$;
 
@@ -3794,9 +4093,12 @@ begin
     end if;
   end if;
   if protected_rows is not null then
-    perform rowgate_private.take_turn(protected_rows, '{}');
-    -- As in refresh_items, the write fails a transaction that has an older snapshot.
-    update rowgate.shared_rows set may_hold = may_hold where id = any (protected_rows);
+    perform rowgate_private.lock_rows(protected_rows, '{}');
+    -- As in refresh_items, the write fails a transaction that has an older snapshot. A choice about the
+    -- share that `owner` gave replaces the one that it covered.
+    update rowgate.shared_rows set has_shares = true,
+      former_permission = case when not exists (select from changed where item_id = id and principal_id = named_owner) then former_permission end
+    where id = any (protected_rows);
   end if;
 
   insert into rowgate.history (item_id, seq, action, grantee_id, grantee_kind, grantee_label, permission, expires_at, table_id)
@@ -3805,7 +4107,11 @@ begin
       c.permission, c.expires_at, c.table_id
     from changed c
       cross join rowgate_private.last_entry(c.item_id) last
-      left join lateral (select id, kind, name from rowgate.principals where id = c.principal_id offset 0) p on true
+      left join lateral (
+        select id, kind, name from rowgate.principals where id = c.principal_id
+        union all
+        select c.principal_id, rowgate_private.pending_kind(c.pending_name), rowgate_private.pending_role(c.pending_name) where c.pending_name is not null
+        limit 1) p on true
     where (select true from rowgate_private.shareables where id = c.item_id limit 1);
 
   if tg_op = 'DELETE' then
@@ -3850,7 +4156,7 @@ declare
   locked uuid;
 begin
   loop
-    above := (select ancestors from rowgate_private.shareables where id = item limit 1);
+    above := (select ancestors from rowgate_private.all_items where id = item);
     exit when locked = coalesce(above[1], item);
     locked := coalesce(above[1], item);
     perform pg_advisory_xact_lock_shared(rowgate_private.tree_lock(locked));
@@ -3996,6 +4302,17 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.starts_insert(setting text, command cid) RETURNS boolean
+    LANGUAGE plpgsql
+    AS $$
+begin
+  if pg_catalog.texteq(pg_catalog.current_setting(setting, true), command::pg_catalog.text) then
+    return false;
+  end if;
+  return pg_catalog.set_config(setting, command::pg_catalog.text, true) is not null;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.step(INOUT walk rowgate_private.item_walk, OUT ids uuid[]) RETURNS record
     LANGUAGE plpgsql STABLE
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -4034,6 +4351,16 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.store_pending(principal uuid) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+begin
+  perform rowgate_private.ensure_named(pending_name) from rowgate.grants where principal_id = principal and pending_name is not null limit 1;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.take_turn(changed uuid[], entered uuid[]) RETURNS void
     LANGUAGE plpgsql
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -4042,8 +4369,6 @@ CREATE FUNCTION rowgate_private.take_turn(changed uuid[], entered uuid[]) RETURN
 declare
   involved uuid[] := changed || entered;
   locked integer;
-  locked_rows integer;
-  has_rows boolean := false;
   wanted record;
   held_shared bigint[] := '{}';
   held_alone bigint[] := '{}';
@@ -4056,25 +4381,19 @@ begin
   if locked = cardinality(changed) and cardinality(entered) = 0 then
     return;
   end if;
-  if locked < cardinality(involved) then
-    perform from rowgate.shared_rows where id = any (changed) and ancestors is null and not may_hold order by id for update;
-    get diagnostics locked_rows = row_count;
-    if locked + locked_rows = cardinality(changed) and cardinality(entered) = 0 then
-      return;
-    end if;
+  if locked < cardinality(involved) and rowgate_private.lock_row_paths(changed, entered) = cardinality(involved) then
+    return;
   end if;
 
   -- While we wait, an item may move to another tree or become a folder.
   loop
     settled := rows_locked;
     for wanted in
-      select rowgate_private.tree_lock(coalesce(ancestors[1], id)) as tree, bool_or(is_folder and id = any (changed)) as alone,
-        count(table_id) > 0 as has_rows
-      from rowgate_private.shareables
-      where id = any (involved) and (parent_id is not null or ancestors is not null or may_hold or id = any (entered))
+      select rowgate_private.tree_lock(coalesce(ancestors[1], id)) as tree, bool_or(is_folder and id = any (changed)) as alone
+      from rowgate_private.all_items
+      where id = any (involved) and (parent_id is not null or ancestors is not null or is_folder or id = any (entered))
       group by 1 order by 1
     loop
-      has_rows := has_rows or wanted.has_rows;
       continue when wanted.tree = any (held_alone) or not wanted.alone and wanted.tree = any (held_shared);
       settled := false;
       if wanted.alone then
@@ -4090,10 +4409,6 @@ begin
     -- Something is about to make a folder of an entered item that is none yet.
     perform from rowgate_private.all_items
     where id = any (involved) and (not is_folder or id = any (changed)) order by id for no key update;
-    if has_rows then
-      perform from rowgate.shared_rows where id = any (changed) order by id for update;
-      perform from rowgate.shared_rows where id = any (entered) order by id for key share;
-    end if;
     rows_locked := true;
   end loop;
   perform rowgate_private.refuse_old_snapshot(involved);
@@ -4145,7 +4460,10 @@ CREATE FUNCTION rowgate_private.track_departure() RETURNS trigger
     AS $$
 begin
   perform pg_advisory_xact_lock_shared(rowgate_private.tree_lock(old.ancestors[1]));
-  perform rowgate_private.note_departure(old.id, old.ancestors, null);
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
+    select 'unshared', old.id, array_agg(principal_id), min(expires_at), old.ancestors from rowgate.grants
+    where item_id = any (old.ancestors) and (expires_at is null or expires_at > now()) having count(*) > 0;
+  perform rowgate_private.announce_changes(1);
   return old;
 end
 $$;
@@ -4159,7 +4477,10 @@ begin
   if new.parent_id is not null then
     perform rowgate_private.share_tree_above(new.ancestors);
   end if;
-  perform rowgate_private.note_edit(new.id, new.ancestors, null);
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
+    select 'edited', new.id, coalesce(array_agg(principal_id), '{}'), min(expires_at), new.ancestors
+    from rowgate_private.reaching_grants where item_id = new.id;
+  perform rowgate_private.announce_changes(1);
   return null;
 end
 $$;
@@ -4185,15 +4506,18 @@ CREATE FUNCTION rowgate_private.track_grants() RETURNS trigger
     AS $$
 begin
   -- An upsert fires the triggers of the arm that it did not take, too.
-  if not exists (select from changed) then
-    return null;
+  if exists (select from changed where table_id is null) then
+    -- A deleted folder's contents have been noted, each as it was deleted.
+    perform rowgate_private.note_grants(tg_argv[0]::rowgate_private.change_kind, array_agg(item_id), array_agg(principal_id), array_agg(expires_at),
+      array_agg(item_id) filter (where (select is_folder from rowgate_private.all_items where id = item_id)))
+    from changed where (expires_at is null or expires_at > now()) and table_id is null;
   end if;
-
-  -- A deleted folder's contents have been noted, each as it was deleted. So has a deleted protected row.
-  perform rowgate_private.note_grants(tg_argv[0]::rowgate_private.change_kind, array_agg(item_id), array_agg(principal_id), array_agg(expires_at),
-    array_agg(item_id) filter (where placed.may_hold))
-  from changed c left join lateral (select may_hold from rowgate_private.shareables where id = c.item_id limit 1) placed on true
-  where (expires_at is null or expires_at > now()) and (c.table_id is null or placed.may_hold is not null);
+  if exists (select from changed where table_id is not null) then
+    insert into rowgate_private.changes (kind, act, subject, principals, lapses_at, table_id)
+      select 'touched', tg_argv[0], item_id, array_agg(principal_id), min(expires_at), table_id from changed
+      where (expires_at is null or expires_at > now()) and (select true from rowgate.shared_rows where id = item_id) group by item_id, table_id;
+    perform rowgate_private.announce_changes(1);
+  end if;
   return null;
 end
 $$;
@@ -4245,8 +4569,8 @@ begin
     group by kind;
   end if;
 
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders, table_id)
-    select noted.kind, noted.subject, held.*, noted.folders, (select table_id from rowgate.shared_rows where id = subtree[1])
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
+    select noted.kind, noted.subject, held.*, noted.folders
     from (
       select array_agg(principal_id), min(expires_at) from rowgate.grants
       where item_id = any (both_paths) and (expires_at is null or expires_at > now()) having count(*) > 0
@@ -4263,7 +4587,7 @@ CREATE FUNCTION rowgate_private.tree_lock(top uuid) RETURNS bigint
     LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN (((1919907700)::bigint << 32) | ((uuid_hash(top) & 1023))::bigint);
 
-CREATE FUNCTION rowgate_private.unshare_from_group() RETURNS trigger
+CREATE FUNCTION rowgate_private.unshare_from_principal() RETURNS trigger
     LANGUAGE plpgsql SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
@@ -4293,7 +4617,7 @@ CREATE FUNCTION rowgate_tables.references_to_check(relation regclass, parent_key
     SET plan_cache_mode TO 'force_generic_plan'
     AS $_$
 begin
-  if not exists (select from pg_constraint where conrelid in (relation, pg_partition_root(relation)) and contype = 'f') then
+  if not exists (select from pg_constraint where conrelid = any (array(select pg_partition_ancestors(relation)::oid) || relation::oid) and contype = 'f') then
     return;
   end if;
   return query
@@ -4383,24 +4707,6 @@ CREATE TABLE rowgate.settings (
     CONSTRAINT settings_strategy_check CHECK ((strategy = ANY (ARRAY['column'::text, 'table'::text, 'view'::text])))
 );
 
-CREATE TABLE rowgate.tables (
-    id integer NOT NULL,
-    relation regclass NOT NULL,
-    name text NOT NULL,
-    access text NOT NULL,
-    parent_id integer,
-    entry jsonb NOT NULL,
-    protected_by text DEFAULT CURRENT_USER NOT NULL,
-    search_path text NOT NULL,
-    rules_checksum text DEFAULT ''::text NOT NULL,
-    secured regclass[] DEFAULT '{}'::regclass[] NOT NULL,
-    former_grants text[] DEFAULT '{}'::text[] NOT NULL,
-    sequences regclass[] DEFAULT '{}'::regclass[] NOT NULL,
-    schemas text[] DEFAULT '{}'::text[] NOT NULL,
-    api jsonb,
-    CONSTRAINT tables_access_check CHECK ((access = ANY (ARRAY['shared'::text, 'follows'::text, 'lookup'::text])))
-);
-
 CREATE VIEW rowgate.table_restrictions WITH (security_invoker='true') AS
  SELECT t.id AS table_id,
     string_agg((p.xmin)::text, ','::text ORDER BY p.oid) AS policies
@@ -4432,15 +4738,26 @@ CREATE VIEW rowgate_private.administered_groups AS
    FROM rowgate.memberships
   WHERE ((memberships.member_id = ( SELECT rowgate.caller_id() AS caller_id)) AND memberships.admin);
 
-CREATE UNLOGGED TABLE rowgate_private.changes (
-    xid xid8 DEFAULT pg_current_xact_id() NOT NULL,
-    kind rowgate_private.change_kind NOT NULL,
-    subject uuid,
-    principals uuid[] NOT NULL,
-    others uuid[],
-    lapses_at timestamp with time zone,
-    folders uuid[],
-    table_id integer
+CREATE VIEW rowgate_private.caller_grants AS
+ SELECT reaching_grants.item_id,
+    reaching_grants.principal_id,
+        CASE
+            WHEN ((reaching_grants.permission <> 'write'::rowgate.permission) OR (( SELECT rowgate.caller_id() AS caller_id) IS NOT NULL)) THEN reaching_grants.permission
+            ELSE 'read'::rowgate.permission
+        END AS permission,
+    reaching_grants.from_id,
+    (reaching_grants.permission = 'owner'::rowgate.permission) AS is_owner,
+    reaching_grants.is_item
+   FROM rowgate_private.reaching_grants
+  WHERE (reaching_grants.principal_id = ANY (( SELECT rowgate.caller_principals() AS caller_principals)::uuid[]));
+
+CREATE UNLOGGED TABLE rowgate_private.change_horizon (
+    only_row boolean DEFAULT true NOT NULL,
+    epoch uuid DEFAULT gen_random_uuid() NOT NULL,
+    pruned pg_snapshot DEFAULT '1:1:'::pg_snapshot NOT NULL,
+    marked pg_snapshot DEFAULT pg_current_snapshot() NOT NULL,
+    marked_at timestamp with time zone DEFAULT clock_timestamp() NOT NULL,
+    CONSTRAINT change_horizon_only_row_check CHECK (only_row)
 );
 
 CREATE VIEW rowgate_private.lasting_owners AS
@@ -4449,22 +4766,27 @@ CREATE VIEW rowgate_private.lasting_owners AS
    FROM rowgate.grants g
   WHERE ((g.permission = 'owner'::rowgate.permission) AND (g.expires_at IS NULL) AND (( SELECT p.kind
            FROM rowgate.principals p
-          WHERE (p.id = g.principal_id)) <> 'invitation'::rowgate.principal_kind));
-
-CREATE VIEW rowgate_private.ownerless_rows AS
- SELECT r.id,
-    r.table_id
-   FROM rowgate.shared_rows r
-  WHERE ((r.parent_id IS NULL) AND (NOT (EXISTS ( SELECT
-           FROM (rowgate.grants g
-             JOIN rowgate.principals p ON ((p.id = g.principal_id)))
-          WHERE ((g.item_id = r.id) AND (g.permission = 'owner'::rowgate.permission) AND (g.expires_at IS NULL) AND (p.kind <> 'invitation'::rowgate.principal_kind))))));
+          WHERE (p.id = g.principal_id)) IS DISTINCT FROM 'invitation'::rowgate.principal_kind));
 
 CREATE VIEW rowgate_private.true_paths AS
- SELECT paths_by_parent.id,
-    paths_by_parent.created_at,
-    paths_by_parent.ancestors
-   FROM rowgate_private.paths_by_parent(true) paths_by_parent(id, created_at, ancestors);
+ WITH RECURSIVE placed(id, created_at, ancestors) AS (
+         SELECT child.id,
+            child.created_at,
+            ARRAY[top.id] AS "array"
+           FROM (rowgate.items child
+             JOIN rowgate.items top ON ((top.id = child.parent_id)))
+          WHERE (top.parent_id IS NULL)
+        UNION ALL
+         SELECT child.id,
+            child.created_at,
+            (placed_1.ancestors || placed_1.id)
+           FROM (placed placed_1
+             JOIN rowgate.items child ON ((child.parent_id = placed_1.id)))
+        )
+ SELECT placed.id,
+    placed.created_at,
+    placed.ancestors
+   FROM placed;
 
 CREATE VIEW rowgate_private.stale_copies AS
  WITH paths AS MATERIALIZED (
@@ -4515,20 +4837,6 @@ UNION ALL
      FULL JOIN rowgate.recency r ON ((r.item_id = i.id)))
   WHERE ((r.parent_id IS DISTINCT FROM i.parent_id) OR (r.updated_at IS DISTINCT FROM i.updated_at));
 
-CREATE VIEW rowgate_private.stale_row_paths AS
- SELECT r.id,
-    r.table_id,
-    paths.ancestors,
-    ((r.parent_id IS NOT NULL) AND (paths.id IS NULL)) AS is_lost
-   FROM ((rowgate.shared_rows r
-     LEFT JOIN rowgate_private.paths_by_parent(false) paths(id, created_at, ancestors) ON ((paths.id = r.id)))
-     LEFT JOIN ( SELECT ancestry.item_id,
-            array_agg(ancestry.ancestor_id) AS ancestors
-           FROM rowgate.ancestry
-          WHERE (ancestry.item_created_at = '-infinity'::timestamp with time zone)
-          GROUP BY ancestry.item_id) listed ON ((listed.item_id = r.id)))
-  WHERE ((r.ancestors IS DISTINCT FROM paths.ancestors) OR ((r.parent_id IS NOT NULL) AND (paths.id IS NULL)) OR (NOT COALESCE(((listed.ancestors @> paths.ancestors) AND (listed.ancestors <@ paths.ancestors)), ((listed.ancestors IS NULL) AND (paths.id IS NULL)))));
-
 CREATE VIEW rowgate_private.stored_principals AS
  SELECT principals.id,
     principals.kind
@@ -4564,6 +4872,9 @@ ALTER TABLE ONLY rowgate.migrations
 ALTER TABLE ONLY rowgate.principals
     ADD CONSTRAINT principals_pkey PRIMARY KEY (id);
 
+ALTER TABLE ONLY rowgate.principals
+    ADD CONSTRAINT principals_stored UNIQUE (id, is_stored);
+
 ALTER TABLE ONLY rowgate.recency
     ADD CONSTRAINT recency_pkey PRIMARY KEY (item_id);
 
@@ -4572,9 +4883,6 @@ ALTER TABLE ONLY rowgate.rule_sets
 
 ALTER TABLE ONLY rowgate.settings
     ADD CONSTRAINT settings_pkey PRIMARY KEY (only_row);
-
-ALTER TABLE ONLY rowgate.shared_rows
-    ADD CONSTRAINT shared_rows_by_table UNIQUE (table_id, id);
 
 ALTER TABLE ONLY rowgate.shared_rows
     ADD CONSTRAINT shared_rows_pkey PRIMARY KEY (id);
@@ -4604,6 +4912,8 @@ CREATE INDEX grants_by_expiry ON rowgate.grants USING btree (principal_id, expir
 CREATE INDEX grants_by_principal ON rowgate.grants USING btree (principal_id, item_created_at, item_id) INCLUDE (permission, expires_at);
 
 CREATE INDEX grants_of_owners ON rowgate.grants USING btree (item_id) WHERE (permission = 'owner'::rowgate.permission);
+
+CREATE INDEX grants_of_pending ON rowgate.grants USING btree (principal_id) WHERE (pending_name IS NOT NULL);
 
 CREATE INDEX grants_on_folders ON rowgate.grants USING btree (principal_id, table_id, item_id) INCLUDE (permission, expires_at, on_folder) WHERE on_folder;
 
@@ -4637,8 +4947,6 @@ CREATE INDEX recency_by_time ON rowgate.recency USING btree (updated_at, item_id
 
 CREATE INDEX roles_by_name ON rowgate.principals USING btree (name) WHERE issuer_managed;
 
-CREATE INDEX shared_rows_by_parent ON rowgate.shared_rows USING btree (parent_id) WHERE (parent_id IS NOT NULL);
-
 CREATE INDEX users_by_subject ON rowgate.principals USING btree (subject) WHERE (subject IS NOT NULL);
 
 CREATE INDEX changes_by_transaction ON rowgate_private.changes USING btree (xid);
@@ -4671,7 +4979,7 @@ CREATE TRIGGER follow_new_row_grant AFTER INSERT ON rowgate.grants FOR EACH ROW 
 
 CREATE TRIGGER follow_new_time AFTER UPDATE OF id, created_at ON rowgate.items FOR EACH ROW WHEN ((old.parent_id IS NOT NULL)) EXECUTE FUNCTION rowgate_private.follow_item();
 
-CREATE TRIGGER follow_row_grant AFTER DELETE OR UPDATE OF item_id, principal_id, permission, expires_at ON rowgate.grants FOR EACH ROW WHEN ((old.table_id IS NOT NULL)) EXECUTE FUNCTION rowgate_private.follow_row_grant();
+CREATE TRIGGER follow_row_grant AFTER DELETE OR UPDATE OF item_id, principal_id, permission, expires_at ON rowgate.grants FOR EACH ROW WHEN (((old.table_id IS NOT NULL) AND (NOT rowgate_private.is_copying()))) EXECUTE FUNCTION rowgate_private.follow_row_grant();
 
 CREATE TRIGGER follow_truncation AFTER TRUNCATE ON rowgate.items FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.follow_item();
 
@@ -4711,7 +5019,7 @@ CREATE TRIGGER record_update AFTER UPDATE OF value, kind, data ON rowgate.items 
 
 CREATE TRIGGER reset_readers AFTER INSERT ON rowgate.items FOR EACH ROW WHEN (((new.parent_id IS NOT NULL) AND (new.readers <> '{}'::uuid[]) AND (NOT rowgate_private.is_loading()))) EXECUTE FUNCTION rowgate_private.reset_readers();
 
-CREATE TRIGGER settle_deletes AFTER DELETE ON rowgate.grants REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.settle_grants('unshared');
+CREATE TRIGGER settle_deletes AFTER DELETE ON rowgate.grants REFERENCING OLD TABLE AS changed FOR EACH STATEMENT WHEN ((NOT rowgate_private.is_copying())) EXECUTE FUNCTION rowgate_private.settle_grants('unshared');
 
 CREATE TRIGGER settle_deletes AFTER DELETE ON rowgate.memberships REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.settle_memberships();
 
@@ -4721,11 +5029,11 @@ CREATE TRIGGER settle_updates AFTER UPDATE ON rowgate.grants REFERENCING NEW TAB
 
 CREATE TRIGGER settle_updates AFTER UPDATE ON rowgate.memberships REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.settle_memberships();
 
-CREATE TRIGGER skip_unchanged BEFORE UPDATE ON rowgate.grants FOR EACH ROW EXECUTE FUNCTION suppress_redundant_updates_trigger();
+CREATE TRIGGER skip_unchanged BEFORE UPDATE ON rowgate.grants FOR EACH ROW WHEN ((NOT rowgate_private.is_copying())) EXECUTE FUNCTION suppress_redundant_updates_trigger();
 
 CREATE TRIGGER start_readers BEFORE INSERT ON rowgate.items FOR EACH ROW WHEN (((NOT rowgate_private.is_loading()) AND ((new.parent_id IS NULL) OR (NOT rowgate_private.was_folder_at(new.ancestors))))) EXECUTE FUNCTION rowgate_private.start_readers();
 
-CREATE TRIGGER track_deletes AFTER DELETE ON rowgate.grants REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.track_grants('unshared');
+CREATE TRIGGER track_deletes AFTER DELETE ON rowgate.grants REFERENCING OLD TABLE AS changed FOR EACH STATEMENT WHEN ((NOT rowgate_private.is_copying())) EXECUTE FUNCTION rowgate_private.track_grants('unshared');
 
 CREATE TRIGGER track_deletes AFTER DELETE ON rowgate.memberships REFERENCING OLD TABLE AS changed FOR EACH STATEMENT EXECUTE FUNCTION rowgate_private.track_memberships('left');
 
@@ -4751,7 +5059,9 @@ CREATE TRIGGER track_updates_from AFTER UPDATE ON rowgate.grants REFERENCING OLD
 
 CREATE TRIGGER track_updates_to AFTER UPDATE ON rowgate.grants REFERENCING NEW TABLE AS changed FOR EACH STATEMENT WHEN ((NOT rowgate_private.is_copying())) EXECUTE FUNCTION rowgate_private.track_grants('shared');
 
-CREATE TRIGGER unshare_first BEFORE DELETE ON rowgate.principals FOR EACH ROW WHEN ((old.kind = 'group'::rowgate.principal_kind)) EXECUTE FUNCTION rowgate_private.unshare_from_group();
+CREATE TRIGGER unshare_first BEFORE DELETE ON rowgate.principals FOR EACH ROW WHEN ((old.kind = 'group'::rowgate.principal_kind)) EXECUTE FUNCTION rowgate_private.unshare_from_principal();
+
+CREATE TRIGGER unshare_last AFTER DELETE ON rowgate.principals FOR EACH ROW WHEN ((old.kind = 'user'::rowgate.principal_kind)) EXECUTE FUNCTION rowgate_private.unshare_from_principal();
 
 ALTER TABLE ONLY rowgate.answers
     ADD CONSTRAINT answers_user_id_fkey FOREIGN KEY (user_id) REFERENCES rowgate.principals(id) ON DELETE CASCADE;
@@ -4760,10 +5070,7 @@ ALTER TABLE ONLY rowgate.grants
     ADD CONSTRAINT grants_item_fkey FOREIGN KEY (item_created_at, item_id) REFERENCES rowgate.items(created_at, id) ON UPDATE CASCADE ON DELETE CASCADE;
 
 ALTER TABLE ONLY rowgate.grants
-    ADD CONSTRAINT grants_principal_id_fkey FOREIGN KEY (principal_id) REFERENCES rowgate.principals(id) ON DELETE CASCADE;
-
-ALTER TABLE ONLY rowgate.grants
-    ADD CONSTRAINT grants_row_fkey FOREIGN KEY (table_id, item_id) REFERENCES rowgate.shared_rows(table_id, id) ON DELETE CASCADE;
+    ADD CONSTRAINT grants_principal_id_fkey FOREIGN KEY (principal_id, principal_is_stored) REFERENCES rowgate.principals(id, is_stored) ON DELETE CASCADE NOT VALID;
 
 ALTER TABLE ONLY rowgate.items
     ADD CONSTRAINT items_created_by_fkey FOREIGN KEY (created_by) REFERENCES rowgate.principals(id) ON DELETE SET NULL;
@@ -4779,9 +5086,6 @@ ALTER TABLE ONLY rowgate.memberships
 
 ALTER TABLE ONLY rowgate.principals
     ADD CONSTRAINT principals_created_by_fkey FOREIGN KEY (created_by) REFERENCES rowgate.principals(id) ON DELETE SET NULL;
-
-ALTER TABLE ONLY rowgate.shared_rows
-    ADD CONSTRAINT shared_rows_parent_id_fkey FOREIGN KEY (parent_id) REFERENCES rowgate.shared_rows(id) ON DELETE SET NULL;
 
 ALTER TABLE ONLY rowgate.table_rules
     ADD CONSTRAINT table_rules_table_id_fkey FOREIGN KEY (table_id) REFERENCES rowgate.tables(id) ON DELETE CASCADE;
@@ -4932,6 +5236,9 @@ GRANT ALL ON FUNCTION rowgate.caller_id() TO rowgate_app;
 REVOKE ALL ON FUNCTION rowgate.permission_on(item uuid) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.permission_on(item uuid) TO rowgate_app;
 
+REVOKE ALL ON FUNCTION rowgate_private.row_ancestors(its_table integer, shared_row uuid) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.row_ancestors(its_table integer, shared_row uuid) TO rowgate_app;
+
 GRANT DELETE ON TABLE rowgate.items TO rowgate_app;
 
 GRANT SELECT(id) ON TABLE rowgate.items TO rowgate_app;
@@ -5071,9 +5378,11 @@ GRANT ALL ON FUNCTION rowgate_private.principals_giving(at_least rowgate.permiss
 REVOKE ALL ON FUNCTION rowgate_private.restricted_table_of(shared_row uuid) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.restricted_table_of(shared_row uuid) TO rowgate_app;
 
+GRANT SELECT ON TABLE rowgate.tables TO rowgate_gateway;
+
 GRANT SELECT ON TABLE rowgate_private.reaching_grants TO rowgate_app;
 
-GRANT SELECT ON TABLE rowgate_private.caller_grants TO rowgate_app;
+GRANT SELECT ON TABLE rowgate_private.all_caller_grants TO rowgate_app;
 
 GRANT SELECT ON TABLE rowgate.held_shares TO rowgate_app;
 
@@ -5174,6 +5483,12 @@ GRANT ALL ON FUNCTION rowgate.principal_for(naming text, name text) TO rowgate_a
 REVOKE ALL ON FUNCTION rowgate.require_signed_in(caller uuid, subject text, name text, email text, email_verified boolean, mapped_roles uuid[], literal_roles uuid[]) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.require_signed_in(caller uuid, subject text, name text, email text, email_verified boolean, mapped_roles uuid[], literal_roles uuid[]) TO rowgate_gateway;
 
+REVOKE ALL ON FUNCTION rowgate_private.rows_given(tables integer[], groups uuid[], most integer) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.rows_given(tables integer[], groups uuid[], most integer) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate.rows_through(tables integer[], groups uuid[], most integer) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate.rows_through(tables integer[], groups uuid[], most integer) TO rowgate_app;
+
 REVOKE ALL ON FUNCTION rowgate.schema_version() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.schema_version() TO rowgate_gateway;
 
@@ -5188,6 +5503,10 @@ GRANT ALL ON FUNCTION rowgate_private.show_row_shares(shared_row uuid, visible b
 
 REVOKE ALL ON FUNCTION rowgate.set_row_shares_visible(id uuid, visible boolean) FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate.set_row_shares_visible(id uuid, visible boolean) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.pending_kind(given text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.pending_role(given text) FROM PUBLIC;
 
 GRANT DELETE ON TABLE rowgate.principals TO rowgate_app;
 
@@ -5228,7 +5547,7 @@ GRANT ALL ON FUNCTION rowgate.unshare_items(ids uuid[], grantee uuid) TO rowgate
 
 REVOKE ALL ON FUNCTION rowgate.user_item_stats() FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION rowgate_private.add_row(shared_row uuid, its_table integer, can_hold boolean, parent uuid, owner_name text, creator uuid) FROM PUBLIC;
+REVOKE ALL ON FUNCTION rowgate_private.actor() FROM PUBLIC;
 
 REVOKE ALL ON PROCEDURE rowgate_private.allow_item_access(IN relation regclass, IN grantee regrole) FROM PUBLIC;
 
@@ -5246,6 +5565,8 @@ REVOKE ALL ON FUNCTION rowgate_private.can_be_name(given text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.carry_subtree(item uuid, above uuid[]) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.changes_overflow() FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.check_content() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.check_group() FROM PUBLIC;
@@ -5258,21 +5579,24 @@ REVOKE ALL ON FUNCTION rowgate_private.check_references() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.claim_invitation(invitation uuid, claimant uuid) FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION rowgate_private.clear_the_way(shared_row uuid, parent uuid) FROM PUBLIC;
+REVOKE ALL ON FUNCTION rowgate_private.claim_rows(its_table integer, ids uuid[], OUT locations tid[], OUT grants rowgate_private.grant_change[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.copy_item_time() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.copy_member_kind() FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.count_changes(written bigint) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.count_move(item uuid) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.count_probe(restart boolean) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.count_probe(restart boolean) TO rowgate_app;
 
 REVOKE ALL ON FUNCTION rowgate_private.count_towards_limit(items bigint) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.count_version() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.describe_row(shared_row uuid) FROM PUBLIC;
-
-REVOKE ALL ON FUNCTION rowgate_private.drop_rows(gone uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.empty_grant_copies() FROM PUBLIC;
 
@@ -5285,6 +5609,8 @@ REVOKE ALL ON FUNCTION rowgate_private.ensure_named(given text) FROM PUBLIC;
 REVOKE ALL ON FUNCTION rowgate_private.ensure_role(role text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.ensure_user(given text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.explain_row_changes(notes rowgate_private.changes[], most integer) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.few_rows_of(relation regclass) FROM PUBLIC;
 
@@ -5311,15 +5637,21 @@ REVOKE ALL ON FUNCTION rowgate_private.foreign_keys(relation regclass) FROM PUBL
 
 REVOKE ALL ON FUNCTION rowgate_private.forget_answers(most integer) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.forget_rows(its_table integer, ids uuid[], origins jsonb[], quiet boolean) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.forget_unused_invitations(candidates uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.give_items_to_creators() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.give_to_mover(item uuid) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.granted_along(path uuid[]) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.granted_on(item uuid) FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION rowgate_private.hold_row(shared_row uuid, purpose text) FROM PUBLIC;
+REVOKE ALL ON FUNCTION rowgate_private.has_room_for_changes() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.holders_of(shared_row uuid, OUT principals uuid[], OUT lapses_at timestamp with time zone) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.in_chunks(ids uuid[]) FROM PUBLIC;
 
@@ -5352,7 +5684,9 @@ REVOKE ALL ON FUNCTION rowgate_private.last_entry(item uuid) FROM PUBLIC;
 REVOKE ALL ON FUNCTION rowgate_private.listed_and_owned() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.listed_and_owned() TO rowgate_app;
 
-REVOKE ALL ON FUNCTION rowgate_private.lock_row(shared_row uuid, purpose text) FROM PUBLIC;
+REVOKE ALL ON FUNCTION rowgate_private.lock_row_paths(changed uuid[], entered uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.lock_rows(changed uuid[], relied_on uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.make_creator_admin() FROM PUBLIC;
 
@@ -5363,21 +5697,13 @@ GRANT ALL ON FUNCTION rowgate_private.may_be_link(principal uuid) TO rowgate_app
 
 REVOKE ALL ON FUNCTION rowgate_private.may_delete(item uuid, parent uuid) FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION rowgate_private.mend_row_paths() FROM PUBLIC;
-
 REVOKE ALL ON FUNCTION rowgate_private.mend_trees() FROM PUBLIC;
-
-REVOKE ALL ON FUNCTION rowgate_private.move_row(shared_row uuid, parent uuid, is_top boolean, by_caller boolean) FROM PUBLIC;
-
-REVOKE ALL ON FUNCTION rowgate_private.name_owner(shared_row uuid, owner_name text, is_top boolean, was_written boolean, by_caller boolean) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.new_row_id() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.next_created(walk rowgate_private.item_walk, OUT ids uuid[], OUT last_at timestamp with time zone) FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION rowgate_private.note_departure(item uuid, ancestors uuid[], its_table integer) FROM PUBLIC;
-
-REVOKE ALL ON FUNCTION rowgate_private.note_edit(item uuid, ancestors uuid[], its_table integer) FROM PUBLIC;
+REVOKE ALL ON FUNCTION rowgate_private.next_row_seq() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.note_grants(kind rowgate_private.change_kind, items uuid[], principals uuid[], expiries timestamp with time zone[], folders uuid[]) FROM PUBLIC;
 
@@ -5385,17 +5711,24 @@ REVOKE ALL ON FUNCTION rowgate_private.note_many(principals uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.note_reach(kind rowgate_private.change_kind, items uuid[], principals uuid[], expiries timestamp with time zone[]) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.note_write(subject text, act text) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.only_in(path uuid[], other uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.open_folder(folder uuid) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION rowgate_private.owner_named(given text, OUT id uuid, OUT pending_name text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.parents_of_notes(notes rowgate_private.changes[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.partitions_of(relation regclass) FROM PUBLIC;
+GRANT ALL ON FUNCTION rowgate_private.partitions_of(relation regclass) TO rowgate_app;
+
+REVOKE ALL ON FUNCTION rowgate_private.pass_ownership(its_table integer, ids uuid[], names text[], at_top boolean[], is_renamed boolean[], quiet boolean) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.path_to(item uuid) FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION rowgate_private.paths_by_parent(of_items boolean) FROM PUBLIC;
-
 REVOKE ALL ON FUNCTION rowgate_private.place_new_item() FROM PUBLIC;
-
-REVOKE ALL ON FUNCTION rowgate_private.place_row(shared_row uuid, parent uuid) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.price_of_hashing() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.price_of_hashing() TO rowgate_app;
@@ -5415,9 +5748,9 @@ REVOKE ALL ON FUNCTION rowgate_private.recheck_membership_right() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.recheck_move_right() FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION rowgate_private.record_item_change() FROM PUBLIC;
+REVOKE ALL ON FUNCTION rowgate_private.record_edits(its_table integer, ids uuid[]) FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION rowgate_private.record_row_edit(shared_row uuid, its_table integer) FROM PUBLIC;
+REVOKE ALL ON FUNCTION rowgate_private.record_item_change() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.refresh_items(ids uuid[]) FROM PUBLIC;
 
@@ -5435,8 +5768,6 @@ REVOKE ALL ON FUNCTION rowgate_private.refuse_orphans() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.refuse_truncation() FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION rowgate_private.refuse_unseen_contents(shared_row uuid) FROM PUBLIC;
-
 REVOKE ALL ON FUNCTION rowgate_private.require_depth(ancestors integer) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.require_name(argument text, name text) FROM PUBLIC;
@@ -5445,19 +5776,17 @@ REVOKE ALL ON FUNCTION rowgate_private.require_owners(items uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.require_right_to_move(item uuid, was_above uuid[], path uuid[]) FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION rowgate_private.require_right_to_rename(shared_row uuid) FROM PUBLIC;
+REVOKE ALL ON FUNCTION rowgate_private.require_sound_tree(its_table integer, shared_row uuid, ancestors uuid[], is_deeper boolean) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.reset_readers() FROM PUBLIC;
-
-REVOKE ALL ON FUNCTION rowgate_private.restore_settings(were text[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.role_id(role text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.room_to_join(member uuid) FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION rowgate_private.scan_size(parent uuid, most bigint) FROM PUBLIC;
+REVOKE ALL ON FUNCTION rowgate_private.rows_inside(its_table integer, shared_row uuid, most integer) FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION rowgate_private.set_settings_aside(by_caller boolean) FROM PUBLIC;
+REVOKE ALL ON FUNCTION rowgate_private.scan_size(parent uuid, most bigint) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.settle_grants() FROM PUBLIC;
 
@@ -5476,6 +5805,8 @@ REVOKE ALL ON FUNCTION rowgate_private.start_readers() FROM PUBLIC;
 REVOKE ALL ON FUNCTION rowgate_private.start_walk(INOUT walk rowgate_private.item_walk) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.step(INOUT walk rowgate_private.item_walk, OUT ids uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.store_pending(principal uuid) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.take_turn(changed uuid[], entered uuid[]) FROM PUBLIC;
 
@@ -5497,7 +5828,7 @@ REVOKE ALL ON FUNCTION rowgate_private.track_move(subtree uuid[], left_behind uu
 
 REVOKE ALL ON FUNCTION rowgate_private.tree_lock(top uuid) FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION rowgate_private.unshare_from_group() FROM PUBLIC;
+REVOKE ALL ON FUNCTION rowgate_private.unshare_from_principal() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.user_id(subject text) FROM PUBLIC;
 
@@ -5528,12 +5859,12 @@ GRANT SELECT ON TABLE rowgate.members TO rowgate_app;
 
 GRANT SELECT ON TABLE rowgate.rule_sets TO rowgate_gateway;
 
-GRANT SELECT ON TABLE rowgate.tables TO rowgate_gateway;
-
 GRANT SELECT ON TABLE rowgate.table_restrictions TO rowgate_gateway;
 
 GRANT SELECT ON TABLE rowgate.table_rules TO rowgate_gateway;
 
 GRANT SELECT ON TABLE rowgate_private.administered_groups TO rowgate_app;
+
+GRANT SELECT ON TABLE rowgate_private.caller_grants TO rowgate_app;
 
 GRANT SELECT ON TABLE rowgate_private.stored_principals TO rowgate_app;

@@ -9,7 +9,7 @@ import (
 	"rowgate/internal/common/pgconfig"
 	"rowgate/internal/dev/localpg"
 	"rowgate/internal/dev/sqlfile"
-	"rowgate/internal/protect"
+	"rowgate/internal/protect/apply"
 	"rowgate/internal/protect/tablefile"
 )
 
@@ -67,5 +67,5 @@ func (t *devTables) protect(command *cobra.Command, databaseURL string) error {
 		return err
 	}
 	defer conn.Close(command.Context())
-	return protectTables(command, conn, t.protectPath, t.entries, protect.Options{LockTimeout: protect.DefaultLockTimeout})
+	return protectTables(command, conn, t.protectPath, t.entries, apply.Options{LockTimeout: apply.DefaultLockTimeout})
 }

@@ -8,7 +8,7 @@ import (
 
 	"rowgate/internal/admin/migrate"
 	"rowgate/internal/common/pgconfig"
-	"rowgate/internal/protect"
+	"rowgate/internal/protect/apply"
 )
 
 func newMigrateCommand() *cobra.Command {
@@ -55,7 +55,7 @@ func refreshTables(command *cobra.Command, databaseURL string) error {
 		return err
 	}
 	defer conn.Close(command.Context())
-	tables, err := protect.Refresh(command.Context(), conn)
+	tables, err := apply.Refresh(command.Context(), conn)
 	if err != nil && command.Context().Err() == nil {
 		command.PrintErrf("warning: the protected tables were not checked, so run `gateway protect` again: %s\n", failureLine(command, err))
 		return nil

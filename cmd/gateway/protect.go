@@ -11,14 +11,15 @@ import (
 	"github.com/spf13/cobra"
 
 	"rowgate/internal/common/pgconfig"
-	"rowgate/internal/protect"
+	"rowgate/internal/protect/apply"
+	"rowgate/internal/protect/propose"
 	"rowgate/internal/protect/tablefile"
 )
 
 type protectOptions struct {
 	databaseURL       string
 	propose, describe bool
-	protect.Options
+	apply.Options
 }
 
 func newProtectCommand() *cobra.Command {
@@ -28,9 +29,9 @@ func newProtectCommand() *cobra.Command {
 		Short: "Give your own tables sharing, as a YAML file describes them",
 		Long: `Give your own tables sharing, as a YAML file describes them.
 
-It runs in one transaction, adds no column and changes no row. Run it again after
-any change to the file or the tables. The login needs the rights of the tables'
-owner and of the login that migrates.`,
+It adds no column, changes no row, and locks a table only for a moment. Run it
+again after any change to the file or the tables, or to finish a run that was cut
+off. The login needs the rights of the tables' owner and of the login that migrates.`,
 		Example: `  gateway protect --init > rowgate.yaml
   gateway protect rowgate.yaml --dry-run
   gateway protect rowgate.yaml`,
@@ -57,10 +58,10 @@ owner and of the login that migrates.`,
 	return command
 }
 
-func lockTimeoutFlag(command *cobra.Command, options *protect.Options) {
-	command.Flags().DurationVar(&options.LockTimeout, "lock-timeout", protect.DefaultLockTimeout, "how long to wait for a busy table before giving up")
+func lockTimeoutFlag(command *cobra.Command, options *apply.Options) {
+	command.Flags().DurationVar(&options.LockTimeout, "lock-timeout", apply.DefaultLockTimeout, "how long to wait for a busy table before giving up")
 	options.Locking = func(tables []string) {
-		command.PrintErrf("Locking in ACCESS EXCLUSIVE mode, so that others' reads and writes wait until the commit: %s\n", strings.Join(tables, ", "))
+		command.PrintErrf("Locking in ACCESS EXCLUSIVE mode while their rules are written, so that others' reads and writes wait a moment: %s\n", strings.Join(tables, ", "))
 	}
 }
 
@@ -83,7 +84,7 @@ func (o *protectOptions) run(command *cobra.Command, args []string) (err error) 
 	if !o.propose {
 		return protectTables(command, conn, args[0], entries, o.Options)
 	}
-	proposal, err := protect.Propose(command.Context(), conn)
+	proposal, err := propose.File(command.Context(), conn)
 	if err == nil {
 		_, err = io.WriteString(command.OutOrStdout(), proposal)
 	}
@@ -115,7 +116,7 @@ func inFile(path string, err error) error {
 	return err
 }
 
-func protectTables(command *cobra.Command, conn *pgx.Conn, path string, entries []tablefile.Entry, options protect.Options) error {
+func protectTables(command *cobra.Command, conn *pgx.Conn, path string, entries []tablefile.Entry, options apply.Options) error {
 	var (
 		bar     *progressBar
 		counted int64
@@ -128,7 +129,7 @@ func protectTables(command *cobra.Command, conn *pgx.Conn, path string, entries 
 		bar.Add(done - counted)
 		counted = done
 	}
-	report, err := protect.Apply(command.Context(), conn, entries, options)
+	report, err := apply.File(command.Context(), conn, entries, options)
 	bar.Close()
 	if err != nil {
 		return inFile(path, err)

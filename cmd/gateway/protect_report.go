@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rowgate/internal/protect"
+	"rowgate/internal/protect/apply"
 )
 
-func printDryRun(command *cobra.Command, report protect.Report) error {
+func printDryRun(command *cobra.Command, report apply.Report) error {
 	_, err := io.WriteString(command.OutOrStdout(), report.SQL)
 	switch {
 	case report.SQL == "":
@@ -24,7 +24,7 @@ func printDryRun(command *cobra.Command, report protect.Report) error {
 	return err
 }
 
-func printProtected(out io.Writer, report protect.Report) error {
+func printProtected(out io.Writer, report apply.Report) error {
 	if len(report.Tables) == 0 {
 		_, err := io.WriteString(out, "The file lists no table, so nothing changed.\n")
 		return err
@@ -41,8 +41,10 @@ func printProtected(out io.Writer, report protect.Report) error {
 		if table.Ownerless > 0 {
 			fmt.Fprintf(&notes, "%s: %d row(s) have no owner, so only those they are shared with see them.\n", table.Table, table.Ownerless)
 		}
-		if table.Note != "" {
-			fmt.Fprintf(&notes, "%s: %s.\n", table.Table, table.Note)
+		for _, note := range []string{table.Note, table.Passed} {
+			if note != "" {
+				fmt.Fprintf(&notes, "%s: %s.\n", table.Table, note)
+			}
 		}
 	}
 	_ = grid.Flush() // It writes to memory.

@@ -8,14 +8,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"rowgate/internal/common/pgconfig"
-	"rowgate/internal/protect"
+	"rowgate/internal/protect/apply"
 )
 
 func newUnprotectCommand() *cobra.Command {
 	var (
 		databaseURL           string
 		confirmed, keepShares bool
-		options               protect.Options
+		options               apply.Options
 	)
 	command := &cobra.Command{
 		Use:   "unprotect TABLE...",
@@ -37,7 +37,7 @@ history. Without --yes it counts what would go, and changes nothing.`,
 			}
 			defer conn.Close(command.Context())
 			options.DryRun = !confirmed
-			removals, err := protect.Remove(command.Context(), conn, tables, keepShares, options)
+			removals, err := apply.Remove(command.Context(), conn, tables, keepShares, options)
 			if err != nil {
 				return err
 			}
@@ -51,7 +51,7 @@ history. Without --yes it counts what would go, and changes nothing.`,
 	return command
 }
 
-func printRemovals(out io.Writer, removals []protect.Removal, done, keepShares bool) error {
+func printRemovals(out io.Writer, removals []apply.Removal, done, keepShares bool) error {
 	fate, outcome := "would go", "Nothing changed: add --yes to go ahead."
 	switch {
 	case done && keepShares:

@@ -21,6 +21,8 @@ const (
 	feedTimeout = 5 * time.Second
 	// maxChangesRead bounds one read. More arrive as a single ManyChanged.
 	maxChangesRead = 20_000
+	// tendEvery is how often a feed prunes the changes that their writers could not.
+	tendEvery = 10 * time.Second
 )
 
 // ErrChangesMissed reports that a Feed cannot account for everything since its last read.
@@ -66,6 +68,7 @@ type Feed struct {
 	waiting  bool
 	notified bool
 	position feedPosition
+	tendedAt time.Time
 }
 
 type feedPosition struct {
@@ -123,10 +126,14 @@ func openFeed(ctx context.Context, config *pgxpool.Config) (*Feed, error) {
 	return feed, nil
 }
 
+func (f *Feed) tend(ctx context.Context) error {
+	f.tendedAt = time.Now()
+	// A frozen database has subscribers too. This writes only what is kept for them.
+	return f.send(ctx, begin(beginWriteSQL+` read write`), execute(`select rowgate.open_changes()`), execute(`commit`))
+}
+
 func (f *Feed) start(ctx context.Context) error {
-	// A frozen database has subscribers too. At most, this puts back an unlogged row that a crash took.
-	err := f.send(ctx, begin(beginWriteSQL+` read write`), execute(`select rowgate.open_changes()`), execute(`commit`))
-	if err != nil {
+	if err := f.tend(ctx); err != nil {
 		return err
 	}
 	if !f.session.Shared {
@@ -155,6 +162,11 @@ func (f *Feed) Read(ctx context.Context) ([]Change, error) {
 		now     feedPosition
 		changes []Change
 	)
+	if time.Since(f.tendedAt) > tendEvery {
+		if err := f.tend(ctx); err != nil {
+			return nil, err
+		}
+	}
 	f.notified = false
 	err := f.send(ctx, begin(beginReadSQL), serverCheck{}.alone(), f.locate(&now),
 		execute(`select xid, kind, subject, principals, others, lapses_at, folders, coalesce(table_id, 0) from rowgate.changes_after($1::text::pg_snapshot, $2)`,

@@ -60,12 +60,17 @@ type GroupShare struct {
 	HeldOtherwise bool
 }
 
-// SharesThrough lists up to limit of the caller's shares that go to these groups: those of items, or those of any table's rows.
+// SharesThrough lists up to limit of the caller's shares that go to these groups: those of items, or those of rows in and above a table.
 func (tx *Tx) SharesThrough(ctx context.Context, of Followed, groups []uuid.UUID, limit int) ([]GroupShare, error) {
 	var shares []GroupShare
-	err := tx.send(ctx, execute(`select through.item_id,
-			exists (select from rowgate.held_shares h where h.item_id = through.item_id and h.principal_id <> all ($1))
-		from (select item_id from rowgate.held_shares where principal_id = any ($1) and is_item = $3 limit $2) through`, keys(groups), limit, of.Table == 0).
+	sql := func(through string) string {
+		return `select through.id, exists (select from rowgate.held_shares h where h.item_id = through.id and h.principal_id <> all ($1)) from ` + through + ` through (id)`
+	}
+	query := execute(sql(`(select item_id from rowgate.held_shares where principal_id = any ($1) and is_item limit $2)`), keys(groups), limit)
+	if of.Table != 0 {
+		query = execute(sql(`rowgate.rows_through($3, $1, $2::integer - 1)`), keys(groups), limit, append([]int{of.Table}, of.Holders...))
+	}
+	err := tx.send(ctx, query.
 		forEach(func(row pgx.Rows) error {
 			var share GroupShare
 			err := row.Scan(idTarget(&share.Subject), &share.HeldOtherwise)

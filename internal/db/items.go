@@ -68,8 +68,8 @@ func (f ItemFields) columns() string {
 	return `i.id, i.created_at, i.updated_at, i.version, i.kind, i.created_by, ` +
 		pick(f.Value, `i.value`, pick(f.sortedValue, sortedValueSQL, `''`)) + `, ` +
 		pick(f.Data, `i.data::text`, `null`) + `, ` +
-		pick(f.Permission, `(select max(h.permission)::text from rowgate.held_shares h where h.item_id = i.id)`, `null`) + `, ` +
-		pick(f.IsPublic, `exists (select from rowgate.held_shares h where h.item_id = i.id and h.is_public)`, `false`) + `, ` +
+		pick(f.Permission, `(select max(h.permission)::text from rowgate.held_shares h where h.item_id = i.id and h.is_item)`, `null`) + `, ` +
+		pick(f.IsPublic, `exists (select from rowgate.held_shares h where h.item_id = i.id and h.is_item and h.is_public)`, `false`) + `, ` +
 		pick(f.CreatorName, `(select name from rowgate.find_principal(i.created_by))`, `null`) + `, ` +
 		pick(f.SharesVisible, `(select shares_visible from rowgate.items where id = i.id)`, `false`) + `, ` +
 		pick(f.UpdatedBy, editorSQL, `null::uuid`) + `, ` +

@@ -96,7 +96,7 @@ func (l *listener) follow(ctx context.Context, feed *db.Feed) error {
 				return err
 			}
 			if wait = min(2*wait, longestWait); l.hub.followersOfRows.Load() > 0 {
-				// The application's writes to rows that follow others come with no notice.
+				// The application's writes come with no notice.
 				wait = min(wait, busyPace)
 			}
 		}

@@ -182,7 +182,7 @@ func TestEverydayChangesOfTheSchemaStillWork(t *testing.T) {
 	require.NotContains(t, fmt.Sprint(examine(w).Findings), "gateway protect")
 }
 
-func TestAnOldSnapshotCannotLeaveARowWithTheWrongAncestors(t *testing.T) {
+func TestAMoveByAnOldSnapshotTakesAlongWhatWasPutInsideSince(t *testing.T) {
 	w, alice, bob := tracker(t)
 	w.Exec(`insert into "Wiki"."Page" values ('bobs', null, 'bob')`)
 	old, err := w.Operator.BeginTx(t.Context(), pgx.TxOptions{IsoLevel: pgx.RepeatableRead})
@@ -191,11 +191,10 @@ func TestAnOldSnapshotCannotLeaveARowWithTheWrongAncestors(t *testing.T) {
 	accesstest.Column(t, old, `select "Slug" from "Wiki"."Page"`)
 	alice.Writes(`insert into "Wiki"."Page" values ('late', 'faq')`)
 
-	const move = `update "Wiki"."Page" set "parentSlug" = 'bobs' where "Slug" = 'faq'`
-	_, err = old.Exec(t.Context(), move)
-	require.Equal(t, "40001", accesstest.State(err))
-	require.NoError(t, old.Rollback(t.Context()))
-	w.Exec(`begin isolation level repeatable read; ` + move + `; commit`)
+	_, err = old.Exec(t.Context(), `update "Wiki"."Page" set "parentSlug" = 'bobs' where "Slug" = 'faq'`)
+	require.NoError(t, err)
+	require.NoError(t, old.Commit(t.Context()))
+	require.Equal(t, []string{"home"}, alice.Sees(page, `"Slug"`))
 	require.Equal(t, []string{"bobs", "faq", "late"}, bob.Sees(page, `"Slug"`))
 	requireHealthy(w)
 }

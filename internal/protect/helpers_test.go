@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"rowgate/internal/admin/doctor"
-	"rowgate/internal/protect"
+	"rowgate/internal/protect/apply"
 	"rowgate/internal/testkit/accesstest"
 	"rowgate/internal/testkit/pgtest"
 )
@@ -56,7 +56,7 @@ func requireHealthy(w *accesstest.World) {
 }
 
 func unprotect(w *accesstest.World, keepShares bool, tables ...string) error {
-	_, err := protect.Remove(w.T.Context(), w.Database.Connect(w.T), tables, keepShares, protect.Options{LockTimeout: accesstest.Patience})
+	_, err := apply.Remove(w.T.Context(), w.Database.Connect(w.T), tables, keepShares, apply.Options{LockTimeout: accesstest.Patience})
 	return err
 }
 
@@ -80,11 +80,13 @@ func login(w *accesstest.World, name string) (role string, conn *pgx.Conn) {
 // shares lists a row's own shares, by subject or else by kind.
 func shares(w *accesstest.World, table string, key ...string) []string {
 	w.T.Helper()
-	return w.Column(`select coalesce(subject, name, kind::text) || ' ' || permission from rowgate.grants join rowgate.principals on id = principal_id
+	return w.Column(`select coalesce(subject, name, kind::text) || ' ' || permission from rowgate.grants, lateral (
+			select subject, name, kind from rowgate.principals where id = principal_id
+			union select subject, name, kind from rowgate_private.pending_principals where id = principal_id) grantee
 		where item_id = $1 order by 1`, w.SharingID(table, key...))
 }
 
-func warningsOf(report protect.Report) (text string) {
+func warningsOf(report apply.Report) (text string) {
 	for _, warning := range report.Warnings {
 		text += warning.Problem + " -> " + warning.Cure + "\n"
 	}

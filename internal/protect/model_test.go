@@ -32,8 +32,9 @@ type row struct {
 	*kind
 	number int
 	above  *row
-	// named is what the owner column holds, and holder whose share that gave.
+	// named is what the owner column holds, holder whose share that gave, and covered what they had before.
 	named, holder string
+	covered       level
 	shares        map[string]level
 }
 
@@ -108,9 +109,11 @@ func (r *row) passShare() {
 		return
 	}
 	if r.shares[r.holder] == owns {
-		delete(r.shares, r.holder)
+		if r.shares[r.holder] = r.covered; r.covered == nothing {
+			delete(r.shares, r.holder)
+		}
 	}
-	if r.holder = r.named; r.named != "" {
+	if r.holder, r.covered = r.named, r.shares[r.named]; r.named != "" {
 		r.shares[r.named] = owns
 	}
 }

@@ -12,7 +12,7 @@ import (
 	"rowgate/internal/admin/doctor"
 	"rowgate/internal/admin/seed"
 	"rowgate/internal/admin/transfer"
-	"rowgate/internal/protect"
+	"rowgate/internal/protect/apply"
 	"rowgate/internal/testkit/accesstest"
 )
 
@@ -23,17 +23,16 @@ func TestDoctorFindsDamageThatProtectMends(t *testing.T) {
 		`drop policy rowgate_select on comment`:                                                           "the policy rowgate_select of public.comment is missing",
 		`alter policy rowgate_select on project using (true)`:                                             "the policy rowgate_select of public.project was changed",
 		`alter table document disable row level security`:                                                 "row security is switched off on public.document",
-		`alter table project disable trigger "Rowgate_keep"`:                                              `the trigger "Rowgate_keep" on public.project is disabled`,
+		`alter table project disable trigger "!rowgate_deletes"`:                                          `the trigger "!rowgate_deletes" on public.project is disabled`,
 		`alter table ledger.account_us disable trigger user`:                                              "on ledger.account_us is disabled",
 		`drop trigger "~rowgate_check" on reaction`:                                                       `the trigger "~rowgate_check" of public.reaction is missing`,
-		`alter function rowgate_rows.t1_allows security invoker`:                                          "rowgate_rows.t1_allows of public.project was changed",
+		`alter function rowgate_rows.t1_own_permission security invoker`:                                  "rowgate_rows.t1_own_permission of public.project was changed",
 		`grant select (author_ip) on comment to rowgate_app`:                                              "requests can read the column author_ip of public.comment",
 		`grant select on visit_past to rowgate_app`:                                                       "can name the partition public.visit_past",
 		past + `insert into sheet values (9, 'alice')`:                                                    "1 row(s) of public.sheet have no place in the access model",
 		past + `delete from ledger.entry; delete from ledger.account`:                                     "1 row(s) of ledger.account are gone, and their shares remain",
-		past + `update "Wiki"."Page" set "parentSlug" = null`:                                             "are not where their parent column puts them",
+		past + `update sheet set owner_sub = 'zoe' where id = 1`:                                          "1 row(s) of public.sheet are not owned by whom `owner` names now, such as (1)",
 		`insert into rowgate_rows.t1_grants values (1, '` + bob.ID + `')`:                                 "have a wrong copy of their shares",
-		`delete from rowgate.ancestry`:                                                                    "the stored ancestors of",
 		`set role rowgate_owner; create table ledger.jp partition of ledger.account for values in ('jp')`: "the partition ledger.jp is newer than the rules",
 	} {
 		superuser(w, damage)
@@ -52,7 +51,7 @@ func TestAGatewayWouldNotStartOnDamagedRules(t *testing.T) {
 	require.NoError(t, err)
 	require.Len(t, report.Faults(), 1)
 
-	mended, err := protect.Refresh(t.Context(), w.Database.Connect(t))
+	mended, err := apply.Refresh(t.Context(), w.Database.Connect(t))
 	require.NoError(t, err)
 	require.Contains(t, mended, "public.project")
 	requireHealthy(w)
@@ -94,9 +93,9 @@ func TestUnprotectEndsSharesAndSparesWhatStays(t *testing.T) {
 	w.Unchanged(func() {
 		require.ErrorContains(t, unprotect(w, false, "document"), "public.document is the parent of public.comment: name both")
 		require.ErrorContains(t, unprotect(w, false, "public.shet"), "did you mean public.sheet?")
-		removals, err := protect.Remove(t.Context(), w.Database.Connect(t), []string{"document", "comment", "reaction"}, false, protect.Options{DryRun: true})
+		removals, err := apply.Remove(t.Context(), w.Database.Connect(t), []string{"document", "comment", "reaction"}, false, apply.Options{DryRun: true})
 		require.NoError(t, err)
-		require.Equal(t, protect.Removal{Table: "public.document", Shares: 1, Links: 1}, removals[0])
+		require.Equal(t, apply.Removal{Table: "public.document", Shares: 1, Links: 1}, removals[0])
 	})
 
 	require.NoError(t, unprotect(w, false, "document", "comment", "reaction"))

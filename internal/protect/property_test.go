@@ -127,7 +127,9 @@ func (h *history) move(user string, r *row) {
 	}
 	if h.try("move", user, allowed, fmt.Sprintf(`update %s set %s = %s%s`, r.table, r.parent, keyOrNull(to), r.where())) {
 		if r.above = to; to == nil && user != application && !r.hasOwner() {
-			r.shares[user] = owns
+			if r.shares[user] = owns; user == r.holder {
+				r.covered = nothing
+			}
 		}
 		r.passShare()
 	}
@@ -166,7 +168,9 @@ func (h *history) share(user string, r *row) {
 	}
 	leavesNoOwner := user != application && r.above == nil && r.hasOwner() && !after.hasOwner()
 	if h.try("share", user, allowed && !leavesNoOwner, sql) {
-		r.shares = after.shares
+		if r.shares = after.shares; grantee == r.holder {
+			r.covered = nothing
+		}
 	}
 }
 

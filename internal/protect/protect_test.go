@@ -9,7 +9,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/protect"
+	"rowgate/internal/protect/apply"
+	"rowgate/internal/protect/propose"
 	"rowgate/internal/testkit/accesstest"
 	"rowgate/internal/testkit/golden"
 )
@@ -30,7 +31,7 @@ func TestTheDryRunsSQLIsWhatARunDoes(t *testing.T) {
 	w.Exec(`create table project (id serial primary key, owner_sub text); create table task (id integer primary key, project_id integer references project);
 		insert into project values (1, 'alice'); insert into task values (7, 1)`)
 	before := catalogState(w)
-	report, err := w.TryProtect(file, protect.Options{DryRun: true})
+	report, err := w.TryProtect(file, apply.Options{DryRun: true})
 	require.NoError(t, err)
 	require.Equal(t, before, catalogState(w))
 	require.Equal(t, []string{"public.project", "public.task"}, report.Locks)
@@ -50,12 +51,12 @@ func TestARunSaysWhatItDidAndASecondChangesNothing(t *testing.T) {
 		insert into project_member values (1, 'carol', 'WRITE'), (1, 'carol', 'read'), (1, 'alice', 'read'), (2, 'group:staff', 'read'), (0, 'lost', 'read')`)
 	rows := w.Column(`select xmin || t::text from project t where id < 5`)
 	var progress []string
-	report, err := w.TryProtect(accesstest.TrackerFile, protect.Options{Progress: func(table string, done, total int64) {
+	report, err := w.TryProtect(accesstest.TrackerFile, apply.Options{Progress: func(table string, done, total int64) {
 		progress = append(progress, fmt.Sprint(table, " ", done, "/", total))
 	}})
 	require.NoError(t, err)
 	require.Equal(t, []string{"public.project 0/12002", "public.project 10000/12002"}, progress[:2])
-	require.Equal(t, protect.Summary{
+	require.Equal(t, apply.Summary{
 		Table: "public.project", Rule: "shared", Rows: 12002, IsShared: true, Owners: 6, Ownerless: 2400,
 		Note: "2 share(s) were copied, this once: later changes to what `shares` reads are not followed; 1 of its rows named no row or nobody",
 	}, report.Tables[0])
@@ -146,15 +147,15 @@ func TestWhatCannotBeProtectedIsRefusedWithItsCure(t *testing.T) {
 		`Public.Project: {access: lookup}` + project:                                                "is listed already, in line 2",
 		"sheet: {access: shared, parent: project_id}\n  public.project: {access: lookup}":           "make that shared",
 	} {
-		_, err := w.TryProtect("tables:\n  "+entry, protect.Options{})
+		_, err := w.TryProtect("tables:\n  "+entry, apply.Options{})
 		assert.ErrorContains(t, err, problem, entry)
 	}
 	require.Equal(t, before, catalogState(w))
 
 	w.Protect("tables:" + project)
-	_, err := w.TryProtect("tables:\n  label: {access: lookup}", protect.Options{})
+	_, err := w.TryProtect("tables:\n  label: {access: lookup}", apply.Options{})
 	require.ErrorContains(t, err, "`gateway unprotect public.project`")
-	_, err = w.TryProtect("tables:\n  public.project: {access: lookup}", protect.Options{})
+	_, err = w.TryProtect("tables:\n  public.project: {access: lookup}", apply.Options{})
 	require.ErrorContains(t, err, "would end its shares")
 }
 
@@ -168,7 +169,7 @@ func TestABusyTableIsGivenUpOnWithNothingChanged(t *testing.T) {
 
 	before := catalogState(w)
 	var locks []string
-	_, err = w.TryProtect(accesstest.TrackerFile, protect.Options{LockTimeout: 50 * time.Millisecond, Locking: func(tables []string) { locks = tables }})
+	_, err = w.TryProtect(accesstest.TrackerFile, apply.Options{LockTimeout: 50 * time.Millisecond, Locking: func(tables []string) { locks = tables }})
 	require.ErrorContains(t, err, "nothing changed, as public.comment stayed busy")
 	require.Len(t, locks, len(trackerTables))
 	require.Equal(t, before, catalogState(w))
@@ -176,7 +177,7 @@ func TestABusyTableIsGivenUpOnWithNothingChanged(t *testing.T) {
 	// The reader goes on to a table that protect has locked, which must not end in a deadlock.
 	done := make(chan error)
 	go func() {
-		_, err := w.TryProtect(accesstest.TrackerFile, protect.Options{})
+		_, err := w.TryProtect(accesstest.TrackerFile, apply.Options{})
 		done <- err
 	}()
 	w.AwaitWaiters(1)
@@ -191,7 +192,7 @@ func TestTheProposalExposesNothingUntilItIsFinished(t *testing.T) {
 	w.Exec(accesstest.TrackerSchema + accesstest.TrackerRows + `;
 		create table users (id serial primary key, email text, password_hash text);
 		create table "odd: #name" (id serial primary key, user_id integer not null references users, api_token text)`)
-	proposal, err := protect.Propose(t.Context(), w.Database.Connect(t))
+	proposal, err := propose.File(t.Context(), w.Database.Connect(t))
 	require.NoError(t, err)
 	golden.Require(t, "proposal.yaml", proposal)
 

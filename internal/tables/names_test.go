@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"rowgate/internal/protect"
+	"rowgate/internal/protect/apply"
 	"rowgate/internal/testkit/accesstest"
 )
 
@@ -73,7 +73,7 @@ func TestAClashIsRefusedWithTheKeyThatSettlesIt(t *testing.T) {
 		{lookups("logic"), "a field of every filter", "fields: {not: negation}"},
 		{[]string{"role: {access: shared}"}, "the argument permission", "fields: {permission: code}"},
 	} {
-		_, err := w.TryProtect(file(append(slices.Clip(settled), c.entries...)...), protect.Options{DryRun: true})
+		_, err := w.TryProtect(file(append(slices.Clip(settled), c.entries...)...), apply.Options{DryRun: true})
 		require.ErrorContains(t, err, c.problem)
 		c.entries[len(c.entries)-1] = strings.Replace(c.entries[len(c.entries)-1], "}", ", "+c.cure+"}", 1)
 		settled = append(settled, c.entries...)
@@ -87,7 +87,7 @@ func TestAClashIsRefusedWithTheKeyThatSettlesIt(t *testing.T) {
 		"fields: {idd: key}": "did you mean id?", "fields: {id: a-b}": "is no name",
 	} {
 		settled[0] = "box: {access: lookup, " + entry + "}"
-		_, err := w.TryProtect(file(append(settled, lookups(long+"a", long+"b")...)...), protect.Options{})
+		_, err := w.TryProtect(file(append(settled, lookups(long+"a", long+"b")...)...), apply.Options{})
 		assert.ErrorContains(t, err, problem)
 	}
 }

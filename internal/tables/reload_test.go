@@ -12,7 +12,7 @@ import (
 	"rowgate/graph"
 	"rowgate/internal/admin/doctor"
 	"rowgate/internal/common/fault"
-	"rowgate/internal/protect"
+	"rowgate/internal/protect/apply"
 	"rowgate/internal/tables"
 	"rowgate/internal/testkit/accesstest"
 )
@@ -39,7 +39,7 @@ func TestAGatewayTakesUpEachProtectAndRequestsKeepTheirSchema(t *testing.T) {
 	await(`{ notes { nodes { id } } }`, false)
 	require.JSONEq(t, `{"notes":{"nodes":[{"id":1}]}}`, string(gateway.Execute(t.Context(), alice.Caller, inFlight).Data))
 
-	_, err := protect.Remove(t.Context(), w.Database.Connect(t), []string{"note"}, false, protect.Options{LockTimeout: accesstest.Patience})
+	_, err := apply.Remove(t.Context(), w.Database.Connect(t), []string{"note"}, false, apply.Options{LockTimeout: accesstest.Patience})
 	require.NoError(t, err)
 	await(`{ memoCount }`, false)
 	await(`{ shareLink { target { ... on Sharing { id } } } }`, false)

@@ -70,16 +70,20 @@ const (
 
 	// The best come first.
 	sharesSQL = `select coalesce(from_id, item_id), principal_id, upper(permission::text), expires_at
-		from rowgate_private.reaching_grants where item_id = $1
+		from rowgate_private.all_reaching_grants where item_id = $1
 		order by permission desc, expires_at desc nulls first, principal_id, from_id nulls first`
 
 	// UNION visits each group once, however many paths lead to it.
 	principalsSQL = `with recursive reached (id) as (
-			select principal_id from rowgate_private.reaching_grants where item_id = $1
+			select principal_id from rowgate_private.all_reaching_grants where item_id = $1
 			union
 			select member_id from reached join rowgate.memberships on group_id = reached.id)
 		select id, case when issuer_managed then 'role' else kind::text end, name, subject
-		from reached join rowgate.principals using (id) order by 2 desc, coalesce(subject, name) collate "C", id`
+		from reached, lateral (
+			select kind, name, subject, issuer_managed from rowgate.principals where id = reached.id
+			union all
+			select kind, name, subject, issuer_managed from rowgate_private.pending_principals where id = reached.id limit 1) known
+		order by 2 desc, coalesce(subject, name) collate "C", id`
 
 	membershipsSQL = `select group_id, member_id from rowgate.memberships
 		join unnest($1::uuid[]) with ordinality listed (member_id, place) using (member_id)

@@ -27,7 +27,9 @@ type User struct {
 func findUser(ctx context.Context, tx pgx.Tx, subject string) (*User, error) {
 	id, canonical := auth.UserID(subject)
 	user := &User{ID: id, Roles: []*Principal{}, Links: []*Principal{}}
-	err := tx.QueryRow(ctx, `select subject from rowgate.principals where id = $1 and kind = 'user' and (subject = $2 or id::text = $2)`,
+	err := tx.QueryRow(ctx, `select subject from (
+			select id, subject from rowgate.principals union all select id, subject from rowgate_private.pending_principals) known
+		where id = $1 and subject is not null and (subject = $2 or id::text = $2) limit 1`,
 		id, canonical).Scan(&user.Subject)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return nil, fmt.Errorf("no user has the subject or id %s: check --sub, where letter case counts", itemfile.Excerpt(subject))

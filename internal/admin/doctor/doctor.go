@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
@@ -124,15 +125,14 @@ const versionSQL = `select rowgate.schema_version(), case
 	else 'table' end`
 
 func (e *examination) checkVersion(ctx context.Context) (migrated bool, err error) {
-	const insufficientPrivilege, noSchema, noFunction = "42501", "3F000", "42883"
 	var version int64
 	err = e.tx.QueryRow(ctx, versionSQL).Scan(&version, &e.Strategy)
 	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
 		switch pgErr.Code {
-		case noSchema, noFunction:
+		case pgerrcode.InvalidSchemaName, pgerrcode.UndefinedFunction:
 			e.fault("the database has no Rowgate schema", "run `gateway migrate`")
 			return false, nil
-		case insufficientPrivilege:
+		case pgerrcode.InsufficientPrivilege:
 			return false, errors.New("this login may not read the schema: connect as the login that migrates")
 		}
 	}

@@ -3,7 +3,7 @@ package doctor
 import (
 	"context"
 
-	"rowgate/internal/protect"
+	"rowgate/internal/protect/audit"
 )
 
 const protectAgain = "run `gateway protect` again, with the same file"
@@ -13,7 +13,7 @@ func (e *examination) checkTableRules(ctx context.Context) error {
 	if !e.current {
 		return nil
 	}
-	damage, err := protect.FindDamage(ctx, e.tx)
+	damage, err := audit.FindDamage(ctx, e.tx)
 	unsure := false
 	for _, found := range damage {
 		if found.IsSure {
@@ -34,20 +34,19 @@ func (e *examination) checkTables(ctx context.Context) error {
 	if !e.readsData {
 		return nil
 	}
-	ways, err := protect.FindWaysAround(ctx, e.tx)
+	ways, err := audit.FindWaysAround(ctx, e.tx)
 	if err != nil {
 		return err
 	}
-	neglect, err := protect.FindNeglect(ctx, e.tx)
-	for _, found := range append(ways, neglect...) {
+	neglect, err := audit.FindNeglect(ctx, e.tx)
+	problems := append(ways, neglect...)
+	if err == nil && !e.tablesDamaged {
+		var stale []audit.Warning
+		stale, err = audit.FindStaleRows(ctx, e.tx)
+		problems = append(problems, stale...)
+	}
+	for _, found := range problems {
 		e.Findings = append(e.Findings, Finding{Warning: !found.IsFault, Problem: found.Problem, Mend: found.Cure})
-	}
-	if err != nil || e.tablesDamaged {
-		return err
-	}
-	problems, err := protect.FindStaleRows(ctx, e.tx)
-	for _, problem := range problems {
-		e.fault(problem, protectAgain)
 	}
 	return err
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"rowgate/internal/common/pgconfig"
@@ -31,13 +32,12 @@ func (e *examination) tryARequest(ctx context.Context) error {
 	conn := e.tx.Conn().PgConn()
 	defer func() { _ = conn.Exec(ctx, `rollback`).Close() }()
 
-	const insufficientPrivilege = "42501"
 	err := conn.Exec(ctx, trialSQL).Close()
 	failure, refused := errors.AsType[*pgconn.PgError](err)
 	switch {
 	case !refused:
 		return err
-	case failure.Code == insufficientPrivilege:
+	case failure.Code == pgerrcode.InsufficientPrivilege:
 		e.fault("a trial sign-in and read failed: "+failure.Message, "grant what it names to rowgate_app, and to the login that migrates")
 	default:
 		// An operator's own policy or trigger may rightly turn a stranger away.

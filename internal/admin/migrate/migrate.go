@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
@@ -104,8 +105,7 @@ func (u upgrade) run(ctx context.Context, conn *pgx.Conn) error {
 type postgresError struct{ *pgconn.PgError }
 
 func (e postgresError) Error() string {
-	const insufficientPrivilege = "42501"
-	if e.Code == insufficientPrivilege {
+	if e.Code == pgerrcode.InsufficientPrivilege {
 		return e.Message + ": migrate with the login that owns the database"
 	}
 	return strings.Join(strings.Fields(e.Message+" "+e.Detail), " ")

@@ -90,6 +90,9 @@ func eraseOnce(ctx context.Context, conn *pgx.Conn, subject, heir string) (Erase
 	if heirID, _ := auth.UserID(heir); heir != "" && heirID == id {
 		return Erased{}, errors.New("--transfer-to names the user who is to be erased: name someone else")
 	}
+	if _, err := tx.Exec(ctx, `select rowgate_private.store_pending($1)`, id); err != nil {
+		return Erased{}, err
+	}
 	e := &erasure{tx: tx}
 	err = tx.QueryRow(ctx, lockUserSQL, id, canonical).Scan(&e.user, &e.invitation)
 	if errors.Is(err, pgx.ErrNoRows) {

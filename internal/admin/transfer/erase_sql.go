@@ -22,11 +22,11 @@ const (
 		union all
 		select case when i.table_id is null then 'item' else 'row' end, i.id,
 			coalesce((select left(value, 61) from rowgate_private.all_items where id = i.id), rowgate_private.describe_row(i.id)),
-			(select count(*) from rowgate.ancestry where ancestor_id = i.id)
+			case when i.table_id is null then (select count(*) from rowgate.ancestry where ancestor_id = i.id)
+				else (select count(*) from rowgate_private.rows_inside(i.table_id, i.id, 2147483647)) end
 		from rowgate.grants own join rowgate_private.shareables i on i.id = item_id
 		where principal_id = $1 and permission = 'owner' and i.parent_id is null and not exists (
-			select from rowgate.grants g join rowgate.principals p on p.id = g.principal_id
-			where g.item_id = own.item_id and p.id <> $1 and g.permission = 'owner' and g.expires_at is null and p.kind <> 'invitation')
+			select from rowgate_private.lasting_owners other where other.item_id = own.item_id and other.principal_id <> $1)
 		order by 1, 2`
 
 	stillNamedSQL = `select array_agg(name order by id) from rowgate.tables where id in (select table_id from rowgate.shared_rows where named_owner = $1)`
@@ -51,7 +51,7 @@ const addressesSQL = `select array(
 var erasingSteps = []string{
 	`update rowgate_private.all_items set updated_by = null where updated_by = @user`,
 	// This keeps the next write to such a row from bringing the user back.
-	`update rowgate.shared_rows set named_owner = rowgate.public_id() where named_owner = @user`,
+	`update rowgate.shared_rows set named_owner = rowgate.public_id(), former_permission = null where named_owner = @user`,
 	// Cascades remove shares, memberships and idempotency keys, and clear created_by.
 	`delete from rowgate.principals where id = @invitation and kind = 'invitation'`,
 	`delete from rowgate.principals where id = @user`,

@@ -13,7 +13,7 @@ import (
 	"rowgate/internal/admin/migrate"
 	"rowgate/internal/common/pgconfig"
 	"rowgate/internal/db"
-	"rowgate/internal/protect"
+	"rowgate/internal/protect/apply"
 	"rowgate/internal/protect/tablefile"
 	"rowgate/internal/tables"
 	"rowgate/internal/testkit/pgtest"
@@ -66,7 +66,7 @@ var tracker = pgtest.Fixture{Fill: func(ctx context.Context, database *pgtest.Da
 	if _, err := conn.Exec(ctx, TrackerSchema+TrackerRows); err != nil {
 		return err
 	}
-	_, err = protect.Apply(ctx, conn, entries, protect.Options{LockTimeout: Patience})
+	_, err = apply.File(ctx, conn, entries, apply.Options{LockTimeout: Patience})
 	return err
 }}
 
@@ -78,11 +78,11 @@ func (w *World) AddTracker() {
 }
 
 // TryProtect applies the text of a rowgate.yaml.
-func (w *World) TryProtect(file string, options protect.Options) (protect.Report, error) {
+func (w *World) TryProtect(file string, options apply.Options) (apply.Report, error) {
 	w.T.Helper()
 	entries, err := tablefile.Read(strings.NewReader(file))
 	if err != nil {
-		return protect.Report{}, err
+		return apply.Report{}, err
 	}
 	if options.LockTimeout == 0 {
 		options.LockTimeout = Patience
@@ -90,13 +90,13 @@ func (w *World) TryProtect(file string, options protect.Options) (protect.Report
 	conn, err := pgconfig.Connect(w.T.Context(), w.Database.URL)
 	require.NoError(w.T, err)
 	defer conn.Close(w.T.Context())
-	return protect.Apply(w.T.Context(), conn, entries, options)
+	return apply.File(w.T.Context(), conn, entries, options)
 }
 
 // Protect is TryProtect for a file that has to be taken.
-func (w *World) Protect(file string) protect.Report {
+func (w *World) Protect(file string) apply.Report {
 	w.T.Helper()
-	report, err := w.TryProtect(file, protect.Options{})
+	report, err := w.TryProtect(file, apply.Options{})
 	require.NoError(w.T, err)
 	w.Reload()
 	return report

@@ -68,12 +68,30 @@ begin
 end
 $$;
 
+-- The kind of a principal that is named as `owner` names one, and its name if it is a role.
+create or replace function rowgate_private.pending_kind(given text) returns rowgate.principal_kind
+language sql immutable parallel safe
+return case when starts_with(given, 'group:') then 'group'::rowgate.principal_kind else 'user'::rowgate.principal_kind end;
+
+create or replace function rowgate_private.pending_role(given text) returns text
+language sql immutable parallel safe
+return case when starts_with(given, 'group:') then substr(given, 7) end;
+
+-- The principals that are not stored yet, and so far only own protected rows. One comes once for each of its rows.
+create or replace view rowgate_private.pending_principals as
+  select principal_id as id, rowgate_private.pending_kind(pending_name) as kind, rowgate_private.pending_role(pending_name) as name,
+    case when not starts_with(pending_name, 'group:') then pending_name end as subject, starts_with(pending_name, 'group:') as issuer_managed
+  from rowgate.grants where pending_name is not null and (select true from rowgate.principals where id = principal_id) is null;
+
 -- Definer: no policy can say "by exact id, but not listable".
 create or replace function rowgate_private.describe_principal(principal uuid)
 returns table (kind rowgate.principal_kind, name text, issuer_managed boolean)
 language plpgsql stable security definer rows 1 set search_path = pg_catalog, pg_temp as $$
 begin
   return query select p.kind, p.name, p.issuer_managed from rowgate.principals p where p.id = principal;
+  if not found then
+    return query select p.kind, p.name, p.issuer_managed from rowgate_private.pending_principals p where p.id = principal limit 1;
+  end if;
 end
 $$;
 
@@ -94,7 +112,10 @@ create or replace view rowgate_private.stored_principals as select id, kind from
 create or replace function rowgate_private.caller_is_user() returns boolean
 language plpgsql stable security definer set search_path = pg_catalog, pg_temp as $$
 begin
-  return exists (select from rowgate.principals where id = rowgate.caller_id() and kind = 'user');
+  if exists (select from rowgate.principals where id = rowgate.caller_id() and kind = 'user') then
+    return true;
+  end if;
+  return exists (select from rowgate_private.pending_principals where id = rowgate.caller_id() and kind = 'user');
 end
 $$;
 

@@ -21,7 +21,7 @@
 --
 -- A row of a protected table is shared by the same rules. Its place in them is a row of
 -- shared_rows, whose id stands wherever an item's does. Its grants have a table_id and no
--- item_created_at, which keeps them out of the way of items in the indexes.
+-- item_created_at, which keeps them out of the way of items in the indexes. Its ancestors are not copied.
 
 alter table rowgate.ancestry enable row level security;
 
@@ -38,13 +38,13 @@ create or replace view rowgate_private.visible_items with (security_invoker) as
 create or replace view rowgate_private.shareables as
   select id, null::integer as table_id, created_at, parent_id, ancestors, is_folder, is_folder as may_hold, shares_visible from rowgate.items
   union all
-  select id, table_id, '-infinity'::timestamptz as created_at, parent_id, ancestors,
-    may_hold and (select true from rowgate.shared_rows inside where inside.parent_id = r.id limit 1) is not null as is_folder,
-    may_hold, shares_visible
-  from rowgate.shared_rows r;
+  select id, table_id, '-infinity'::timestamptz as created_at,
+    (select above[cardinality(above)] from rowgate_private.row_ancestors(table_id, id) above) as parent_id,
+    rowgate_private.row_ancestors(table_id, id) as ancestors, false as is_folder, false as may_hold, shares_visible
+  from rowgate.shared_rows;
 
 -- The grants in force that reach each item, with the ancestor that holds each inherited
--- one. now() is the transaction's start.
+-- one. A protected row has only its own here. now() is the transaction's start.
 create or replace view rowgate_private.reaching_grants as
   select item_id, principal_id, permission, expires_at, null::uuid as from_id, item_created_at is not null as is_item from rowgate.grants
   where expires_at is null or expires_at > now()
@@ -61,7 +61,22 @@ create or replace view rowgate_private.caller_grants as
   from rowgate_private.reaching_grants
   where principal_id = any ((select rowgate.caller_principals())::uuid[]);
 
--- The same, less the items that an operator's policy hides. The flags exist
+-- These two add what protected rows inherit. That is worked out row by row, so ask by id, or for items alone.
+create or replace view rowgate_private.all_reaching_grants as
+  select item_id, principal_id, permission, expires_at, from_id, is_item from rowgate_private.reaching_grants where is_item or from_id is null
+  union all
+  select r.id, g.principal_id, g.permission, g.expires_at, g.item_id, false as is_item
+  from rowgate.shared_rows r, unnest(rowgate_private.row_ancestors(r.table_id, r.id)) holder join rowgate.grants g on g.item_id = holder
+  where (g.expires_at is null or g.expires_at > now()) and exists (select from rowgate.tables where access = 'shared' and parent_id is not null);
+
+create or replace view rowgate_private.all_caller_grants as
+  select item_id, principal_id,
+    case when permission <> 'write' or (select rowgate.caller_id()) is not null then permission else 'read' end as permission,
+    permission = 'owner' as is_owner, is_item
+  from rowgate_private.all_reaching_grants
+  where principal_id = any ((select rowgate.caller_principals())::uuid[]);
+
+-- The same, less what an operator's policy hides. The flags exist
 -- because comparing an enum is not leakproof, and so stays outside a barrier.
 create or replace view rowgate.held_shares with (security_invoker, security_barrier) as
   select g.item_id, g.principal_id, g.permission,
@@ -69,7 +84,7 @@ create or replace view rowgate.held_shares with (security_invoker, security_barr
     g.is_owner,
     g.principal_id = rowgate.public_id() as is_public,
     g.is_item
-  from rowgate_private.caller_grants g
+  from rowgate_private.all_caller_grants g
   where case when g.is_item then (select true from rowgate_private.visible_items i where i.id = g.item_id)
     else rowgate_private.passes_policies(rowgate_private.restricted_table_of(g.item_id), g.item_id) is not false end;
 
@@ -92,7 +107,7 @@ $$;
 create or replace function rowgate_private.granted_on(item uuid) returns rowgate.permission
 language plpgsql strict set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
-  return (select max(permission) from rowgate_private.caller_grants where item_id = item);
+  return (select max(permission) from rowgate_private.all_caller_grants where item_id = item);
 end
 $$;
 
@@ -208,7 +223,8 @@ create policy delete_owner_or_grantee on rowgate.grants for delete to rowgate_ap
 grant select (item_id, principal_id, permission, expires_at, table_id), insert (item_id, principal_id, permission, expires_at),
   update (permission, expires_at), delete on rowgate.grants to rowgate_app;
 
-create or replace view rowgate_private.pending_users as select id, subject from rowgate.principals where pending;
+create or replace view rowgate_private.pending_users as
+  select id, subject from rowgate.principals where pending union all select id, subject from rowgate_private.pending_principals;
 
 -- The grants in force, with the grantees' names. Owners also see the subject of a user who has never signed in.
 create or replace view rowgate.shares with (security_invoker) as
@@ -216,11 +232,11 @@ create or replace view rowgate.shares with (security_invoker) as
     (select kind from rowgate_private.describe_principal(g.principal_id)) as principal_kind,
     (select name from rowgate_private.describe_principal(g.principal_id)) as principal_name,
     (select subject from rowgate_private.pending_users
-      where id = g.principal_id and case when id is not null then rowgate.permission_on(g.item_id) = 'owner' end) as pending_subject
+      where id = g.principal_id and case when id is not null then rowgate.permission_on(g.item_id) = 'owner' end limit 1) as pending_subject
   from rowgate.grants g
   where g.expires_at is null or g.expires_at > now();
 
-grant select on rowgate.held_shares, rowgate.shares, rowgate_private.visible_items, rowgate_private.caller_grants,
+grant select on rowgate.held_shares, rowgate.shares, rowgate_private.visible_items, rowgate_private.caller_grants, rowgate_private.all_caller_grants,
   rowgate_private.items_showing_shares, rowgate_private.pending_users to rowgate_app;
 grant execute on function rowgate.permission_on, rowgate_private.shows_share, rowgate_private.listed_and_owned,
   rowgate_private.items_are_restricted to rowgate_app;
@@ -229,4 +245,4 @@ grant execute on function rowgate.permission_on, rowgate_private.shows_share, ro
 create or replace view rowgate_private.lasting_owners as
   select g.item_id, g.principal_id from rowgate.grants g
   where g.permission = 'owner' and g.expires_at is null
-    and (select p.kind from rowgate.principals p where p.id = g.principal_id) <> 'invitation';
+    and (select p.kind from rowgate.principals p where p.id = g.principal_id) is distinct from 'invitation';

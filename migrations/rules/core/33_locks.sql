@@ -1,4 +1,4 @@
--- How writers take turns.
+-- Which locks writers wait for.
 --
 -- Changes to one item, or to its grants, take turns on its row: without that, two
 -- owners could remove each other. A tree has a lock of its own. What changes the
@@ -8,9 +8,6 @@
 --
 -- Locks are taken in one order, so that two batches cannot deadlock: the rows of items
 -- that are in no tree, then trees, then the rows in them.
---
--- A protected row takes its turn in shared_rows. Sharing, moving or deleting it locks that
--- FOR UPDATE, so that writing inside it needs only FOR KEY SHARE, which edits do not wait for.
 
 -- Trees share 1024 advisory locks, so that no transaction can fill Postgres's table of locks.
 create or replace function rowgate_private.tree_lock(top uuid) returns bigint
@@ -23,8 +20,6 @@ language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = for
 declare
   involved uuid[] := changed || entered;
   locked integer;
-  locked_rows integer;
-  has_rows boolean := false;
   wanted record;
   held_shared bigint[] := '{}';
   held_alone bigint[] := '{}';
@@ -37,25 +32,19 @@ begin
   if locked = cardinality(changed) and cardinality(entered) = 0 then
     return;
   end if;
-  if locked < cardinality(involved) then
-    perform from rowgate.shared_rows where id = any (changed) and ancestors is null and not may_hold order by id for update;
-    get diagnostics locked_rows = row_count;
-    if locked + locked_rows = cardinality(changed) and cardinality(entered) = 0 then
-      return;
-    end if;
+  if locked < cardinality(involved) and rowgate_private.lock_row_paths(changed, entered) = cardinality(involved) then
+    return;
   end if;
 
   -- While we wait, an item may move to another tree or become a folder.
   loop
     settled := rows_locked;
     for wanted in
-      select rowgate_private.tree_lock(coalesce(ancestors[1], id)) as tree, bool_or(is_folder and id = any (changed)) as alone,
-        count(table_id) > 0 as has_rows
-      from rowgate_private.shareables
-      where id = any (involved) and (parent_id is not null or ancestors is not null or may_hold or id = any (entered))
+      select rowgate_private.tree_lock(coalesce(ancestors[1], id)) as tree, bool_or(is_folder and id = any (changed)) as alone
+      from rowgate_private.all_items
+      where id = any (involved) and (parent_id is not null or ancestors is not null or is_folder or id = any (entered))
       group by 1 order by 1
     loop
-      has_rows := has_rows or wanted.has_rows;
       continue when wanted.tree = any (held_alone) or not wanted.alone and wanted.tree = any (held_shared);
       settled := false;
       if wanted.alone then
@@ -71,10 +60,6 @@ begin
     -- Something is about to make a folder of an entered item that is none yet.
     perform from rowgate_private.all_items
     where id = any (involved) and (not is_folder or id = any (changed)) order by id for no key update;
-    if has_rows then
-      perform from rowgate.shared_rows where id = any (changed) order by id for update;
-      perform from rowgate.shared_rows where id = any (entered) order by id for key share;
-    end if;
     rows_locked := true;
   end loop;
   perform rowgate_private.refuse_old_snapshot(involved);
@@ -89,9 +74,8 @@ declare
   paths uuid[];
 begin
   if current_setting('transaction_isolation') in ('repeatable read', 'serializable') then
-    paths := array(select unnest(id || ancestors) from rowgate_private.shareables where id = any (items));
+    paths := array(select unnest(id || ancestors) from rowgate_private.all_items where id = any (items));
     perform from rowgate_private.all_items where id = any (paths) order by id for share;
-    perform from rowgate.shared_rows where id = any (paths) order by id for key share;
   end if;
 end
 $$;
@@ -104,7 +88,7 @@ declare
   locked uuid;
 begin
   loop
-    above := (select ancestors from rowgate_private.shareables where id = item limit 1);
+    above := (select ancestors from rowgate_private.all_items where id = item);
     exit when locked = coalesce(above[1], item);
     locked := coalesce(above[1], item);
     perform pg_advisory_xact_lock_shared(rowgate_private.tree_lock(locked));
@@ -124,29 +108,6 @@ begin
   if current_setting('transaction_isolation') <> 'read committed' then
     perform rowgate_private.refuse_old_snapshot(ancestors[cardinality(ancestors):]);
   end if;
-end
-$$;
-
--- Waits for a turn to 'edit' a protected row, to 'delete' it, or to write 'inside' it. It returns the row's ancestors.
-create or replace function rowgate_private.lock_row(shared_row uuid, purpose text) returns uuid[]
-language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
-declare
-  found_first uuid[];
-  above uuid[];
-begin
-  if (select ancestors is not null or may_hold from rowgate.shared_rows where id = shared_row) then
-    found_first := rowgate_private.share_tree(shared_row);
-  end if;
-  case purpose
-    when 'inside' then select ancestors into above from rowgate.shared_rows where id = shared_row for key share;
-    -- A write, so that a transaction with an older snapshot fails instead of miscounting history.
-    when 'edit' then update rowgate.shared_rows set may_hold = may_hold where id = shared_row returning ancestors into above;
-    when 'delete' then select ancestors into above from rowgate.shared_rows where id = shared_row for update;
-  end case;
-  if above is distinct from found_first then
-    above := rowgate_private.share_tree(shared_row);
-  end if;
-  return above;
 end
 $$;
 
@@ -183,7 +144,7 @@ create or replace function rowgate_private.with_shares_to_change(items uuid[]) r
 language plpgsql stable security definer set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
   return array(select item from unnest(items) item where (
-    select true from rowgate_private.caller_grants
+    select true from rowgate_private.all_caller_grants
     where item_id = item and (is_owner or principal_id = (select rowgate.caller_id())) limit 1));
 end
 $$;
@@ -192,7 +153,7 @@ create or replace function rowgate_private.writable(items uuid[]) returns uuid[]
 language plpgsql stable security definer set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
   return array(select item from unnest(items) item where (
-    select true from rowgate_private.caller_grants where item_id = item and permission >= 'write' limit 1));
+    select true from rowgate_private.all_caller_grants where item_id = item and permission >= 'write' limit 1));
 end
 $$;
 

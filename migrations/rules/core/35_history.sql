@@ -5,7 +5,8 @@
 --   counted for each item, under the item's lock, since a global counter would tell
 --   an owner how busy everyone else is. actor_id is null for an operator who set no
 --   claims. grantee_label is a group's name or an invited address at the time; users'
---   names are not copied. table_id is set for a row of a protected table.
+--   names are not copied. table_id is set for a row of a protected table, whose seq only
+--   grows: a write to the row takes it from the clock, and so waits for no lock.
 
 create or replace function rowgate_private.last_entry(item uuid) returns table (seq bigint)
 language sql stable

@@ -6,9 +6,10 @@ language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
   select created_at, is_folder into new.item_created_at, new.on_folder from rowgate_private.all_items where id = new.item_id;
   if not found then
-    select table_id, may_hold into new.table_id, new.on_folder from rowgate.shared_rows where id = new.item_id;
+    select table_id into new.table_id from rowgate.shared_rows where id = new.item_id;
+    new.on_folder := false;
   end if;
-  new.on_folder := found and new.on_folder;
+  perform rowgate_private.store_pending(new.principal_id);
   return new;
 end
 $$;
@@ -117,9 +118,12 @@ begin
     end if;
   end if;
   if protected_rows is not null then
-    perform rowgate_private.take_turn(protected_rows, '{}');
-    -- As in refresh_items, the write fails a transaction that has an older snapshot.
-    update rowgate.shared_rows set may_hold = may_hold where id = any (protected_rows);
+    perform rowgate_private.lock_rows(protected_rows, '{}');
+    -- As in refresh_items, the write fails a transaction that has an older snapshot. A choice about the
+    -- share that `owner` gave replaces the one that it covered.
+    update rowgate.shared_rows set has_shares = true,
+      former_permission = case when not exists (select from changed where item_id = id and principal_id = named_owner) then former_permission end
+    where id = any (protected_rows);
   end if;
 
   insert into rowgate.history (item_id, seq, action, grantee_id, grantee_kind, grantee_label, permission, expires_at, table_id)
@@ -128,7 +132,11 @@ begin
       c.permission, c.expires_at, c.table_id
     from changed c
       cross join rowgate_private.last_entry(c.item_id) last
-      left join lateral (select id, kind, name from rowgate.principals where id = c.principal_id offset 0) p on true
+      left join lateral (
+        select id, kind, name from rowgate.principals where id = c.principal_id
+        union all
+        select c.principal_id, rowgate_private.pending_kind(c.pending_name), rowgate_private.pending_role(c.pending_name) where c.pending_name is not null
+        limit 1) p on true
     where (select true from rowgate_private.shareables where id = c.item_id limit 1);
 
   if tg_op = 'DELETE' then
@@ -147,8 +155,10 @@ create trigger settle_updates after update on rowgate.grants referencing new tab
   execute function rowgate_private.settle_grants('shared');
 
 create trigger settle_deletes after delete on rowgate.grants referencing old table as changed for each statement
+  when (not rowgate_private.is_copying())
   execute function rowgate_private.settle_grants('unshared');
 
 -- Sharing again on the same terms changes nothing and records nothing.
 create trigger skip_unchanged before update on rowgate.grants for each row
+  when (not rowgate_private.is_copying())
   execute function suppress_redundant_updates_trigger();

@@ -62,7 +62,7 @@ create trigger make_creator_admin after insert on rowgate.principals for each ro
 
 -- The cascade would do this too, but after the group's name is lost to history.
 -- Definer: the admin need not own the items.
-create or replace function rowgate_private.unshare_from_group() returns trigger
+create or replace function rowgate_private.unshare_from_principal() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
   perform rowgate_private.lock_items(array(select item_id from rowgate.grants where principal_id = old.id));
@@ -73,12 +73,18 @@ $$;
 
 create trigger unshare_first before delete on rowgate.principals for each row
   when (old.kind = 'group')
-  execute function rowgate_private.unshare_from_group();
+  execute function rowgate_private.unshare_from_principal();
+
+-- No cascade reaches a share that `owner` gave.
+create trigger unshare_last after delete on rowgate.principals for each row
+  when (old.kind = 'user')
+  execute function rowgate_private.unshare_from_principal();
 
 -- Definer: the caller cannot read the member's row.
 create or replace function rowgate_private.copy_member_kind() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
+  perform rowgate_private.store_pending(new.member_id);
   -- A link can be no member, and is refused as a missing principal is.
   new.member_kind := (select kind from rowgate.principals where id = new.member_id and link_hash is null);
   return new;

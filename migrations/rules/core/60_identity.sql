@@ -22,7 +22,9 @@ declare
   wanted uuid := rowgate_private.user_id(given);
 begin
   perform rowgate_private.require_name('subject', given);
-  if wanted <> rowgate.public_id() then
+  if wanted <> rowgate.public_id()
+    and (select subject is distinct from canonical from rowgate_private.pending_principals where id = wanted limit 1) is not true
+  then
     insert into rowgate.principals (id, kind, subject, created_by, pending) values (wanted, 'user', canonical, null, true)
       on conflict do nothing;
   end if;

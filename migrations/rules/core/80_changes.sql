@@ -8,8 +8,7 @@
 --   lapses_at is the first expiry among the shares involved. folders are the item's ancestors
 --   at the time. A 'moved' row is only for those who follow one folder: its folders are the
 --   ones that the item left or entered, and a null subject stands for many items.
---   table_id is set when the subject is a protected row. 'touched' is a write to a row that follows
---   it: whom that concerns is worked out on reading, which spares the application's writes.
+--   'touched' is about a protected row, and has more columns: see the rules of rows.
 -- rowgate_private.change_horizon (epoch, pruned, marked, marked_at)
 --   Whatever the snapshot pruned sees may have been deleted. marked is what pruned
 --   becomes, a minute after marked_at.
@@ -19,25 +18,18 @@
 alter table rowgate_private.changes enable row level security;
 alter table rowgate_private.change_horizon enable row level security;
 
--- Definer: a serving login may not write the table.
-create or replace function rowgate.open_changes() returns void
-language sql security definer set search_path = pg_catalog, pg_temp
-begin atomic
-  insert into rowgate_private.change_horizon (only_row)
-    select true where not exists (select from rowgate_private.change_horizon) on conflict do nothing;
-end;
-
--- Writers call this now and then. It skips its turn rather than wait, or risk
--- a serialization failure.
+-- Writers call this now and then. It skips its turn rather than wait or fail, so it does nothing under
+-- SERIALIZABLE, where its reads could fail the transaction later.
 create or replace function rowgate_private.prune_changes() returns void
 language plpgsql set search_path = pg_catalog, pg_temp set enable_seqscan = off set jit = off as $$
 declare
   horizon rowgate_private.change_horizon;
 begin
-  if current_setting('transaction_isolation') <> 'read committed' then
+  if current_setting('transaction_isolation') = 'serializable' or not pg_try_advisory_xact_lock(rowgate.changes_lock() + 1) then
     return;
   end if;
-  perform rowgate.open_changes();
+  insert into rowgate_private.change_horizon (only_row)
+    select true where not exists (select from rowgate_private.change_horizon) on conflict do nothing;
   select * into horizon from rowgate_private.change_horizon for update skip locked;
   if not found then
     return;
@@ -57,6 +49,34 @@ begin
     where xid < pg_snapshot_xmax(horizon.pruned) and pg_visible_in_snapshot(xid, horizon.pruned)
     order by xid limit 4096));
   perform rowgate_private.forget_answers(256);
+exception when serialization_failure then
+  null; -- Another has pruned since this transaction's snapshot.
+end
+$$;
+
+-- So the application's serializable transactions count their changes, and note no more than this many until a gateway has been by.
+create or replace function rowgate_private.changes_overflow() returns boolean
+language sql
+return coalesce(pg_sequence_last_value('rowgate_private.untended_changes'), 0) > 250000;
+
+-- A gateway calls this as it starts to read, and every few seconds. Definer: a serving login may not write the tables.
+create or replace function rowgate.open_changes() returns void
+language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
+declare
+  untended bigint := coalesce(pg_sequence_last_value('rowgate_private.untended_changes'), 0);
+  overflowed boolean := rowgate_private.changes_overflow();
+begin
+  insert into rowgate_private.change_horizon (only_row)
+    select true where not exists (select from rowgate_private.change_horizon) on conflict do nothing;
+  if untended > 0 then
+    perform setval('rowgate_private.untended_changes', 0);
+  end if;
+  -- This waits for the transactions that have noted nothing.
+  perform pg_advisory_xact_lock(rowgate.changes_lock() + 2);
+  if overflowed then
+    update rowgate_private.change_horizon set epoch = default;
+  end if;
+  perform rowgate_private.prune_changes() from generate_series(0, untended, 2048) where untended > 0;
 end
 $$;
 
@@ -88,12 +108,12 @@ language plpgsql as $$
 declare
   written bigint;
 begin
-  insert into rowgate_private.changes (kind, subject, principals, others, lapses_at, folders, table_id)
-    select note_reach.kind, c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at), placed.ancestors, placed.table_id
+  insert into rowgate_private.changes (kind, subject, principals, others, lapses_at, folders)
+    select note_reach.kind, c.item_id, c.principals, held.principals, least(c.lapses_at, held.lapses_at), placed.ancestors
     from (
       select item_id, array_agg(principal_id) as principals, min(expires_at) as lapses_at
       from unnest(items, note_reach.principals, expiries) reach (item_id, principal_id, expires_at) group by item_id
-    ) c left join lateral (select ancestors, table_id from rowgate_private.shareables where id = c.item_id limit 1) placed on true, lateral (
+    ) c left join lateral (select ancestors from rowgate_private.all_items where id = c.item_id limit 1) placed on true, lateral (
       select array_agg(principal_id) as principals, min(expires_at) as lapses_at from rowgate_private.reaching_grants g
       where note_reach.kind = 'shared' and g.item_id = c.item_id
     ) held;
@@ -155,26 +175,19 @@ language plpgsql security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
   -- An upsert fires the triggers of the arm that it did not take, too.
-  if not exists (select from changed) then
-    return null;
+  if exists (select from changed where table_id is null) then
+    -- A deleted folder's contents have been noted, each as it was deleted.
+    perform rowgate_private.note_grants(tg_argv[0]::rowgate_private.change_kind, array_agg(item_id), array_agg(principal_id), array_agg(expires_at),
+      array_agg(item_id) filter (where (select is_folder from rowgate_private.all_items where id = item_id)))
+    from changed where (expires_at is null or expires_at > now()) and table_id is null;
   end if;
-
-  -- A deleted folder's contents have been noted, each as it was deleted. So has a deleted protected row.
-  perform rowgate_private.note_grants(tg_argv[0]::rowgate_private.change_kind, array_agg(item_id), array_agg(principal_id), array_agg(expires_at),
-    array_agg(item_id) filter (where placed.may_hold))
-  from changed c left join lateral (select may_hold from rowgate_private.shareables where id = c.item_id limit 1) placed on true
-  where (expires_at is null or expires_at > now()) and (c.table_id is null or placed.may_hold is not null);
+  if exists (select from changed where table_id is not null) then
+    insert into rowgate_private.changes (kind, act, subject, principals, lapses_at, table_id)
+      select 'touched', tg_argv[0], item_id, array_agg(principal_id), min(expires_at), table_id from changed
+      where (expires_at is null or expires_at > now()) and (select true from rowgate.shared_rows where id = item_id) group by item_id, table_id;
+    perform rowgate_private.announce_changes(1);
+  end if;
   return null;
-end
-$$;
-
-create or replace function rowgate_private.note_edit(item uuid, ancestors uuid[], its_table integer) returns void
-language plpgsql as $$
-begin
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders, table_id)
-    select 'edited', item, coalesce(array_agg(principal_id), '{}'), min(expires_at), ancestors, its_table
-    from rowgate_private.reaching_grants where item_id = item;
-  perform rowgate_private.announce_changes(1);
 end
 $$;
 
@@ -185,7 +198,10 @@ begin
   if new.parent_id is not null then
     perform rowgate_private.share_tree_above(new.ancestors);
   end if;
-  perform rowgate_private.note_edit(new.id, new.ancestors, null);
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
+    select 'edited', new.id, coalesce(array_agg(principal_id), '{}'), min(expires_at), new.ancestors
+    from rowgate_private.reaching_grants where item_id = new.id;
+  perform rowgate_private.announce_changes(1);
   return null;
 end
 $$;
@@ -208,24 +224,16 @@ begin
 end
 $$;
 
--- An item that goes is lost to those who hold its folders.
-create or replace function rowgate_private.note_departure(item uuid, ancestors uuid[], its_table integer) returns void
-language plpgsql as $$
-begin
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders, table_id)
-    select 'unshared', item, array_agg(principal_id), min(expires_at), ancestors, its_table from rowgate.grants
-    where item_id = any (ancestors) and (expires_at is null or expires_at > now()) having count(*) > 0;
-  perform rowgate_private.announce_changes(1);
-end
-$$;
-
--- Before the row goes, because a folder's grants may go in the same statement.
+-- An item that goes is lost to those who hold its folders. This runs before it goes, because a folder's grants may go in the same statement.
 create or replace function rowgate_private.track_departure() returns trigger
 language plpgsql security definer
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
   perform pg_advisory_xact_lock_shared(rowgate_private.tree_lock(old.ancestors[1]));
-  perform rowgate_private.note_departure(old.id, old.ancestors, null);
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
+    select 'unshared', old.id, array_agg(principal_id), min(expires_at), old.ancestors from rowgate.grants
+    where item_id = any (old.ancestors) and (expires_at is null or expires_at > now()) having count(*) > 0;
+  perform rowgate_private.announce_changes(1);
   return old;
 end
 $$;
@@ -247,8 +255,8 @@ begin
     group by kind;
   end if;
 
-  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders, table_id)
-    select noted.kind, noted.subject, held.*, noted.folders, (select table_id from rowgate.shared_rows where id = subtree[1])
+  insert into rowgate_private.changes (kind, subject, principals, lapses_at, folders)
+    select noted.kind, noted.subject, held.*, noted.folders
     from (
       select array_agg(principal_id), min(expires_at) from rowgate.grants
       where item_id = any (both_paths) and (expires_at is null or expires_at > now()) having count(*) > 0
@@ -320,6 +328,7 @@ create trigger track_updates_to after update on rowgate.grants referencing new t
   execute function rowgate_private.track_grants('shared');
 
 create trigger track_deletes after delete on rowgate.grants referencing old table as changed for each statement
+  when (not rowgate_private.is_copying())
   execute function rowgate_private.track_grants('unshared');
 
 create trigger track_truncation after truncate on rowgate.grants for each statement
@@ -381,6 +390,7 @@ begin
       coalesce(pg_snapshot_xmax(h.pruned) <= pg_snapshot_xmax(pg_current_snapshot())
         and (pg_snapshot_xmax(h.pruned) > pg_snapshot_xmax(since)
           or exists (select from pg_snapshot_xip(since) running where pg_visible_in_snapshot(running, h.pruned))), false)
+        or rowgate_private.changes_overflow()
     from rowgate_private.change_horizon h;
 end
 $$;
@@ -403,10 +413,8 @@ begin
     ), fresh as (
       select w.xid, w.kind::text, w.subject, w.principals, w.others, w.lapses_at, w.folders, w.table_id from written w where w.kind <> 'touched'
       union all
-      select touched.xid, 'edited', touched.subject, held.principals, null, held.lapses_at, null, touched.table_id
-      from (select distinct w.xid, w.subject, w.table_id from written w where w.kind = 'touched') touched, lateral (
-        select array_agg(g.principal_id) as principals, min(g.expires_at) as lapses_at
-        from rowgate_private.reaching_grants g where g.item_id = touched.subject having count(*) > 0) held
+      select r.xid, r.kind, r.subject, r.principals, r.others, r.lapses_at, null, r.table_id
+      from rowgate_private.explain_row_changes(array(select w::rowgate_private.changes from written w where w.kind = 'touched' limit most + 1), most) r
     ), size as (select count(*) > most as too_many from fresh)
     select f.* from fresh f where not (select too_many from size)
     union all

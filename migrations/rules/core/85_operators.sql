@@ -34,7 +34,7 @@ begin
   end if;
   execute format($sql$
     select string_agg(value, ', ' order by place)
-    from rowgate_rows.t%s_keys k, json_each_text(to_json(k)) with ordinality part (name, value, place) where id = $1 and starts_with(name, 'k')
+    from rowgate_rows.t%s_keys k, json_each_text(to_json(k)) with ordinality part (name, value, place) where id = $1 and name ~ '^k\d'
   $sql$, its.id) into key using shared_row;
   return format('%s (%s)', its.relation, key);
 end

@@ -160,12 +160,11 @@ create trigger recheck_mover before update of parent_id on rowgate.items for eac
   when (new.parent_id is distinct from old.parent_id and row_security_active('rowgate.grants'::regclass))
   execute function rowgate_private.recheck_move_right();
 
--- Gives an item or a row, and all inside it, their new ancestors. The locks are held already.
+-- Gives an item, and all inside it, their new ancestors. The locks are held already.
 create or replace function rowgate_private.carry_subtree(item uuid, above uuid[]) returns void
 language plpgsql
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off as $$
 declare
-  its_table integer;
   was_above uuid[];
   subtree uuid[];
   deepest integer;
@@ -176,25 +175,21 @@ begin
     raise exception 'an item cannot be inside itself, directly or through other items' using errcode = 'RG409';
   end if;
 
-  select table_id, coalesce(ancestors, '{}') into its_table, was_above from rowgate_private.shareables where id = item;
+  was_above := (select coalesce(ancestors, '{}') from rowgate_private.all_items where id = item);
   subtree := item || array(select item_id from rowgate.ancestry where ancestor_id = item);
   if cardinality(above) > cardinality(was_above) then
-    deepest := (select max(coalesce(cardinality(ancestors), 0)) from rowgate_private.shareables where id = any (subtree));
+    deepest := (select max(coalesce(cardinality(ancestors), 0)) from rowgate_private.all_items where id = any (subtree));
     perform rowgate_private.require_depth(deepest - cardinality(was_above) + cardinality(above));
   end if;
 
   left_behind := rowgate_private.only_in(was_above, above);
   entered := rowgate_private.only_in(above, was_above);
-  if its_table is null then
-    update rowgate_private.all_items set ancestors = nullif(above || ancestors[cardinality(was_above) + 1:], '{}') where id = any (subtree);
-  else
-    update rowgate.shared_rows set ancestors = nullif(above || ancestors[cardinality(was_above) + 1:], '{}') where id = any (subtree);
-  end if;
+  update rowgate_private.all_items set ancestors = nullif(above || ancestors[cardinality(was_above) + 1:], '{}') where id = any (subtree);
   insert into rowgate.ancestry (ancestor_id, item_created_at, item_id)
-    select unnest(entered), created_at, id from rowgate_private.shareables where id = any (subtree);
+    select unnest(entered), created_at, id from rowgate_private.all_items where id = any (subtree);
   delete from rowgate.ancestry where item_id = any (subtree) and (ancestor_id = any (left_behind)) is true;
 
-  insert into rowgate.history (item_id, seq, action, table_id) select item, last.seq + 1, 'moved', its_table from rowgate_private.last_entry(item) last;
+  insert into rowgate.history (item_id, seq, action) select item, last.seq + 1, 'moved' from rowgate_private.last_entry(item) last;
   perform rowgate_private.track_move(subtree, left_behind, entered, was_above || above);
 end
 $$;

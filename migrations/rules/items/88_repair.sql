@@ -1,22 +1,14 @@
 -- What the copies about trees should be, worked out from parent_id alone. The doctor
 -- compares them, and its cure puts them right after a write that went past the triggers.
 
--- Of items, or of protected rows. One in a cycle, or below one, has no way to the top and is left out.
-create or replace function rowgate_private.paths_by_parent(of_items boolean) returns table (id uuid, created_at timestamptz, ancestors uuid[])
-language sql stable
-begin atomic
-  with recursive wanted as not materialized (
-    select id, created_at, parent_id from rowgate_private.shareables where (table_id is null) = of_items
-  ), placed (id, created_at, ancestors) as (
-    select child.id, child.created_at, array[top.id] from wanted child join wanted top on top.id = child.parent_id where top.parent_id is null
+-- An item in a cycle, or below one, has no way to the top and is left out.
+create or replace view rowgate_private.true_paths as
+  with recursive placed (id, created_at, ancestors) as (
+    select child.id, child.created_at, array[top.id] from rowgate.items child join rowgate.items top on top.id = child.parent_id where top.parent_id is null
     union all
-    select child.id, child.created_at, placed.ancestors || placed.id from placed join wanted child on child.parent_id = placed.id
-    where of_items or cardinality(placed.ancestors) < 63
+    select child.id, child.created_at, placed.ancestors || placed.id from placed join rowgate.items child on child.parent_id = placed.id
   )
   select id, created_at, ancestors from placed;
-end;
-
-create or replace view rowgate_private.true_paths as select id, created_at, ancestors from rowgate_private.paths_by_parent(true);
 
 -- Each item of which a copy is wrong, and which copy.
 create or replace view rowgate_private.stale_copies as
@@ -61,40 +53,3 @@ begin
   perform rowgate_private.note_many(array[rowgate.public_id()]);
 end
 $$;
-
--- The same for protected rows, whose parent_id `gateway protect` sets first. A null path is right
--- only at the top: any other row that has one is in a cycle, or too deep.
-create or replace view rowgate_private.stale_row_paths as
-  select r.id, r.table_id, paths.ancestors, r.parent_id is not null and paths.id is null as is_lost
-  from rowgate.shared_rows r
-    left join rowgate_private.paths_by_parent(false) paths on paths.id = r.id
-    left join (
-      select item_id, array_agg(ancestor_id) as ancestors from rowgate.ancestry where item_created_at = '-infinity' group by item_id
-    ) listed on listed.item_id = r.id
-  where r.ancestors is distinct from paths.ancestors or r.parent_id is not null and paths.id is null
-    or not coalesce(listed.ancestors @> paths.ancestors and listed.ancestors <@ paths.ancestors, listed.ancestors is null and paths.id is null);
-
--- It returns a row that has no way to the top, if there is one, and then mends nothing.
-create or replace function rowgate_private.mend_row_paths() returns uuid
-language plpgsql set search_path = pg_catalog, pg_temp as $$
-declare
-  lost uuid;
-begin
-  create temporary table stale_paths as select id, ancestors, is_lost from rowgate_private.stale_row_paths;
-  analyze pg_temp.stale_paths;
-  lost := (select id from pg_temp.stale_paths where is_lost order by id limit 1);
-  if lost is null then
-    update rowgate.shared_rows r set ancestors = stale.ancestors from pg_temp.stale_paths stale where r.id = stale.id;
-    delete from rowgate.ancestry where item_id in (select id from pg_temp.stale_paths);
-    insert into rowgate.ancestry (ancestor_id, item_created_at, item_id) select unnest(ancestors), '-infinity', id from pg_temp.stale_paths;
-  end if;
-  drop table pg_temp.stale_paths;
-  return lost;
-end
-$$;
-
-create or replace view rowgate_private.ownerless_rows as
-  select id, table_id from rowgate.shared_rows r
-  where parent_id is null and not exists (
-    select from rowgate.grants g join rowgate.principals p on p.id = g.principal_id
-    where g.item_id = r.id and g.permission = 'owner' and g.expires_at is null and p.kind <> 'invitation');

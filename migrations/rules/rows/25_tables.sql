@@ -3,14 +3,16 @@
 -- `gateway protect` writes the rules of table number 7 as rowgate_rows.t7_*, which rowgate_app
 -- cannot name, and rowgate_tables.t7_*, which it can.
 --
--- tables (id, relation, name, access, parent_id, entry, protected_by, search_path, ..., api)
---   entry is what the file said of it. secured, former_grants, sequences and schemas are what
---   `gateway unprotect` undoes. api is what gateways serve.
+-- tables (id, relation, name, access, parent_id, entry, protected_by, search_path, rules_checksum, is_filling, awaits_shares, ..., api)
+--   entry is what the file said of it. The checksum is empty while its rules are set aside, and while it
+--   is filling: closed to requests until `gateway protect` has reached every row. secured, former_grants,
+--   sequences and schemas are what `gateway unprotect` undoes. api is what gateways serve.
 -- table_rules (table_id, kind, name, stored, printed, printed_by)
 --   As installed_rules, for what was written for each table.
--- shared_rows (id, table_id, parent_id, ancestors, may_hold, shares_visible, named_owner)
---   One for each row of a shared table. may_hold is set if any shared table has that one as
---   its parent. named_owner is whom `owner` last named, or the public if that user was erased.
+-- shared_rows (id, table_id, shares_visible, named_owner, former_permission, former_expiry, has_shares, released_in)
+--   One for each row of a shared table. named_owner is whom `owner` last named, or the public if that user was
+--   erased, and the former share is what they had before. Unless has_shares is set, theirs is the only grant.
+--   released_in is a transaction in which an owner of the row's parent deletes that.
 
 revoke all on schema rowgate_rows, rowgate_tables from public;
 grant usage on schema rowgate_tables to rowgate_app;
@@ -61,7 +63,8 @@ begin
   if not rowgate_private.in_request() then
     return null;
   end if;
-  return (select subject from rowgate.principals where id = rowgate.caller_id());
+  return coalesce((select subject from rowgate.principals where id = rowgate.caller_id()),
+    (select subject from rowgate_private.pending_principals where id = rowgate.caller_id() limit 1));
 end
 $$;
 

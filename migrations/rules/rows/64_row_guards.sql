@@ -10,6 +10,25 @@ begin
 end
 $$;
 
+-- A table that is inside itself has no such subquery: one row is best judged by walking up, and many by walking down once.
+-- So its policy counts the rows that it has judged, and changes direction after a hundred. Either gives the same answer.
+create or replace function rowgate_private.count_probe(restart boolean) returns boolean
+language plpgsql stable cost 1 as $$
+declare
+  left_over integer := case when restart then 100 else pg_catalog.int4mi(pg_catalog.current_setting('rowgate.probes')::integer, 1) end;
+begin
+  return pg_catalog.set_config('rowgate.probes', case when pg_catalog.int4gt(left_over, 0) then left_over::pg_catalog.text else '' end, true) is not null;
+end
+$$;
+
+-- The most that the caller's shares give on any of some rows, as the snapshot of the calling statement has them.
+create or replace function rowgate_private.granted_along(path uuid[]) returns rowgate.permission
+language plpgsql stable strict as $$
+begin
+  return (select max(permission) from rowgate_private.caller_grants where item_id = any (path) and from_id is null);
+end
+$$;
+
 -- Whether this transaction wrote a row that it can see, given the row's xmin.
 create or replace function rowgate_private.is_own_write(written_by xid) returns boolean
 language plpgsql stable strict set search_path = pg_catalog, pg_temp as $$
@@ -51,20 +70,6 @@ begin
 end
 $$;
 
--- Waits for a turn at a shared row, and asks again. The purposes are those of lock_row.
-create or replace function rowgate_private.hold_row(shared_row uuid, purpose text) returns void
-language plpgsql as $$
-declare
-  above uuid[] := rowgate_private.lock_row(shared_row, purpose);
-begin
-  if (case purpose when 'delete' then rowgate_private.may_delete(shared_row, above[cardinality(above)])
-    else rowgate_private.granted_on(shared_row) >= 'write' end) is not true
-  then
-    perform rowgate_private.refuse_after_wait();
-  end if;
-end
-$$;
-
 -- A trigger that runs as the caller names this and references_to_check, so they are in a schema that it may use.
 -- The error is worded as Postgres words it for a login that may not see the key.
 create or replace function rowgate_tables.refuse_reference(relation regclass, foreign_key text) returns void
@@ -78,7 +83,7 @@ begin
 end
 $$;
 
--- The foreign keys of a table, or of the table that a partition is part of. Each comes with SQL over $1 and
+-- The foreign keys of a table, and of those that it is a partition of. Each comes with SQL over $1 and
 -- $2, the new and the old row. They are read as they are now, so one that is added later counts too.
 create or replace function rowgate_private.foreign_keys(relation regclass)
 returns table (name text, target regclass, on_update "char", on_delete "char", is_generated boolean, fields text, matches text, matches_itself text)
@@ -91,7 +96,7 @@ begin atomic
     case when c.confrelid = c.conrelid then
       string_agg(format('($1).%I operator(%s.%s) ($1).%I', theirs.attname, o.oprnamespace::regnamespace, o.oprname, own.attname), ' and ') end
   from pg_constraint c, unnest(c.conkey, c.confkey, c.conpfeqop) pair (own_number, their_number, operator), pg_attribute own, pg_attribute theirs, pg_operator o
-  where c.conrelid in (relation::oid, pg_partition_root(relation)::oid) and c.contype = 'f' and c.conparentid = 0
+  where c.conrelid = any (array(select pg_partition_ancestors(relation)::oid) || relation::oid) and c.contype = 'f' and c.conparentid = 0
     and own.attrelid = c.conrelid and own.attnum = pair.own_number and theirs.attrelid = c.confrelid and theirs.attnum = pair.their_number
     and o.oid = pair.operator
   group by c.conname, c.conrelid, c.confrelid, c.confupdtype, c.confdeltype;
@@ -105,7 +110,7 @@ returns table (name text, is_set text, is_visible text)
 language plpgsql stable security definer rows 1
 set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
-  if not exists (select from pg_constraint where conrelid in (relation, pg_partition_root(relation)) and contype = 'f') then
+  if not exists (select from pg_constraint where conrelid = any (array(select pg_partition_ancestors(relation)::oid) || relation::oid) and contype = 'f') then
     return;
   end if;
   return query
@@ -180,4 +185,4 @@ end
 $$;
 
 grant execute on function rowgate_tables.references_to_check, rowgate_tables.refuse_reference,
-  rowgate_private.price_of_hashing, rowgate_private.is_writing to rowgate_app;
+  rowgate_private.price_of_hashing, rowgate_private.count_probe, rowgate_private.is_writing to rowgate_app;
