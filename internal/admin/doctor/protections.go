@@ -68,7 +68,7 @@ func (e *examination) readProtections(ctx context.Context) ([]protection, error)
 var layout = regexp.MustCompile(`\s+|\b(?:g|h|i|stored|administered_groups)\.`)
 
 func sameDefinition(a, b string) bool {
-	return layout.ReplaceAllString(a, "") == layout.ReplaceAllString(b, "")
+	return a == b || layout.ReplaceAllString(a, "") == layout.ReplaceAllString(b, "")
 }
 
 // checkProtections compares the catalog with what the migrations leave behind.

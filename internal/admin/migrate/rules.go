@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/jackc/pgx/v5"
 
@@ -33,16 +34,25 @@ var (
 	namedOnTable  = regexp.MustCompile(`(?ms)^create (policy|trigger) ("?\w+"?) .*?\bon (rowgate\w*\.\w+)`)
 )
 
+// objectsByFile is read once, since the patterns are slow on this much text.
+var objectsByFile = sync.OnceValue(func() map[string][]Object {
+	objects := map[string][]Object{}
+	for _, file := range everyRuleFile() {
+		text := ruleText(file)
+		for _, match := range namedInSchema.FindAllStringSubmatch(text, -1) {
+			objects[file] = append(objects[file], Object{strings.Replace(match[1], "procedure", function, 1), match[2]})
+		}
+		for _, match := range namedOnTable.FindAllStringSubmatch(text, -1) {
+			objects[file] = append(objects[file], Object{match[1], match[2] + " on " + match[3]})
+		}
+	}
+	return objects
+})
+
 // objectsIn lists what some files of rules define.
 func objectsIn(files []string) (objects []Object) {
 	for _, file := range files {
-		text := ruleText(file)
-		for _, match := range namedInSchema.FindAllStringSubmatch(text, -1) {
-			objects = append(objects, Object{strings.Replace(match[1], "procedure", function, 1), match[2]})
-		}
-		for _, match := range namedOnTable.FindAllStringSubmatch(text, -1) {
-			objects = append(objects, Object{match[1], match[2] + " on " + match[3]})
-		}
+		objects = append(objects, objectsByFile()[file]...)
 	}
 	return objects
 }
