@@ -3817,6 +3817,23 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.record_moves(its_table integer, ids uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+declare
+  moved_at bigint := rowgate_private.next_row_seq();
+  actor uuid := rowgate_private.actor();
+begin
+  if actor is not null then
+    -- A caller who moves a row to the top is given it beforehand, for the sake of the statement's other rows. That follows from the move.
+    update rowgate.history set seq = moved_at + 1 where ctid = any (array(
+      select last.ctid from unnest(ids) id, lateral (select ctid, xmin, * from rowgate.history where item_id = id order by seq desc limit 1) last
+      where action = 'shared' and grantee_id = actor and permission = 'owner' and rowgate_private.is_own_write(last.xmin)));
+  end if;
+  insert into rowgate.history (item_id, seq, action, actor_id, table_id) select unnest(ids), moved_at, 'moved', actor, its_table;
+end
+$$;
+
 CREATE FUNCTION rowgate_private.refresh_items(ids uuid[]) RETURNS void
     LANGUAGE plpgsql
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -5751,6 +5768,8 @@ REVOKE ALL ON FUNCTION rowgate_private.recheck_move_right() FROM PUBLIC;
 REVOKE ALL ON FUNCTION rowgate_private.record_edits(its_table integer, ids uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.record_item_change() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION rowgate_private.record_moves(its_table integer, ids uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.refresh_items(ids uuid[]) FROM PUBLIC;
 

@@ -59,6 +59,22 @@ begin
 end
 $$;
 
+create or replace function rowgate_private.record_moves(its_table integer, ids uuid[]) returns void
+language plpgsql as $$
+declare
+  moved_at bigint := rowgate_private.next_row_seq();
+  actor uuid := rowgate_private.actor();
+begin
+  if actor is not null then
+    -- A caller who moves a row to the top is given it beforehand, for the sake of the statement's other rows. That follows from the move.
+    update rowgate.history set seq = moved_at + 1 where ctid = any (array(
+      select last.ctid from unnest(ids) id, lateral (select ctid, xmin, * from rowgate.history where item_id = id order by seq desc limit 1) last
+      where action = 'shared' and grantee_id = actor and permission = 'owner' and rowgate_private.is_own_write(last.xmin)));
+  end if;
+  insert into rowgate.history (item_id, seq, action, actor_id, table_id) select unnest(ids), moved_at, 'moved', actor, its_table;
+end
+$$;
+
 -- The rows' grants, by the place of each row among the ids. It fails a transaction whose snapshot misses a share of one.
 create or replace function rowgate_private.claim_rows(its_table integer, ids uuid[], out locations tid[], out grants rowgate_private.grant_change[])
 language plpgsql as $$

@@ -104,9 +104,7 @@ begin
     and (not parent_has_changed or {{$.IsTop "(olds[place])"}} or {{$.IsTop "(news[place])"}}
       or exists (select from {{.Target.Prefix}} parent where {{.Equal (.Referenced.InView "parent") (.Columns.InView "(olds[place])")}} offset 0))
 {{- end}});
-  with recorded as (
-    insert into rowgate.history (item_id, seq, action, actor_id, table_id)
-      select ids[place], rowgate_private.next_row_seq(), 'moved', (select rowgate_private.actor()), {{$.ID}} from unnest(moved) place)
+  perform rowgate_private.record_moves({{$.ID}}, array(select ids[place] from unnest(moved) place));
   insert into rowgate_private.changes (kind, act, subject, principals, origin, destination, table_id, is_quiet)
     select 'touched', 'moved', ids[place], '{}', {{$.Ties "(olds[place])"}}, {{$.Ties "(news[place])"}}, {{$.ID}}, {{$.NoEvents}}
     from unnest(moved) place where (select rowgate_private.has_room_for_changes());
