@@ -32,7 +32,7 @@ var catalogRules = map[string]string{
 	"definer functions pin search_path, with pg_temp last": ourFunctions + `and prosecdef
 		and not coalesce('search_path=pg_catalog, pg_temp' = any (proconfig), false)`,
 	"PUBLIC may execute only what the application meets in its own tables": ourFunctions + `and has_function_privilege('public', oid, 'execute')
-		and proname not in ('caller_subject', 'plans_a_request', 'has_own_privilege')`,
+		and proname not in ('caller_subject', 'plans_a_request', 'has_own_privilege', 'starts_insert')`,
 	"nothing is marked leakproof": ourFunctions + `and proleakproof`,
 	"rowgate_app and rowgate_gateway own nothing": `select pg_describe_object(classid, objid, 0) from pg_shdepend
 		where deptype = 'o' and refobjid in ('rowgate_app'::regrole, 'rowgate_gateway'::regrole)`,

@@ -9,9 +9,10 @@ import "embed"
 var Files embed.FS
 
 // Rules holds the folder "rules": today's functions, views, policies, triggers and
-// privileges, which are applied after the migrations.
+// privileges, which are applied after the migrations. The folder "bridges" has, for some
+// migrations, what keeps the protected tables' earlier rules working until they are replaced.
 //
-//go:embed rules/*.sql rules/*/*.sql
+//go:embed rules/*.sql rules/*/*.sql bridges/*.sql
 var Rules embed.FS
 
 // Roles creates the cluster's roles and grants them to the current login.

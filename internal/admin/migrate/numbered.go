@@ -30,6 +30,9 @@ func applyMigration(ctx context.Context, tx pgx.Tx, version int64) error {
 	if _, err := tx.Exec(ctx, string(sql)); err != nil {
 		return fmt.Errorf("migration %s failed and was undone: %w", name, plain(err))
 	}
+	if err := runFiles(ctx, tx, ruleFiles(fmt.Sprintf("bridges/%04d.sql", version))...); err != nil {
+		return err
+	}
 	_, err := tx.Exec(ctx, `insert into rowgate.migrations (version_id, is_applied) values ($1, true)`, version)
 	return err
 }
