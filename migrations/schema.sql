@@ -4823,13 +4823,13 @@ CREATE VIEW rowgate_private.stale_copies AS
 UNION ALL
  SELECT COALESCE(a.item_id, expected.id) AS item_id,
     'ancestry'::text AS copy
-   FROM (( SELECT a_1.item_id,
-            a_1.ancestor_id,
-            a_1.item_created_at
-           FROM rowgate.ancestry a_1
-          WHERE (NOT (EXISTS ( SELECT
-                   FROM rowgate.shared_rows r
-                  WHERE (r.id = a_1.item_id))))) a
+   FROM (( SELECT ancestry.item_id,
+            ancestry.ancestor_id,
+            ancestry.item_created_at
+           FROM rowgate.ancestry
+          WHERE ((ancestry.item_created_at > '-infinity'::timestamp with time zone) OR (EXISTS ( SELECT
+                   FROM rowgate.items
+                  WHERE (items.id = ancestry.item_id))))) a
      FULL JOIN ( SELECT paths.id,
             paths.created_at,
             unnest(paths.ancestors) AS ancestor_id

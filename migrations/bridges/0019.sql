@@ -45,6 +45,7 @@ begin
   end loop;
 end
 $migration$;
+delete from rowgate.ancestry where item_id in (select r.id from rowgate.shared_rows r join rowgate.tables t on t.id = table_id where rules_checksum = '');
 drop function if exists rowgate_private.note_edit, rowgate_private.note_departure;
 
 create procedure rowgate_private.retire_former_rules()

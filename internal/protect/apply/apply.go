@@ -135,6 +135,9 @@ func (s *session) carryOut(ctx context.Context, r *run) error {
 		return err
 	}
 	s.hasCommitted = true
+	if err := s.run(ctx, s.SweepFormerStorage()); err != nil {
+		return err
+	}
 	for _, f := range r.fills {
 		if err := s.fill(ctx, f); err != nil {
 			return err
@@ -205,7 +208,9 @@ func Refresh(ctx context.Context, conn *pgx.Conn) (tables []string, err error) {
 		if err == nil {
 			err = s.run(ctx, steps)
 		}
-		tables = steps.Locks()
+		if err == nil {
+			tables, err = steps.Locks(), s.run(ctx, s.SweepFormerStorage())
+		}
 		return err
 	})
 	return tables, err

@@ -193,6 +193,15 @@ func (d Database) lockFormerStorage() (steps Steps) {
 	return steps
 }
 
+// SweepFormerStorage follows Install, and stops nobody.
+func (d Database) SweepFormerStorage() (steps Steps) {
+	if d.HasFormerRules {
+		steps.add(nil, `delete from rowgate.ancestry where item_id in (select id from rowgate.shared_rows)
+  and to_regproc('rowgate_private.retire_former_rules') is null;`)
+	}
+	return steps
+}
+
 func (d Database) retireFormerRules() (steps Steps) {
 	if d.HasFormerRules {
 		steps.add(nil, "call rowgate_private.retire_former_rules();\n")

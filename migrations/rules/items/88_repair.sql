@@ -18,7 +18,9 @@ create or replace view rowgate_private.stale_copies as
   where i.ancestors is distinct from paths.ancestors or i.parent_id is not null and paths.id is null
   union all
   select coalesce(a.item_id, expected.id), 'ancestry'
-  from (select item_id, ancestor_id, item_created_at from rowgate.ancestry a where not exists (select from rowgate.shared_rows r where r.id = a.item_id)) a
+  from (select item_id, ancestor_id, item_created_at from rowgate.ancestry
+    -- Protected rows had such copies in schema 18.
+    where item_created_at > '-infinity' or exists (select from rowgate.items where id = item_id)) a
     full join (select id, created_at, unnest(ancestors) as ancestor_id from paths) expected
     on expected.id = a.item_id and expected.ancestor_id = a.ancestor_id and expected.created_at = a.item_created_at
   where a.item_id is null or expected.id is null

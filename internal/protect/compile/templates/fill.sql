@@ -14,10 +14,6 @@ create trigger "!rowgate_queue" after insert or update or delete on {{.SQL}} for
 {{- end}}
 
 {{- define "find_work"}}{{template "queue" .}}
-{{- if not .IsNew}}
--- The rules of schema 18 stored each row's ancestors.
-delete from rowgate.ancestry where item_created_at = '-infinity' and item_id in (select id from {{.Prefix}}_keys);
-{{- end}}
 insert into {{.Prefix}}_queue ({{.Key.Numbered "k"}}) select {{if .IsNew}}{{.Key.InView "stored"}} from {{.Prefix}} stored{{else}}{{.Key.Numbered "k"}} from {{.Prefix}}_faults{{end}}
 order by {{.Key.Each "%d"}};
 {{- end}}
