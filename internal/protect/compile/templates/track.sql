@@ -57,6 +57,10 @@ declare
   ids uuid[];
 begin
   if current_setting('transaction_isolation') = 'serializable' then
+    -- A claim would give an id to a key that a trigger has since done away with.
+    if rowgate_private.note_write('{{.ID}}', null) = 'changed' then
+      batch := array(select stored from unnest({{.Prefix}}_as_stored(batch)) stored where stored.c1 is not null);
+    end if;
     ids := ({{.Prefix}}_claim_keys(batch)).ids;
   else
     ids := array(select {{.IDOf (.Key.InView "edited")}} from unnest(batch) edited);
@@ -118,8 +122,10 @@ begin
 {{- end}}
 {{- with .Owner}}
 
+  -- A trigger may rekey a row whose owner the statement that set it off has changed. That statement will not find the row again.
   perform {{$.Prefix}}_copy_grants(news, rowgate_private.pass_ownership({{$.ID}}, ids, array_agg(name), array_agg(is_top), array_agg(
-    is_written and name is distinct from {{.Name "(olds[place])"}}{{if $.Parent}} or is_top and not {{$.IsTop "(olds[place])"}}{{end}}), {{$.NoEvents}}), false)
+    is_written and name is distinct from {{.Name "(olds[place])"}}{{if $.Parent}} or is_top and not {{$.IsTop "(olds[place])"}}{{end}}
+    or case when pg_trigger_depth() > 1 and {{$.Key.Changed "(olds[1])" "(news[1])"}} then null else false end), {{$.NoEvents}}), false)
   from (
     select place, {{.Name "(news[place])"}} as name, {{$.IsTop "(news[place])"}} as is_top, {{.Columns.Changed "(olds[place])" "(news[place])"}} as is_written
     from generate_subscripts(ids, 1) place offset 0) named;
