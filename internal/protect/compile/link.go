@@ -53,6 +53,15 @@ func (l *link) FollowsKey() bool { return l.action("UPDATE") == "c" }
 // LetsGo reports whether deleting the parent gives a row another, or none.
 func (l *link) LetsGo() bool { return strings.ContainsAny(l.action("DELETE"), "nd") }
 
+// MayComeLoose reports whether a deletion above can give another parent, or none, to rows of this table or of one beneath it.
+func (t *Table) MayComeLoose() bool {
+	tables := []*Table{t}
+	for i := 0; i < len(tables); i++ {
+		tables = append(tables, slices.DeleteFunc(tables[i].SharedChildren(), func(child *Table) bool { return child == t })...)
+	}
+	return slices.ContainsFunc(tables, func(each *Table) bool { return each.Parent.LetsGo() })
+}
+
 // Abandoned lists the links by which rows could go on naming what a DELETE or an UPDATE takes away.
 func (t *Table) Abandoned(command string) (links []*link) {
 	for _, child := range t.Children {

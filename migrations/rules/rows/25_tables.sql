@@ -12,7 +12,7 @@
 -- shared_rows (id, table_id, shares_visible, named_owner, former_permission, former_expiry, has_shares, released_in)
 --   One for each row of a shared table. named_owner is whom `owner` last named, or the public if that user was
 --   erased, and the former share is what they had before. Unless has_shares is set, theirs is the only grant.
---   released_in is a transaction in which an owner of the row's parent deletes that.
+--   released_in is a transaction in which an owner of the row's parent deletes that, or a row above it.
 
 revoke all on schema rowgate_rows, rowgate_tables from public;
 grant usage on schema rowgate_tables to rowgate_app;

@@ -1,9 +1,11 @@
 {{- /* The triggers that judge a request's write. None runs for the application. */}}
 
 {{- define "release_children"}}
-{{- range .SharedChildren}}{{if .Parent.LetsGo}}
-  -- The foreign key is about to move what is inside, when nothing shows any more who owned it.
-  if tg_op = 'DELETE' and rowgate_private.granted_along({{$.Prefix}}_sources(old_row)) = 'owner' then
+{{- range .SharedChildren}}{{if .MayComeLoose}}
+  -- A foreign key is about to move what is inside, here or further down, when nothing shows any more who owned it.
+  if tg_op = 'DELETE' and (rowgate_private.granted_along({{$.Prefix}}_sources(old_row)) = 'owner'
+    or exists (select from rowgate.shared_rows where id = any (array(select unnest({{$.Prefix}}_sources(old_row)))) and released_in = pg_current_xact_id()))
+  then
     update rowgate.shared_rows set released_in = pg_current_xact_id()
     where id = any ({{.Prefix}}_children_of(array[{{$.IDOf ($.Key.InView "old_row")}}], null));
   end if;
