@@ -109,7 +109,7 @@ begin
   unsure as (
     select unnest(array[path.note, other.number]) as note
     from path join note own on own.number = path.note join note other on other.subject = path.id and other.act in ('moved', 'shared', 'unshared')
-    where own.act <> 'created' or other.act <> 'shared'
+    where (own.act <> 'created' or other.act <> 'shared') and (own.is_quiet is not true or own.number in (select number from inside))
     union
     select note from parent group by note, is_gain having count(*) > 1
     union
