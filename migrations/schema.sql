@@ -2513,7 +2513,7 @@ begin
   unsure as (
     select unnest(array[path.note, other.number]) as note
     from path join note own on own.number = path.note join note other on other.subject = path.id and other.act in ('moved', 'shared', 'unshared')
-    where own.act <> 'created' or other.act <> 'shared'
+    where (own.act <> 'created' or other.act <> 'shared') and (own.is_quiet is not true or own.number in (select number from inside))
     union
     select note from parent group by note, is_gain having count(*) > 1
     union
@@ -3579,7 +3579,7 @@ begin
   ), recorded as (
     insert into rowgate.history (item_id, seq, action, actor_id, grantee_id, grantee_kind, grantee_label, permission, expires_at, table_id)
       select item_id, first_seq + (not is_gain)::integer, case when permission is null then 'unshared' else 'shared' end::rowgate.audit_action,
-        rowgate_private.actor(), principal_id, coalesce(p.kind, rowgate_private.pending_kind(pending_name)),
+        (select rowgate_private.actor()), principal_id, coalesce(p.kind, rowgate_private.pending_kind(pending_name)),
         case when p.kind <> 'user' then p.name else rowgate_private.pending_role(pending_name) end,
         coalesce(permission, old_permission), case when permission is null then old_expiry else expires_at end, its_table
       from effective left join lateral (select kind, name from rowgate.principals where id = principal_id offset 0) p on true

@@ -474,6 +474,10 @@ declare
   ids uuid[];
 begin
   if current_setting('transaction_isolation') = 'serializable' then
+    -- A claim would give an id to a key that a trigger has since done away with.
+    if rowgate_private.note_write('1', null) = 'changed' then
+      batch := array(select stored from unnest(rowgate_rows.t1_as_stored(batch)) stored where stored.c1 is not null);
+    end if;
     ids := (rowgate_rows.t1_claim_keys(batch)).ids;
   else
     ids := array(select (select own.id from rowgate_rows.t1_ids own where own.k1 = edited.c1) from unnest(batch) edited);
@@ -500,8 +504,10 @@ begin
   end if;
   ids := (rowgate_rows.t1_claim_keys(news)).ids;
 
+  -- A trigger may rekey a row whose owner the statement that set it off has changed. That statement will not find the row again.
   perform rowgate_rows.t1_copy_grants(news, rowgate_private.pass_ownership(1, ids, array_agg(name), array_agg(is_top), array_agg(
-    is_written and name is distinct from ((olds[place]).c2::text collate "default")), false), false)
+    is_written and name is distinct from ((olds[place]).c2::text collate "default")
+    or case when pg_trigger_depth() > 1 and record_image_ne(row((olds[1]).c1), row((news[1]).c1)) then null else false end), false), false)
   from (
     select place, ((news[place]).c2::text collate "default") as name, true as is_top, record_image_ne(row((olds[place]).c2), row((news[place]).c2)) as is_written
     from generate_subscripts(ids, 1) place offset 0) named;
@@ -1164,7 +1170,7 @@ create trigger "!rowgate_deletes" after delete on public.project referencing old
   for each statement execute function rowgate_rows.t1_track_deletes();
 
 drop policy rowgate_closed on public.project;
-update rowgate.tables set rules_checksum = '7e82bd3332c333585476ad9fe2e055578361d513e009e8206a5d467bb15415d0', is_filling = false where id = 1;
+update rowgate.tables set rules_checksum = '0752f2a6f670e87303280b5554824b514733254cb8447d7ba5aef761415d04e6', is_filling = false where id = 1;
 
 -- public.task
 drop policy rowgate_closed on public.task;
