@@ -23,6 +23,12 @@ begin
     batch := array(select stored from unnest({{.Prefix}}_as_stored(batch)) stored where stored.c1 is not null);
   end if;
   ids := {{.Prefix}}_add_rows(batch, case when by_caller then rowgate.caller_id() end, true);
+{{- if .Owner}}
+  -- A trigger's edit may have given a row its id already, and no owner.
+  if array_position(ids, null) is not null then
+    perform {{.Prefix}}_updated(array_agg(batch[place]), array_agg(batch[place])) from unnest(array_positions(ids, null)) place;
+  end if;
+{{- end}}
 {{- if .IsRecursive}}
   if {{template "checks_trees"}} then
     perform rowgate_private.require_sound_tree({{.ID}}, id, ancestors, false) from (
