@@ -449,6 +449,10 @@ begin
     batch := array(select stored from unnest(rowgate_rows.t1_as_stored(batch)) stored where stored.c1 is not null);
   end if;
   ids := rowgate_rows.t1_add_rows(batch, case when by_caller then rowgate.caller_id() end, true);
+  -- A trigger's edit may have given a row its id already, and no owner.
+  if array_position(ids, null) is not null then
+    perform rowgate_rows.t1_updated(array_agg(batch[place]), array_agg(batch[place])) from unnest(array_positions(ids, null)) place;
+  end if;
   setting := rowgate_private.count_changes(cardinality(ids));
   setting := set_config('rowgate.loading', coalesce(loading, ''), true);
 end
@@ -1170,7 +1174,7 @@ create trigger "!rowgate_deletes" after delete on public.project referencing old
   for each statement execute function rowgate_rows.t1_track_deletes();
 
 drop policy rowgate_closed on public.project;
-update rowgate.tables set rules_checksum = '0752f2a6f670e87303280b5554824b514733254cb8447d7ba5aef761415d04e6', is_filling = false where id = 1;
+update rowgate.tables set rules_checksum = '5b512aa45024c645edbeab7728fb14d2eefd5e5baace29eb77441e7d328c0ed7', is_filling = false where id = 1;
 
 -- public.task
 drop policy rowgate_closed on public.task;
