@@ -2,6 +2,7 @@ package protect_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -75,25 +76,18 @@ func TestATemporalForeignKeyIsLeftOutWithANote(t *testing.T) {
 
 func TestAPolicyThatHidesAParentButNotItsSharedRowsEarnsAWarning(t *testing.T) {
 	w, alice, _ := workspace(t)
-	for policy, warns := range map[string]bool{
-		`project as restrictive using (id <> 1)`:                          true,
-		`folder as restrictive for select to rowgate_app using (id <> 1)`: true,
-		`page as restrictive using (id <> 1)`:                             true,
-		`project as restrictive for delete using (id <> 1)`:               false,
-		`project as restrictive to pg_monitor using (id <> 1)`:            false,
-		`doc as restrictive using (id <> 1)`:                              false,
-	} {
-		w.Exec(`create policy hides_archived on ` + policy)
-		for _, said := range []string{warningsOf(w.Protect(workspaceFile)), findings(w)} {
-			if warns {
-				require.Contains(t, said, "give each table beneath it a restrictive policy", policy)
-			} else {
-				require.NotContains(t, said, "beneath it", policy)
-			}
+	w.Exec(`create policy hides_project on project as restrictive using (id <> 1);
+		create policy hides_folder on folder as restrictive for select to rowgate_app using (id <> 2);
+		create policy hides_page on page as restrictive using (id <> 1);
+		create policy keeps_rows on project as restrictive for delete using (id <> 1);
+		create policy binds_another_role on project as restrictive to pg_monitor using (id <> 1);
+		create policy hides_a_leaf on doc as restrictive using (id <> 1)`)
+	for _, said := range []string{warningsOf(w.Protect(workspaceFile)), findings(w)} {
+		require.Equal(t, 3, strings.Count(said, "give each table beneath it a restrictive policy"), said)
+		for _, policy := range []string{"hides_project", "hides_folder", "hides_page"} {
+			require.Contains(t, said, policy)
 		}
-		w.Exec(w.Column(`select 'drop policy hides_archived on ' || tablename from pg_policies where policyname = 'hides_archived'`)[0])
 	}
-	w.Exec(`create policy hides_archived on project as restrictive using (id <> 1)`)
 	require.Empty(t, alice.Sees("task", "id"))
 	require.Equal(t, []string{"1"}, alice.Sees("folder", "id"))
 }

@@ -42,7 +42,7 @@ func growth(t *testing.T, tx pgx.Tx, counter, sql string) int {
 
 func TestWorkStaysLinearUnderStaleStatistics(t *testing.T) {
 	w, _, bob := workspace(t)
-	const rows = 600
+	const rows = 400
 	superuser(w, `analyze`)
 	tx := metered(w)
 	// Plans are made, and cached, while the tables are tiny.
@@ -72,7 +72,7 @@ func TestWorkStaysLinearUnderStaleStatistics(t *testing.T) {
 		if strings.Contains(sql, "owner =") {
 			counter = rowsRead
 		}
-		require.Less(t, growth(t, tx, counter, strings.ReplaceAll(sql, "ROWS", fmt.Sprint(rows))), 40*rows, sql)
+		require.Less(t, growth(t, tx, counter, strings.ReplaceAll(sql, "ROWS", fmt.Sprint(rows))), 25*rows, sql)
 	}
 	commit(t, tx)
 	require.Len(t, bob.Sees("project", "id"), rows+1)
