@@ -46,6 +46,7 @@ var sections = []section{
 	{"tables", (*bench).tables},
 	{"api", (*bench).api},
 	{"release", (*bench).release},
+	{"release-tables", (*bench).releaseTables},
 	{"openfga", (*bench).againstOpenFGA},
 	{"live", (*bench).live},
 	{"import", (*bench).importing},

@@ -17,6 +17,8 @@ import (
 // The upgrade reads every item into Postgres's buffers. Both sides must start with them there, laid out alike.
 const readItemsSQL = `select count(value) from rowgate.items`
 
+var errNoRelease = errors.New("give --released the released binary, as `make bench` does")
+
 // version is one binary, on a database of its own.
 type version struct {
 	binary, url string
@@ -26,7 +28,7 @@ type version struct {
 // release compares this build with the released one, on data that has no folders.
 func (b *bench) release(ctx context.Context, out *report.Section) (err error) {
 	if b.released == "" {
-		return errors.New("give --released the released binary, as `make bench` does")
+		return errNoRelease
 	}
 	seeded := fixture.Released(b.big, b.released)
 	if err := b.lab.Build(ctx, seeded); err != nil {

@@ -2,9 +2,11 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -54,8 +56,9 @@ func (b *bench) protecting(ctx context.Context, out *report.Section) error {
 	if err := os.WriteFile(path, []byte("tables:\n  doc: {access: shared, owner: owner_sub}\n"), 0o600); err != nil {
 		return err
 	}
-	rows := [][]string{{"`gateway protect`", "seconds", "peak resident memory, MiB"}}
+	rows := [][]string{{"`gateway protect`", "seconds", "peak resident memory, MiB", "the application's longest wait, ms", "as a share of the run"}}
 	var seconds, peaks []float64
+	var share float64
 	for _, size := range []int{b.big.Size() / 10, b.big.Size()} {
 		url, err := b.lab.Scratch(ctx, database, fixture.Blank)
 		if err != nil {
@@ -67,13 +70,45 @@ func (b *bench) protecting(ctx context.Context, out *report.Section) error {
 		}); err != nil {
 			return err
 		}
-		took, peak, err := program.Run(program.Command(ctx, b.gateway, "protect", path, "--database-url", url))
+		var (
+			took time.Duration
+			peak float64
+		)
+		wait, err := longestWaitDuring(ctx, url, size, func() (err error) {
+			took, peak, err = program.Run(program.Command(ctx, b.gateway, "protect", path, "--database-url", url))
+			return err
+		})
 		if err != nil {
 			return err
 		}
 		seconds, peaks = append(seconds, took.Seconds()), append(peaks, peak/mebibyte)
-		rows = append(rows, report.Row(report.Count(size)+" rows", took.Seconds(), peak/mebibyte))
+		rows = append(rows, report.Row(report.Count(size)+" rows", took.Seconds(), peak/mebibyte, milliseconds(wait), wait.Seconds()/took.Seconds()))
+		share = wait.Seconds() / took.Seconds()
 	}
-	out.Table(append(rows, []string{"ratio; targets ≤ 12× and the same", report.AtMost(12).Judge(seconds[1] / seconds[0]), report.AtMost(1.1).Judge(peaks[1] / peaks[0])}))
+	out.Table(append(rows, []string{
+		"ratio; targets ≤ 12×, the same, and ≤ 0.02", report.AtMost(12).Judge(seconds[1] / seconds[0]), report.AtMost(1.1).Judge(peaks[1] / peaks[0]), "", report.AtMost(0.02).Judge(share),
+	}))
 	return nil
+}
+
+// longestWaitDuring has an application insert, update and delete rows, with a short pause between statements, until work ends.
+func longestWaitDuring(ctx context.Context, url string, size int, work func() error) (longest time.Duration, err error) {
+	statements := []string{`insert into doc values (-$1::bigint, 'user-0')`, `update doc set owner_sub = 'user-1' where id = $1`, `delete from doc where id = $1 + 1`}
+	err = fixture.With(ctx, url, func(conn *pgx.Conn) error {
+		ended := make(chan error, 1)
+		go func() { ended <- work() }()
+		for turn := 0; ; turn++ {
+			started := time.Now()
+			if _, err := conn.Exec(ctx, statements[turn%len(statements)], 1+turn*7919%size+turn/size*size); err != nil {
+				return errors.Join(err, <-ended)
+			}
+			longest = max(longest, time.Since(started))
+			select {
+			case err := <-ended:
+				return err
+			case <-time.After(2 * time.Millisecond):
+			}
+		}
+	})
+	return longest, err
 }

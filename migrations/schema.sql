@@ -386,8 +386,12 @@ CREATE FUNCTION rowgate.contains_text(value text, search text) RETURNS boolean
     RETURN (strpos(rowgate.fold_case(value), rowgate.fold_case(search)) > 0);
 
 CREATE FUNCTION rowgate.public_id() RETURNS uuid
-    LANGUAGE sql IMMUTABLE PARALLEL SAFE
-    RETURN '00000000-0000-0000-0000-000000000000'::uuid;
+    LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE
+    AS $$
+begin
+  return '00000000-0000-0000-0000-000000000000'::pg_catalog.uuid;
+end
+$$;
 
 CREATE FUNCTION rowgate_private.new_link(key text, name text) RETURNS uuid
     LANGUAGE plpgsql SECURITY DEFINER
@@ -4974,7 +4978,7 @@ CREATE TRIGGER check_content BEFORE INSERT OR UPDATE OF value, kind, data ON row
 
 CREATE TRIGGER check_group BEFORE INSERT OR DELETE OR UPDATE ON rowgate.principals FOR EACH ROW WHEN (row_security_active(('rowgate.principals'::regclass)::oid)) EXECUTE FUNCTION rowgate_private.check_group();
 
-CREATE TRIGGER check_link AFTER INSERT OR UPDATE OF item_id, principal_id, permission ON rowgate.grants FOR EACH ROW WHEN (rowgate_private.may_be_link(new.principal_id)) EXECUTE FUNCTION rowgate_private.check_link();
+CREATE TRIGGER check_link AFTER INSERT OR UPDATE OF item_id, principal_id, permission ON rowgate.grants FOR EACH ROW WHEN (((get_byte(uuid_send(new.principal_id), 6) >> 4) = 8)) EXECUTE FUNCTION rowgate_private.check_link();
 
 CREATE TRIGGER check_mover BEFORE UPDATE OF parent_id ON rowgate.items FOR EACH ROW WHEN (((new.parent_id IS DISTINCT FROM old.parent_id) AND row_security_active(('rowgate.grants'::regclass)::oid) AND ((((new.parent_id IS NULL) OR (rowgate.permission_on(new.parent_id) >= 'write'::rowgate.permission)) AND ((rowgate.permission_on(old.id) = 'owner'::rowgate.permission) OR (rowgate.permission_on(old.parent_id) >= 'write'::rowgate.permission))) IS NOT TRUE))) EXECUTE FUNCTION rowgate_private.refuse_move();
 

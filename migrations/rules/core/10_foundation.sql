@@ -28,9 +28,13 @@ create or replace function rowgate.schema_version() returns bigint
 language sql stable security definer set search_path = pg_catalog, pg_temp
 return (select max(version_id) from rowgate.migrations where is_applied);
 
+-- A constraint of grants calls it for each statement, which costs less in PL/pgSQL.
 create or replace function rowgate.public_id() returns uuid
-language sql immutable parallel safe
-return '00000000-0000-0000-0000-000000000000'::uuid;
+language plpgsql immutable parallel safe as $$
+begin
+  return '00000000-0000-0000-0000-000000000000'::pg_catalog.uuid;
+end
+$$;
 
 -- The one reader of the claims. A reused connection reports '' rather than null.
 create or replace function rowgate.claimed_ids() returns uuid[]

@@ -55,8 +55,9 @@ begin
 end
 $$;
 
+-- The condition is may_be_link's, which would be inlined anew for each statement.
 create trigger check_link after insert or update of item_id, principal_id, permission on rowgate.grants for each row
-  when (rowgate_private.may_be_link(new.principal_id))
+  when (get_byte(uuid_send(new.principal_id), 6) >> 4 = 8)
   execute function rowgate_private.check_link();
 
 grant execute on function rowgate.create_link, rowgate.link_item, rowgate_private.new_link to rowgate_app;
