@@ -41,18 +41,8 @@ begin
     changed := array_remove(array[{{.IDOf (.Key.InView "old_row")}}], null);
   end if;
 {{- end}}
-{{- with .Parent}}
-  if enters then
-    held := {{$.Prefix}}_parent_permission({{.Columns.InView "new_row"}});
-    if held is null then
-      perform rowgate_tables.refuse_reference(tg_relid, {{literal .Name}});
-    elsif held = 'read' then
-      raise insufficient_privilege using message = 'writing here needs WRITE permission on the parent';
-    end if;
-  end if;
-{{- end}}
 
-  -- While we wait, a row above may move.
+  -- While we wait, a row above may move. Those who may not write in a parent lock nothing there.
   loop
     if tg_op <> 'INSERT' then
       path := {{.Prefix}}_sources(old_row);
@@ -60,6 +50,12 @@ begin
 {{- with .Parent}}
     if enters then
       destination := {{$.Prefix}}_ancestors({{.Columns.InView "new_row"}});
+      held := coalesce(rowgate_private.granted_along(destination), {{$.Prefix}}_parent_permission({{.Columns.InView "new_row"}}));
+      if held is null then
+        perform rowgate_tables.refuse_reference(tg_relid, {{literal .Name}});
+      elsif held = 'read' then
+        raise insufficient_privilege using message = 'writing here needs WRITE permission on the parent';
+      end if;
     end if;
 {{- end}}
     exit when coalesce(path || destination, '{}') <@ locked;
@@ -89,11 +85,6 @@ begin
   end if;
 {{- end}}
 {{- with .Parent}}
-  if enters and (rowgate_private.granted_along(destination) >= 'write') is not true
-    and ({{$.Prefix}}_parent_permission({{.Columns.InView "new_row"}}) >= 'write') is not true
-  then
-    perform rowgate_private.refuse_after_wait();
-  end if;
 {{- if $.IsShared}}
   path := array_remove(path, changed[1]);
   if is_moved and (not enters or path is distinct from destination) then
