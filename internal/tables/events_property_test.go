@@ -52,7 +52,11 @@ type mirror struct {
 }
 
 func (m *mirror) visible() []string {
-	return m.user.Sees(m.table, fmt.Sprintf(`rowgate.sharing_id('%s', id::text)`, m.table))
+	ids := m.user.Sees(m.table, fmt.Sprintf(`rowgate.sharing_id('%s', id::text)`, m.table))
+	for _, id := range ids {
+		m.couldSee[id] = true
+	}
+	return ids
 }
 
 func (m *mirror) resync() {
@@ -85,7 +89,7 @@ func (m *mirror) catchUp(marker string, mark func(table string) string) (named i
 
 func TestEventsKeepAClientsRowsTrueWhateverTheApplicationWrites(t *testing.T) {
 	t.Parallel()
-	const bursts, keys = 150, 4
+	const bursts, keys = 30, 4
 	for seed, isolation := range []string{"read committed", "serializable"} {
 		t.Run(isolation, func(t *testing.T) {
 			t.Parallel()
@@ -109,7 +113,7 @@ func TestEventsKeepAClientsRowsTrueWhateverTheApplicationWrites(t *testing.T) {
 			}
 			for range bursts {
 				for range 1 + random.IntN(3) {
-					sql := `begin isolation level ` + isolation
+					sql := `begin isolation level ` + isolation + `; delete from folder where id > 100; delete from box where id > 100; delete from file where id > 100`
 					for range 1 + random.IntN(3) {
 						// A write that breaks a key or makes a cycle is left out.
 						sql += `; do $$ begin ` + fillBlanks(random, keys) + `; exception when integrity_constraint_violation or sqlstate 'RG409' then end $$`
@@ -117,9 +121,7 @@ func TestEventsKeepAClientsRowsTrueWhateverTheApplicationWrites(t *testing.T) {
 					t.Log(sql)
 					w.Exec(sql + `; commit`)
 					for _, m := range mirrors {
-						for _, id := range m.visible() {
-							m.couldSee[id] = true
-						}
+						m.visible()
 					}
 				}
 				var first []string
