@@ -448,7 +448,7 @@ CREATE FUNCTION rowgate_private.lock_items_and_folders(items uuid[], folders uui
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 begin
-  perform rowgate_private.take_turn(items, folders);
+  perform rowgate_private.lock_for_change(items, folders);
 end
 $$;
 
@@ -1479,7 +1479,7 @@ CREATE FUNCTION rowgate_private.lock_items(items uuid[]) RETURNS void
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 begin
-  perform rowgate_private.take_turn(items, '{}');
+  perform rowgate_private.lock_for_change(items, '{}');
 end
 $$;
 
@@ -2584,7 +2584,7 @@ begin
     -- Its snapshot would miss what others have created inside since.
     raise exception 'a folder can be moved only in a READ COMMITTED transaction' using errcode = 'RG400';
   end if;
-  perform rowgate_private.take_turn(array[new.id], array_remove(array[new.parent_id], null));
+  perform rowgate_private.lock_for_change(array[new.id], array_remove(array[new.parent_id], null));
   if new.parent_id is null then
     perform rowgate_private.carry_subtree(new.id, '{}');
     perform rowgate_private.give_to_mover(new.id);
@@ -3196,6 +3196,60 @@ begin
 end
 $$;
 
+CREATE FUNCTION rowgate_private.lock_for_change(changed uuid[], entered uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+declare
+  involved uuid[] := changed || entered;
+  locked integer;
+  wanted record;
+  held_shared bigint[] := '{}';
+  held_alone bigint[] := '{}';
+  rows_locked boolean := false;
+  settled boolean;
+begin
+  perform from rowgate_private.all_items
+  where id = any (involved) and parent_id is null and not is_folder order by id for no key update;
+  get diagnostics locked = row_count;
+  if locked = cardinality(changed) and cardinality(entered) = 0 then
+    return;
+  end if;
+  if locked < cardinality(involved) and rowgate_private.lock_row_paths(changed, entered) = cardinality(involved) then
+    return;
+  end if;
+
+  -- While we wait, an item may move to another tree or become a folder.
+  loop
+    settled := rows_locked;
+    for wanted in
+      select rowgate_private.tree_lock(coalesce(ancestors[1], id)) as tree, bool_or(is_folder and id = any (changed)) as alone
+      from rowgate_private.all_items
+      where id = any (involved) and (parent_id is not null or ancestors is not null or is_folder or id = any (entered))
+      group by 1 order by 1
+    loop
+      continue when wanted.tree = any (held_alone) or not wanted.alone and wanted.tree = any (held_shared);
+      settled := false;
+      if wanted.alone then
+        perform pg_advisory_xact_lock(wanted.tree);
+        held_alone := held_alone || wanted.tree;
+      else
+        perform pg_advisory_xact_lock_shared(wanted.tree);
+        held_shared := held_shared || wanted.tree;
+      end if;
+    end loop;
+    exit when settled;
+
+    -- Something is about to make a folder of an entered item that is none yet.
+    perform from rowgate_private.all_items
+    where id = any (involved) and (not is_folder or id = any (changed)) order by id for no key update;
+    rows_locked := true;
+  end loop;
+  perform rowgate_private.refuse_old_snapshot(involved);
+end
+$$;
+
 CREATE FUNCTION rowgate_private.lock_row_paths(changed uuid[], entered uuid[]) RETURNS integer
     LANGUAGE plpgsql
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -3470,7 +3524,7 @@ CREATE FUNCTION rowgate_private.open_folder(folder uuid) RETURNS uuid[]
     AS $$
 begin
   if (select is_folder from rowgate_private.all_items where id = folder) is not true then
-    perform rowgate_private.take_turn('{}', array[folder]);
+    perform rowgate_private.lock_for_change('{}', array[folder]);
     update rowgate_private.all_items set is_folder = true where id = folder and not is_folder;
     perform rowgate_private.mark_grants_on_folders(array[folder]);
   end if;
@@ -3702,7 +3756,7 @@ begin
     perform rowgate_private.count_towards_limit(1);
   end if;
   if old.is_folder then
-    perform rowgate_private.take_turn(array[old.id], '{}');
+    perform rowgate_private.lock_for_change(array[old.id], '{}');
   elsif old.parent_id is not null then
     perform rowgate_private.share_tree_above(old.ancestors);
   end if;
@@ -3725,7 +3779,7 @@ begin
     raise exception 'expiresAt must be in the future' using errcode = 'RG400';
   end if;
 
-  perform rowgate_private.take_turn(array[item], '{}');
+  perform rowgate_private.lock_for_change(array[item], '{}');
   if tg_op = 'DELETE' and old.principal_id = rowgate.caller_id() then
     return old;
   end if;
@@ -3787,7 +3841,7 @@ CREATE FUNCTION rowgate_private.recheck_move_right() RETURNS trigger
     SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
 begin
-  perform rowgate_private.take_turn(array[old.id], array_remove(array[new.parent_id], null));
+  perform rowgate_private.lock_for_change(array[old.id], array_remove(array[new.parent_id], null));
   perform rowgate_private.require_right_to_move(old.id, old.ancestors,
     case when new.parent_id is not null then coalesce(rowgate_private.path_to(new.parent_id), array[new.parent_id]) end);
   perform rowgate_private.count_move(old.id);
@@ -4104,7 +4158,7 @@ begin
     select array_agg(id), bool_or(parent_id is not null or is_folder) into items, in_trees
     from (select id, parent_id, is_folder from rowgate_private.all_items where id = any (items) order by id for no key update) locked;
     if in_trees then
-      perform rowgate_private.take_turn(items, '{}');
+      perform rowgate_private.lock_for_change(items, '{}');
       -- An item may have become a folder while its new grant waited for the lock.
       perform rowgate_private.mark_grants_on_folders(array(select id from rowgate_private.all_items where id = any (items) and is_folder));
     end if;
@@ -4379,60 +4433,6 @@ CREATE FUNCTION rowgate_private.store_pending(principal uuid) RETURNS void
     AS $$
 begin
   perform rowgate_private.ensure_named(pending_name) from rowgate.grants where principal_id = principal and pending_name is not null limit 1;
-end
-$$;
-
-CREATE FUNCTION rowgate_private.take_turn(changed uuid[], entered uuid[]) RETURNS void
-    LANGUAGE plpgsql
-    SET search_path TO 'pg_catalog', 'pg_temp'
-    SET plan_cache_mode TO 'force_generic_plan'
-    AS $$
-declare
-  involved uuid[] := changed || entered;
-  locked integer;
-  wanted record;
-  held_shared bigint[] := '{}';
-  held_alone bigint[] := '{}';
-  rows_locked boolean := false;
-  settled boolean;
-begin
-  perform from rowgate_private.all_items
-  where id = any (involved) and parent_id is null and not is_folder order by id for no key update;
-  get diagnostics locked = row_count;
-  if locked = cardinality(changed) and cardinality(entered) = 0 then
-    return;
-  end if;
-  if locked < cardinality(involved) and rowgate_private.lock_row_paths(changed, entered) = cardinality(involved) then
-    return;
-  end if;
-
-  -- While we wait, an item may move to another tree or become a folder.
-  loop
-    settled := rows_locked;
-    for wanted in
-      select rowgate_private.tree_lock(coalesce(ancestors[1], id)) as tree, bool_or(is_folder and id = any (changed)) as alone
-      from rowgate_private.all_items
-      where id = any (involved) and (parent_id is not null or ancestors is not null or is_folder or id = any (entered))
-      group by 1 order by 1
-    loop
-      continue when wanted.tree = any (held_alone) or not wanted.alone and wanted.tree = any (held_shared);
-      settled := false;
-      if wanted.alone then
-        perform pg_advisory_xact_lock(wanted.tree);
-        held_alone := held_alone || wanted.tree;
-      else
-        perform pg_advisory_xact_lock_shared(wanted.tree);
-        held_shared := held_shared || wanted.tree;
-      end if;
-    end loop;
-    exit when settled;
-
-    -- Something is about to make a folder of an entered item that is none yet.
-    perform from rowgate_private.all_items
-    where id = any (involved) and (not is_folder or id = any (changed)) order by id for no key update;
-    rows_locked := true;
-  end loop;
-  perform rowgate_private.refuse_old_snapshot(involved);
 end
 $$;
 
@@ -5705,6 +5705,8 @@ REVOKE ALL ON FUNCTION rowgate_private.last_entry(item uuid) FROM PUBLIC;
 REVOKE ALL ON FUNCTION rowgate_private.listed_and_owned() FROM PUBLIC;
 GRANT ALL ON FUNCTION rowgate_private.listed_and_owned() TO rowgate_app;
 
+REVOKE ALL ON FUNCTION rowgate_private.lock_for_change(changed uuid[], entered uuid[]) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION rowgate_private.lock_row_paths(changed uuid[], entered uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.lock_rows(changed uuid[], relied_on uuid[]) FROM PUBLIC;
@@ -5830,8 +5832,6 @@ REVOKE ALL ON FUNCTION rowgate_private.start_walk(INOUT walk rowgate_private.ite
 REVOKE ALL ON FUNCTION rowgate_private.step(INOUT walk rowgate_private.item_walk, OUT ids uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.store_pending(principal uuid) FROM PUBLIC;
-
-REVOKE ALL ON FUNCTION rowgate_private.take_turn(changed uuid[], entered uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.text_matches(search text, too_many integer) FROM PUBLIC;
 

@@ -3,13 +3,20 @@
 create function rowgate_private.former_routines() returns text[]
 language sql immutable
 return '{set_settings_aside, restore_settings, add_row, record_row_edit, require_right_to_rename, name_owner, refuse_unseen_contents,
-  place_row, clear_the_way, move_row, drop_rows, lock_row, hold_row, mend_row_paths}'::text[];
+  place_row, clear_the_way, move_row, drop_rows, lock_row, hold_row, mend_row_paths, take_turn}'::text[];
 
 create function rowgate_private.former_share_tree(shared_row uuid) returns uuid[]
 language plpgsql as $$
 begin
   perform rowgate_private.lock_row_paths('{}', array[shared_row]);
   return (select ancestors from rowgate.shared_rows where id = shared_row);
+end
+$$;
+
+create or replace function rowgate_private.take_turn(changed uuid[], entered uuid[]) returns void
+language plpgsql as $$
+begin
+  perform rowgate_private.lock_row_paths(changed, entered);
 end
 $$;
 
@@ -68,6 +75,6 @@ $$;
 do $$
 begin
   execute (select 'revoke all on routine ' || string_agg(oid::regprocedure::text, ', ') || ' from public' from pg_proc
-    where pronamespace = 'rowgate_private'::regnamespace and proname ~ '^(retire_)?former_');
+    where pronamespace = 'rowgate_private'::regnamespace and proname ~ '^((retire_)?former_|take_turn$)');
 end
 $$;

@@ -767,7 +767,7 @@ begin
     changed := array_remove(array[(select own.id from rowgate_rows.t1_ids own where own.k1 = old_row.c1)], null);
   end if;
 
-  -- While we wait, a row above may move.
+  -- While we wait, a row above may move. Those who may not write in a parent lock nothing there.
   loop
     if tg_op <> 'INSERT' then
       path := rowgate_rows.t1_sources(old_row);
@@ -885,22 +885,20 @@ begin
   if tg_op <> 'DELETE' then
     flag := set_config('rowgate.writing', 'on', true);
   end if;
-  if enters then
-    held := rowgate_rows.t2_parent_permission(new_row.c2);
-    if held is null then
-      perform rowgate_tables.refuse_reference(tg_relid, 'task_project_id_fkey');
-    elsif held = 'read' then
-      raise insufficient_privilege using message = 'writing here needs WRITE permission on the parent';
-    end if;
-  end if;
 
-  -- While we wait, a row above may move.
+  -- While we wait, a row above may move. Those who may not write in a parent lock nothing there.
   loop
     if tg_op <> 'INSERT' then
       path := rowgate_rows.t2_sources(old_row);
     end if;
     if enters then
       destination := rowgate_rows.t2_ancestors(new_row.c2);
+      held := coalesce(rowgate_private.granted_along(destination), rowgate_rows.t2_parent_permission(new_row.c2));
+      if held is null then
+        perform rowgate_tables.refuse_reference(tg_relid, 'task_project_id_fkey');
+      elsif held = 'read' then
+        raise insufficient_privilege using message = 'writing here needs WRITE permission on the parent';
+      end if;
     end if;
     exit when coalesce(path || destination, '{}') <@ locked;
     locked := path || destination;
@@ -914,11 +912,6 @@ begin
     then
       perform rowgate_private.refuse_after_wait();
     end if;
-  end if;
-  if enters and (rowgate_private.granted_along(destination) >= 'write') is not true
-    and (rowgate_rows.t2_parent_permission(new_row.c2) >= 'write') is not true
-  then
-    perform rowgate_private.refuse_after_wait();
   end if;
   if is_moved and enters and path is distinct from destination then
     perform rowgate_private.require_right_to_move(null, path, nullif(destination, '{}'));
@@ -1174,11 +1167,11 @@ create trigger "!rowgate_deletes" after delete on public.project referencing old
   for each statement execute function rowgate_rows.t1_track_deletes();
 
 drop policy rowgate_closed on public.project;
-update rowgate.tables set rules_checksum = '5b512aa45024c645edbeab7728fb14d2eefd5e5baace29eb77441e7d328c0ed7', is_filling = false where id = 1;
+update rowgate.tables set rules_checksum = '2a3a6f709c5872ec43ade146167a20d689080d57e8a32e6aba5440809accc4cd', is_filling = false where id = 1;
 
 -- public.task
 drop policy rowgate_closed on public.task;
-update rowgate.tables set rules_checksum = '21482ccea0db1073f8d3d6bd82723d4c6cb9b340f8e312bf49092d6d0d8c4e0e', is_filling = false where id = 2;
+update rowgate.tables set rules_checksum = 'e42bdf31563992bfdd97f91dea52f269fe1136ba126b6cae900607e5bba023fa', is_filling = false where id = 2;
 
 do $seal$
 declare

@@ -1,6 +1,6 @@
 -- Which locks writers wait for.
 --
--- Changes to one item, or to its grants, take turns on its row: without that, two
+-- Changes to one item, or to its grants, wait for its row's lock: without that, two
 -- owners could remove each other. A tree has a lock of its own. What changes the
 -- access of everything inside a folder (sharing, moving or deleting it) has the tree
 -- to itself. Every other write inside a tree shares the lock, so it sees ancestors
@@ -14,8 +14,8 @@ create or replace function rowgate_private.tree_lock(top uuid) returns bigint
 language sql immutable parallel safe
 return (1919907700::bigint << 32) | (uuid_hash(top) & 1023); -- "rowt" in ASCII
 
--- Waits for a turn to change some items, and to put something inside some others.
-create or replace function rowgate_private.take_turn(changed uuid[], entered uuid[]) returns void
+-- Takes the locks to change some items or rows, and to put something inside some others.
+create or replace function rowgate_private.lock_for_change(changed uuid[], entered uuid[]) returns void
 language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 declare
   involved uuid[] := changed || entered;
@@ -115,18 +115,18 @@ $$;
 create or replace function rowgate_private.lock_items(items uuid[]) returns void
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
-  perform rowgate_private.take_turn(items, '{}');
+  perform rowgate_private.lock_for_change(items, '{}');
 end
 $$;
 
 create or replace function rowgate_private.lock_items_and_folders(items uuid[], folders uuid[]) returns void
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
-  perform rowgate_private.take_turn(items, folders);
+  perform rowgate_private.lock_for_change(items, folders);
 end
 $$;
 
--- Waits for a turn to edit an item, if it is inside a folder and the caller may edit it.
+-- Takes the lock to edit an item, if it is inside a folder and the caller may edit it.
 -- Optional, like the two below: calling it first avoids deadlocks between transactions.
 create or replace function rowgate.lock_edit(item uuid) returns void
 language plpgsql security definer set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
@@ -157,12 +157,12 @@ begin
 end
 $$;
 
--- Waits for a turn at those of the items whose grants the caller may change.
+-- Locks those of the items whose grants the caller may change.
 create or replace function rowgate.lock_shares(items uuid[]) returns void
 language sql
 return rowgate_private.lock_items(rowgate_private.with_shares_to_change(items));
 
--- Waits for a turn to delete the items, or to move them into the folders.
+-- Takes the locks to delete the items, or to move them into the folders.
 create or replace function rowgate.lock_move(items uuid[], folders uuid[] default '{}') returns void
 language sql
 return rowgate_private.lock_items_and_folders(rowgate_private.writable(items), rowgate_private.writable(folders));

@@ -28,7 +28,7 @@ begin
     raise exception 'expiresAt must be in the future' using errcode = 'RG400';
   end if;
 
-  perform rowgate_private.take_turn(array[item], '{}');
+  perform rowgate_private.lock_for_change(array[item], '{}');
   if tg_op = 'DELETE' and old.principal_id = rowgate.caller_id() then
     return old;
   end if;
@@ -108,7 +108,7 @@ begin
     select array_agg(id), bool_or(parent_id is not null or is_folder) into items, in_trees
     from (select id, parent_id, is_folder from rowgate_private.all_items where id = any (items) order by id for no key update) locked;
     if in_trees then
-      perform rowgate_private.take_turn(items, '{}');
+      perform rowgate_private.lock_for_change(items, '{}');
       -- An item may have become a folder while its new grant waited for the lock.
       perform rowgate_private.mark_grants_on_folders(array(select id from rowgate_private.all_items where id = any (items) and is_folder));
     end if;

@@ -91,7 +91,7 @@ begin
     perform rowgate_private.count_towards_limit(1);
   end if;
   if old.is_folder then
-    perform rowgate_private.take_turn(array[old.id], '{}');
+    perform rowgate_private.lock_for_change(array[old.id], '{}');
   elsif old.parent_id is not null then
     perform rowgate_private.share_tree_above(old.ancestors);
   end if;

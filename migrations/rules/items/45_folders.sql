@@ -44,7 +44,7 @@ create or replace function rowgate_private.open_folder(folder uuid) returns uuid
 language plpgsql set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan as $$
 begin
   if (select is_folder from rowgate_private.all_items where id = folder) is not true then
-    perform rowgate_private.take_turn('{}', array[folder]);
+    perform rowgate_private.lock_for_change('{}', array[folder]);
     update rowgate_private.all_items set is_folder = true where id = folder and not is_folder;
     perform rowgate_private.mark_grants_on_folders(array[folder]);
   end if;
@@ -148,7 +148,7 @@ $$;
 create or replace function rowgate_private.recheck_move_right() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
-  perform rowgate_private.take_turn(array[old.id], array_remove(array[new.parent_id], null));
+  perform rowgate_private.lock_for_change(array[old.id], array_remove(array[new.parent_id], null));
   perform rowgate_private.require_right_to_move(old.id, old.ancestors,
     case when new.parent_id is not null then coalesce(rowgate_private.path_to(new.parent_id), array[new.parent_id]) end);
   perform rowgate_private.count_move(old.id);
@@ -217,7 +217,7 @@ begin
     -- Its snapshot would miss what others have created inside since.
     raise exception 'a folder can be moved only in a READ COMMITTED transaction' using errcode = 'RG400';
   end if;
-  perform rowgate_private.take_turn(array[new.id], array_remove(array[new.parent_id], null));
+  perform rowgate_private.lock_for_change(array[new.id], array_remove(array[new.parent_id], null));
   if new.parent_id is null then
     perform rowgate_private.carry_subtree(new.id, '{}');
     perform rowgate_private.give_to_mover(new.id);
