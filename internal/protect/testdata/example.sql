@@ -592,12 +592,12 @@ declare
 begin
   if current_setting('transaction_isolation') <> 'serializable' then
     with changed as materialized (
-      select case when not record_image_ne(row((old_row).c1, (old_row).c2), row((new_row).c1, (new_row).c2)) then (select own.id from rowgate_rows.t1_ids own where own.k1 = (new_row).c1) end as id
+      select case when not record_image_ne(row((old_row).c1, (old_row).c2), row((new_row).c1, (new_row).c2)) then (select own.id from rowgate_rows.t1_ids own where own.k1 = (new_row).c1) end as id, place
       from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
       full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
       where record_image_ne(o.whole, n.whole)
     ), recorded as (
-      insert into rowgate.history (item_id, seq, action, actor_id, table_id) select id, seq, 'updated', actor, 1 from changed where id is not null
+      insert into rowgate.history (item_id, seq, action, actor_id, table_id) select id, seq + place, 'updated', actor, 1 from changed where id is not null
     ), noted as (
       insert into rowgate_private.changes (kind, subject, principals, table_id) select 'touched', id, '{}', 1 from changed where id is not null
     )
@@ -607,13 +607,20 @@ begin
       return null;
     end if;
   else
-    perform rowgate_rows.t1_edited(array_agg(new_row)) from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
+    perform rowgate_rows.t1_edited(array_agg(new_row)) from (
+      select distinct on ((new_row).c1) new_row, place from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
       full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
-    where record_image_ne(o.whole, n.whole) and not record_image_ne(row((old_row).c1, (old_row).c2), row((new_row).c1, (new_row).c2)) group by place / 10000;
+      where record_image_ne(o.whole, n.whole) and not record_image_ne(row((old_row).c1, (old_row).c2), row((new_row).c1, (new_row).c2))) edited
+    group by place / 10000;
   end if;
-  perform rowgate_rows.t1_updated(array_agg(old_row), array_agg(new_row)) from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
+  -- Cascades may have written a row several times.
+  perform rowgate_rows.t1_updated(array_agg(old_row), array_agg(new_row)) from (
+    select (array_agg(old_row order by place))[1] as old_row, (array_agg(new_row order by place desc))[1] as new_row, min(place) as place
+    from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
       full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
-  where record_image_ne(row((old_row).c1, (old_row).c2), row((new_row).c1, (new_row).c2)) and not record_image_ne(row((old_row).c1), row((new_row).c1)) group by place / 10000;
+    where record_image_ne(row((old_row).c1, (old_row).c2), row((new_row).c1, (new_row).c2)) and not record_image_ne(row((old_row).c1), row((new_row).c1))
+    group by (n.new_row).c1) changed
+  group by place / 10000;
   return null;
 end
 $rowgate$;
@@ -1167,7 +1174,7 @@ create trigger "!rowgate_deletes" after delete on public.project referencing old
   for each statement execute function rowgate_rows.t1_track_deletes();
 
 drop policy rowgate_closed on public.project;
-update rowgate.tables set rules_checksum = '2a3a6f709c5872ec43ade146167a20d689080d57e8a32e6aba5440809accc4cd', is_filling = false where id = 1;
+update rowgate.tables set rules_checksum = '2009a87f5a72d23fd549f74e73d7af2ea1a86946acbc821ecc60ca6e7fa537f7', is_filling = false where id = 1;
 
 -- public.task
 drop policy rowgate_closed on public.task;

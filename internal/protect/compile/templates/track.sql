@@ -254,11 +254,11 @@ begin
 {{- if not .NoEvents}}
   if current_setting('transaction_isolation') <> 'serializable' then
     with changed as materialized (
-      select case when not {{.Tracked.Changed "(old_row)" "(new_row)"}} then {{.IDOf (.Key.InView "(new_row)")}} end as id
+      select case when not {{.Tracked.Changed "(old_row)" "(new_row)"}} then {{.IDOf (.Key.InView "(new_row)")}} end as id, place
       from {{template "pairs" .}}
       where record_image_ne(o.whole, n.whole)
     ), recorded as (
-      insert into rowgate.history (item_id, seq, action, actor_id, table_id) select id, seq, 'updated', actor, {{.ID}} from changed where id is not null
+      insert into rowgate.history (item_id, seq, action, actor_id, table_id) select id, seq + place, 'updated', actor, {{.ID}} from changed where id is not null
     ), noted as (
       insert into rowgate_private.changes (kind, subject, principals, table_id) select 'touched', id, '{}', {{.ID}} from changed where id is not null
     )
@@ -268,12 +268,19 @@ begin
       return null;
     end if;
   else
-    perform {{.Prefix}}_edited(array_agg(new_row)) from {{template "pairs" .}}
-    where record_image_ne(o.whole, n.whole) and not {{.Tracked.Changed "(old_row)" "(new_row)"}} group by place / {{batch}};
+    perform {{.Prefix}}_edited(array_agg(new_row)) from (
+      select distinct on ({{.Key.InView "(new_row)"}}) new_row, place from {{template "pairs" .}}
+      where record_image_ne(o.whole, n.whole) and not {{.Tracked.Changed "(old_row)" "(new_row)"}}) edited
+    group by place / {{batch}};
   end if;
 {{- end}}
-  perform {{.Prefix}}_updated(array_agg(old_row), array_agg(new_row)) from {{template "pairs" .}}
-  where {{.Tracked.Changed "(old_row)" "(new_row)"}} and not {{.Identity.Changed "(old_row)" "(new_row)"}} group by place / {{batch}};
+  -- Cascades may have written a row several times.
+  perform {{.Prefix}}_updated(array_agg(old_row), array_agg(new_row)) from (
+    select (array_agg(old_row order by place))[1] as old_row, (array_agg(new_row order by place desc))[1] as new_row, min(place) as place
+    from {{template "pairs" .}}
+    where {{.Tracked.Changed "(old_row)" "(new_row)"}} and not {{.Identity.Changed "(old_row)" "(new_row)"}}
+    group by {{.Key.InView "(n.new_row)"}}) changed
+  group by place / {{batch}};
   return null;
 end
 $rowgate$;
