@@ -3497,19 +3497,21 @@ begin
 end
 $$;
 
-CREATE FUNCTION rowgate_private.note_write(subject text, act text) RETURNS text
+CREATE FUNCTION rowgate_private.note_write(its_table integer, act text, others text[]) RETURNS boolean
     LANGUAGE plpgsql
     AS $$
 declare
-  setting text := 'rowgate.written_' || subject;
-  stamp text := date_part('epoch', statement_timestamp())::numeric(20, 6) || ' ';
-  earlier text := current_setting(setting, true);
+  setting text := 'rowgate.written_' || its_table;
+  stamp text := date_part('epoch', statement_timestamp())::numeric(20, 6);
+  earlier text[] := string_to_array(current_setting(setting, true), ' ');
 begin
-  earlier := case when starts_with(earlier, stamp) then substr(earlier, length(stamp) + 1) end;
-  if act is not null and earlier is distinct from 'changed' then
-    setting := set_config(setting, stamp || act, true);
+  if earlier[1] is distinct from stamp then
+    earlier := array[stamp];
   end if;
-  return earlier;
+  if act <> all (earlier) then
+    setting := set_config(setting, array_to_string(earlier || act, ' '), true);
+  end if;
+  return earlier && others;
 end
 $$;
 
@@ -5734,7 +5736,7 @@ REVOKE ALL ON FUNCTION rowgate_private.note_many(principals uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.note_reach(kind rowgate_private.change_kind, items uuid[], principals uuid[], expiries timestamp with time zone[]) FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION rowgate_private.note_write(subject text, act text) FROM PUBLIC;
+REVOKE ALL ON FUNCTION rowgate_private.note_write(its_table integer, act text, others text[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION rowgate_private.only_in(path uuid[], other uuid[]) FROM PUBLIC;
 

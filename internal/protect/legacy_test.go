@@ -234,7 +234,7 @@ func (w *writer) next() (habit string, next write) {
 	return habit, next
 }
 
-var secondWrites = regexp.MustCompile(`early|late|^merge|^with|^delete|do update|set id|"id"`)
+var secondWrites = regexp.MustCompile(`early|late|^merge|^with|set id|"id"`)
 
 // mayWriteATableTwice counts cascades, triggers, and each row of a partitioned table.
 func (w *writer) mayWriteATableTwice(last write) bool {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -119,14 +120,11 @@ func (s *session) prepare(ctx context.Context, p *compile.Plan) (*run, error) {
 }
 
 func (r *run) String() string {
-	text := r.install.String()
+	scripts := []string{r.install.String()}
 	for _, f := range r.fills {
-		text += "\n-- A run commits after each batch of rows.\n" + f.steps().String()
+		scripts = append(scripts, "-- A run commits after each batch of rows.\n"+f.steps().String())
 	}
-	if len(r.open) > 0 {
-		text += "\n" + r.open.String()
-	}
-	return text
+	return strings.Join(slices.DeleteFunc(append(scripts, r.open.String()), func(script string) bool { return script == "" }), "\n")
 }
 
 func (s *session) carryOut(ctx context.Context, r *run) error {

@@ -370,7 +370,7 @@ begin
       where kept is not null or k.claimed_in is distinct from pg_current_xact_id() returning id into holder;
     if holder <> all (coalesce(placed, '{}')) and holder is not null then
       -- The key's last row left unseen. None of its shares pass to this one.
-      perform rowgate_rows.t1_forget_rows(array[given]), rowgate_private.note_write('1_displaced', 'changed');
+      perform rowgate_rows.t1_forget_rows(array[given]), rowgate_private.note_write(1, 'displace', null);
       holder := (rowgate_rows.t1_place_keys(array[given], kept))[1];
     end if;
     ids := ids || holder;
@@ -422,7 +422,7 @@ declare
   claimed record;
   grants rowgate_private.grant_change[];
 begin
-  if rowgate_private.note_write('1_displaced', null) is not null and (rowgate_rows.t1_as_stored(array[old_row]))[1].c1 is not null then
+  if rowgate_private.note_write(1, 'rekey', '{displace}') and (rowgate_rows.t1_as_stored(array[old_row]))[1].c1 is not null then
     -- A new row has the old key, and was taken for its heir.
     if rowgate_private.in_request() then
       raise exception 'one statement cannot both change a row''s key and give that key to a new row: use two' using errcode = 'RG409';
@@ -445,7 +445,7 @@ declare
   setting text := set_config('rowgate.loading', 'copying', true);
   ids uuid[];
 begin
-  if rowgate_private.note_write('1', 'inserted') = 'changed' then
+  if rowgate_private.note_write(1, 'insert', '{update,delete}') then
     batch := array(select stored from unnest(rowgate_rows.t1_as_stored(batch)) stored where stored.c1 is not null);
   end if;
   ids := rowgate_rows.t1_add_rows(batch, case when by_caller then rowgate.caller_id() end, true);
@@ -464,7 +464,7 @@ declare
   loading text := current_setting('rowgate.loading', true);
   setting text := set_config('rowgate.loading', 'copying', true);
 begin
-  if rowgate_private.note_write('1', 'changed') is not null then
+  if rowgate_private.note_write(1, 'delete', '{insert,rekey}') then
     batch := array(select batch[ordinality] from unnest(rowgate_rows.t1_as_stored(batch)) with ordinality stored where stored.c1 is null);
   end if;
   perform rowgate_rows.t1_forget_rows(batch);
@@ -479,7 +479,7 @@ declare
 begin
   if current_setting('transaction_isolation') = 'serializable' then
     -- A claim would give an id to a key that a trigger has since done away with.
-    if rowgate_private.note_write('1', null) = 'changed' then
+    if rowgate_private.note_write(1, null, '{rekey,delete}') then
       batch := array(select stored from unnest(rowgate_rows.t1_as_stored(batch)) stored where stored.c1 is not null);
     end if;
     ids := (rowgate_rows.t1_claim_keys(batch)).ids;
@@ -499,7 +499,7 @@ declare
   stored rowgate_rows.t1[] := news;
   ids uuid[];
 begin
-  if rowgate_private.note_write('1', 'changed') is not null then
+  if rowgate_private.note_write(1, 'update', '{update,delete}') then
     stored := rowgate_rows.t1_as_stored(news);
     news := array(select coalesce(stored[place], news[place]) from generate_subscripts(news, 1) place);
   end if;
@@ -1174,7 +1174,7 @@ create trigger "!rowgate_deletes" after delete on public.project referencing old
   for each statement execute function rowgate_rows.t1_track_deletes();
 
 drop policy rowgate_closed on public.project;
-update rowgate.tables set rules_checksum = '2009a87f5a72d23fd549f74e73d7af2ea1a86946acbc821ecc60ca6e7fa537f7', is_filling = false where id = 1;
+update rowgate.tables set rules_checksum = 'ab26f5eed3a07131f3ffe57af56897c3b081528b9c2219c7e3e1fed1baca5768', is_filling = false where id = 1;
 
 -- public.task
 drop policy rowgate_closed on public.task;

@@ -16,21 +16,23 @@ create or replace function rowgate_private.next_row_seq() returns bigint
 language sql
 return (date_part('epoch', clock_timestamp()) * 1000000)::bigint * 1000;
 
--- A trigger's rows are as its statement wrote them. They may be out of date if this statement
--- has already set off another write to the table, as a trigger of the application's can. This
--- notes a write, and says what came before it: 'inserted', 'changed' or nothing.
-create or replace function rowgate_private.note_write(subject text, act text) returns text
+-- A trigger's rows are as its statement wrote them. They may be out of date if that statement has already set
+-- off another write to the table, as a trigger of the application's can. Only then are they read again.
+-- This notes an act, if there is one, and says whether one of some others came before it in this statement.
+create or replace function rowgate_private.note_write(its_table integer, act text, others text[]) returns boolean
 language plpgsql as $$
 declare
-  setting text := 'rowgate.written_' || subject;
-  stamp text := date_part('epoch', statement_timestamp())::numeric(20, 6) || ' ';
-  earlier text := current_setting(setting, true);
+  setting text := 'rowgate.written_' || its_table;
+  stamp text := date_part('epoch', statement_timestamp())::numeric(20, 6);
+  earlier text[] := string_to_array(current_setting(setting, true), ' ');
 begin
-  earlier := case when starts_with(earlier, stamp) then substr(earlier, length(stamp) + 1) end;
-  if act is not null and earlier is distinct from 'changed' then
-    setting := set_config(setting, stamp || act, true);
+  if earlier[1] is distinct from stamp then
+    earlier := array[stamp];
   end if;
-  return earlier;
+  if act <> all (earlier) then
+    setting := set_config(setting, array_to_string(earlier || act, ' '), true);
+  end if;
+  return earlier && others;
 end
 $$;
 

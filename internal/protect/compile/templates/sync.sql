@@ -83,7 +83,7 @@ begin
       where kept is not null or k.claimed_in is distinct from pg_current_xact_id() returning id into holder;
     if holder <> all (coalesce(placed, '{}')) and holder is not null then
       -- The key's last row left unseen. None of its shares pass to this one.
-      perform {{.Prefix}}_forget_rows(array[given]), rowgate_private.note_write('{{.ID}}_displaced', 'changed');
+      perform {{.Prefix}}_forget_rows(array[given]), rowgate_private.note_write({{.ID}}, 'displace', null);
       holder := ({{.Prefix}}_place_keys(array[given], kept))[1];
     end if;
     ids := ids || holder;
@@ -144,7 +144,7 @@ declare
   claimed record;
   grants rowgate_private.grant_change[];
 begin
-  if rowgate_private.note_write('{{.ID}}_displaced', null) is not null and ({{.Prefix}}_as_stored(array[old_row]))[1].c1 is not null then
+  if rowgate_private.note_write({{.ID}}, 'rekey', '{displace}') and ({{.Prefix}}_as_stored(array[old_row]))[1].c1 is not null then
     -- A new row has the old key, and was taken for its heir.
     if rowgate_private.in_request() then
       raise exception 'one statement cannot both change a row''s key and give that key to a new row: use two' using errcode = 'RG409';

@@ -19,7 +19,7 @@ declare
 {{template "while_copying"}}
   ids uuid[];
 begin
-  if rowgate_private.note_write('{{.ID}}', 'inserted') = 'changed' then
+  if rowgate_private.note_write({{.ID}}, 'insert', '{update,delete}') then
     batch := array(select stored from unnest({{.Prefix}}_as_stored(batch)) stored where stored.c1 is not null);
   end if;
   ids := {{.Prefix}}_add_rows(batch, case when by_caller then rowgate.caller_id() end, true);
@@ -48,7 +48,7 @@ language plpgsql as $rowgate$
 declare
 {{template "while_copying"}}
 begin
-  if rowgate_private.note_write('{{.ID}}', 'changed') is not null then
+  if rowgate_private.note_write({{.ID}}, 'delete', '{insert,rekey}') then
     batch := array(select batch[ordinality] from unnest({{.Prefix}}_as_stored(batch)) with ordinality stored where stored.c1 is null);
   end if;
   perform {{.Prefix}}_forget_rows(batch);
@@ -64,7 +64,7 @@ declare
 begin
   if current_setting('transaction_isolation') = 'serializable' then
     -- A claim would give an id to a key that a trigger has since done away with.
-    if rowgate_private.note_write('{{.ID}}', null) = 'changed' then
+    if rowgate_private.note_write({{.ID}}, null, '{rekey,delete}') then
       batch := array(select stored from unnest({{.Prefix}}_as_stored(batch)) stored where stored.c1 is not null);
     end if;
     ids := ({{.Prefix}}_claim_keys(batch)).ids;
@@ -90,7 +90,7 @@ declare
 {{- end}}
 {{- end}}
 begin
-  if rowgate_private.note_write('{{.ID}}', 'changed') is not null then
+  if rowgate_private.note_write({{.ID}}, 'update', '{update,delete}') then
     stored := {{.Prefix}}_as_stored(news);
     news := array(select coalesce(stored[place], news[place]) from generate_subscripts(news, 1) place);
   end if;
@@ -107,7 +107,7 @@ begin
 {{- with .Parent}}
 {{if .FollowsKey}}
   -- Following the parent to its new key is no move.
-  parent_has_changed := rowgate_private.note_write('{{.Target.ID}}_rekeyed', null) is not null;
+  parent_has_changed := rowgate_private.note_write({{.Target.ID}}, null, '{refer_anew}');
 {{- end}}
   moved := array(select place from generate_subscripts(ids, 1) place where {{.Columns.Changed "(olds[place])" "(news[place])"}}
 {{- if .FollowsKey}}
@@ -200,7 +200,7 @@ begin
   end if;
 {{- end}}
 {{- if .MayHold}}
-  perform rowgate_private.note_write('{{.ID}}_rekeyed', 'changed') where {{.Referred.Changed "old_row" "new_row"}};
+  perform rowgate_private.note_write({{.ID}}, 'refer_anew', null) where {{.Referred.Changed "old_row" "new_row"}};
 {{- end}}
   perform {{.Prefix}}_updated(array[old_row], array[new_row]);
   return null;
