@@ -43,6 +43,25 @@ func TestTheDryRunsSQLIsWhatARunDoes(t *testing.T) {
 	require.Empty(t, w.Protect(file).SQL)
 }
 
+func TestEachOtherKindOfTableCompilesToItsGoldenFile(t *testing.T) {
+	t.Parallel()
+	w := accesstest.New(t, "")
+	w.Exec(`create table label (id integer primary key);
+		create table page (slug text primary key, up text references page on delete set null, author text); create index on page (up);
+		create table account (region text, number integer, primary key (region, number)) partition by list (region);
+		create table account_eu partition of account for values in ('eu')`)
+	for name, entry := range map[string]string{
+		"lookup.sql":      `label: {access: lookup}`,
+		"tree.sql":        `page: {access: shared, parent: up, owner: lower(author)}`,
+		"partitioned.sql": `account: {access: shared, events: false}`,
+	} {
+		report, err := w.TryProtect("tables:\n  "+entry, apply.Options{DryRun: true})
+		require.NoError(t, err)
+		require.NotRegexp(t, `\b(if|and|or) (true|false)\b`, report.SQL)
+		golden.Require(t, name, report.SQL)
+	}
+}
+
 func TestARunSaysWhatItDidAndASecondChangesNothing(t *testing.T) {
 	t.Parallel()
 	w := accesstest.New(t, "")

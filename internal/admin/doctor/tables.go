@@ -2,6 +2,7 @@ package doctor
 
 import (
 	"context"
+	"slices"
 
 	"rowgate/internal/protect/audit"
 )
@@ -39,7 +40,7 @@ func (e *examination) checkTables(ctx context.Context) error {
 		return err
 	}
 	neglect, err := audit.FindNeglect(ctx, e.tx)
-	problems := append(ways, neglect...)
+	problems := slices.Concat(ways, neglect)
 	if err == nil && !e.tablesDamaged {
 		var stale []audit.Warning
 		stale, err = audit.FindStaleRows(ctx, e.tx)

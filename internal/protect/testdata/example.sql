@@ -656,11 +656,11 @@ create view rowgate_rows.t1_faults as
     when r.id is null then 'have no place in the access model'
     when stored.c1 is null then 'are gone, and their shares remain'
     when case when (stored.c2::text collate "default") = (select subject from rowgate.principals where id = r.named_owner) then false
-      when r.named_owner <> rowgate.public_id() or r.named_owner is null and true
+      when r.named_owner <> rowgate.public_id() or r.named_owner is null
       then r.named_owner is distinct from (rowgate_private.owner_named((stored.c2::text collate "default"))).id end then 'are not owned by whom `owner` names now' end as fault
   from rowgate_rows.t1 stored full join (rowgate_rows.t1_keys k left join rowgate.shared_rows r on r.id = k.id) on stored.c1 = k.k1
   where r.id is null or stored.c1 is null or case when (stored.c2::text collate "default") = (select subject from rowgate.principals where id = r.named_owner) then false
-      when r.named_owner <> rowgate.public_id() or r.named_owner is null and true
+      when r.named_owner <> rowgate.public_id() or r.named_owner is null
       then r.named_owner is distinct from (rowgate_private.owner_named((stored.c2::text collate "default"))).id end
   union all
   select coalesce(truth.k1, copy.k1) as k1, 'have a wrong copy of their shares'
@@ -842,20 +842,14 @@ declare
   allowed boolean := not rowgate_private.is_cascade(tg_relid, '', new, old, tg_op = 'DELETE');
   old_row rowgate_rows.t1 := rowgate_rows.t1_of(old);
   new_row rowgate_rows.t1 := case when tg_op = 'DELETE' then old_row else rowgate_rows.t1_of(new) end;
-  is_moved boolean := false;
   held rowgate.permission;
-  shared_row uuid;
 begin
   if not allowed then
     held := rowgate_private.granted_along(rowgate_rows.t1_sources(old_row));
-    shared_row := (select own.id from rowgate_rows.t1_ids own where own.k1 = old_row.c1);
     if tg_op = 'DELETE' then
       allowed := held = 'owner';
-    elsif is_moved or record_image_ne(row(old_row.c2), row(new_row.c2)) then
-      allowed := held = 'owner' or (select released_in = pg_current_xact_id() from rowgate.shared_rows where id = shared_row);
-      if allowed and is_moved and true then
-        perform rowgate_private.give_to_mover(shared_row);
-      end if;
+    elsif record_image_ne(row(old_row.c2), row(new_row.c2)) then
+      allowed := held = 'owner';
     else
       allowed := held >= 'write';
     end if;
@@ -945,8 +939,8 @@ declare
   allowed boolean := not rowgate_private.is_cascade(tg_relid, 'task_project_id_fkey', new, old, tg_op = 'DELETE');
   old_row rowgate_rows.t2 := rowgate_rows.t2_of(old);
   new_row rowgate_rows.t2 := case when tg_op = 'DELETE' then old_row else rowgate_rows.t2_of(new) end;
-  is_moved boolean := record_image_ne(row(old_row.c2), row(new_row.c2));
   held rowgate.permission;
+  is_moved boolean := record_image_ne(row(old_row.c2), row(new_row.c2));
 begin
   if not allowed and (not is_moved or (num_nulls(new_row.c2) > 0)) then
     allowed := rowgate_rows.t2_is_cut_off(old_row.c2);
@@ -982,7 +976,7 @@ create policy rowgate_select on public.project as restrictive for select to rowg
 
 create policy rowgate_insert on public.project as restrictive for insert to rowgate_app
   with check (case when rowgate_private.plans_a_request() then
-    (select rowgate_private.caller_is_user()) and true
+    (select rowgate_private.caller_is_user())
   else (select rowgate_private.has_own_privilege('public.project'::regclass, 'INSERT')) end);
 
 create policy rowgate_update on public.project as restrictive for update to rowgate_app
@@ -1174,11 +1168,11 @@ create trigger "!rowgate_deletes" after delete on public.project referencing old
   for each statement execute function rowgate_rows.t1_track_deletes();
 
 drop policy rowgate_closed on public.project;
-update rowgate.tables set rules_checksum = 'ab26f5eed3a07131f3ffe57af56897c3b081528b9c2219c7e3e1fed1baca5768', is_filling = false where id = 1;
+update rowgate.tables set rules_checksum = 'd883edf1f3cb1277bdd959926be445217fd4369e1a2f148cc9b7e42dcccfe2bc', is_filling = false where id = 1;
 
 -- public.task
 drop policy rowgate_closed on public.task;
-update rowgate.tables set rules_checksum = 'e42bdf31563992bfdd97f91dea52f269fe1136ba126b6cae900607e5bba023fa', is_filling = false where id = 2;
+update rowgate.tables set rules_checksum = '0232b34974fa247ae2ff46ffc33f5ba96289cd56052772e9bd03c61498db3961', is_filling = false where id = 2;
 
 do $seal$
 declare

@@ -169,10 +169,12 @@ declare
 {{- if not .IsLookup}}
   old_row {{.Prefix}} := {{.Prefix}}_of(old);
   new_row {{.Prefix}} := case when tg_op = 'DELETE' then old_row else {{.Prefix}}_of(new) end;
-  is_moved boolean := {{with .Parent}}{{.Columns.Changed "old_row" "new_row"}}{{else}}false{{end}};
   held rowgate.permission;
-{{- if .IsShared}}
-  shared_row uuid;
+{{- with .Parent}}
+  is_moved boolean := {{.Columns.Changed "old_row" "new_row"}};
+{{- if $.IsShared}}
+  shared_row uuid := {{$.IDOf ($.Key.InView "old_row")}};
+{{- end}}
 {{- end}}
 {{- end}}
 begin
@@ -185,14 +187,17 @@ begin
   if not allowed then
     held := rowgate_private.granted_along({{.Prefix}}_sources(old_row));
 {{- if .IsShared}}
-    shared_row := {{.IDOf (.Key.InView "old_row")}};
     if tg_op = 'DELETE' then
       allowed := held = 'owner'{{with .Parent}} or {{$.Prefix}}_parent_permission({{.Columns.InView "old_row"}}) >= 'write'{{end}};
-    elsif is_moved{{with .Owner}} or {{.Columns.Changed "old_row" "new_row"}}{{end}} then
-      allowed := held = 'owner' or (select released_in = pg_current_xact_id() from rowgate.shared_rows where id = shared_row);
+{{- if or .Parent .Owner}}
+    elsif {{if .Parent}}is_moved{{if .Owner}} or {{end}}{{end}}{{with .Owner}}{{.Columns.Changed "old_row" "new_row"}}{{end}} then
+      allowed := held = 'owner'{{if .Parent}} or (select released_in = pg_current_xact_id() from rowgate.shared_rows where id = shared_row){{end}};
+{{- if .Parent}}
       if allowed and is_moved and {{.IsTop "new_row"}} then
         perform rowgate_private.give_to_mover(shared_row);
       end if;
+{{- end}}
+{{- end}}
     else
       allowed := held >= 'write';
     end if;

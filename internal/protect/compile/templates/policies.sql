@@ -31,11 +31,10 @@ create policy rowgate_select on {{.SQL}} as restrictive for select to rowgate_ap
 
 create policy rowgate_insert on {{.SQL}} as restrictive for insert to rowgate_app
   with check (case when rowgate_private.plans_a_request() then
-{{- if .IsLookup}} false
+{{- if not .TakesInserts}} false
 {{- else}}
-    (select rowgate_private.caller_is_user()) and
-{{- if not .Parent}} {{not .NoCreate}}
-{{- else}} case when num_nulls({{.Parent.Columns.Named .Bare}}) > 0 then {{and .IsShared (not .NoCreate)}} else
+    (select rowgate_private.caller_is_user())
+{{- if .Parent}} and case when num_nulls({{.Parent.Columns.Named .Bare}}) > 0 then {{and .IsShared (not .NoCreate)}} else
     {{template "may_enter" .Parent}} end
 {{- end}}
 {{- end}}

@@ -27,7 +27,7 @@ create view {{.Prefix}}_ownerless as
 grant select on {{.Prefix}}_faults, {{.Prefix}}_ownerless to {{.SchemaOwner}};
 
 {{- define "is_renamed"}}case when {{.Owner.Name "stored"}} = (select subject from rowgate.principals where id = r.named_owner) then false
-      when r.named_owner <> rowgate.public_id() or r.named_owner is null and {{.IsTop "stored"}}
+      when r.named_owner <> rowgate.public_id() or r.named_owner is null{{if .Parent}} and {{.IsTop "stored"}}{{end}}
       then r.named_owner is distinct from (rowgate_private.owner_named({{.Owner.Name "stored"}})).id end
 {{- end}}
 
