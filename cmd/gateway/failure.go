@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"rowgate/internal/common/nearest"
+	"rowgate/internal/protect/apply"
 )
 
 // A mistyped command line may put a secret anywhere, so these messages repeat
@@ -23,6 +24,9 @@ var urlPassword = regexp.MustCompile(`(://[^:/@\s]*:)\S*@`)
 // failureLine renders an error as one line that holds no secret.
 func failureLine(command *cobra.Command, err error) string {
 	if errors.Is(err, context.Canceled) {
+		if unfinished, ok := errors.AsType[*apply.UnfinishedError](err); ok {
+			return "interrupted, so " + unfinished.Standing
+		}
 		return "interrupted"
 	}
 	line := err.Error()

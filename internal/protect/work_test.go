@@ -2,10 +2,12 @@ package protect_test
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/stretchr/testify/require"
 
 	"rowgate/internal/protect/apply"
@@ -159,4 +161,34 @@ func TestNewRulesAreWrittenWithoutReadingTheApplicationsRows(t *testing.T) {
 	require.Greater(t, scans(), before)
 	require.Equal(t, []string{"1"}, alice.Sees("doc", "id"))
 	require.Empty(t, w.Protect(workspaceFile).SQL)
+}
+
+// Rows that a join compares and discards are read from no table, so only the plans show them.
+func TestAPlanThatWasMadeForOneRowStaysLinearForMany(t *testing.T) {
+	w, _, _ := workspace(t)
+	const rows = 300
+	config, err := pgx.ParseConfig(w.Database.SuperuserURL)
+	require.NoError(t, err)
+	var plans []string
+	config.OnNotice = func(_ *pgconn.PgConn, notice *pgconn.Notice) { plans = append(plans, notice.Message) }
+	conn, err := pgx.ConnectConfig(t.Context(), config)
+	require.NoError(t, err)
+	defer conn.Close(t.Context())
+
+	discarded := regexp.MustCompile(`Rows Removed by Join Filter: \d{3,}`)
+	for _, isolation := range []string{"read committed", "serializable"} {
+		for _, size := range []int{1, rows} {
+			plans = nil
+			_, err = conn.Exec(t.Context(), fmt.Sprintf(`begin isolation level %s; load 'auto_explain'; set local auto_explain.log_min_duration = 0;
+				set local auto_explain.log_analyze = on; set local auto_explain.log_nested_statements = on; set local auto_explain.log_level = notice;
+				insert into project select n, 'alice' from generate_series(11, 10 + %d) n; insert into folder select id, id from project where id > 10;
+				update project set name = 'Edited' where id > 10; update project set owner = 'bob' where id > 10; update folder set project_id = 1 where id > 10;
+				delete from folder where id > 10; delete from project where id > 10; commit`, isolation, size))
+			require.NoError(t, err)
+			require.Contains(t, strings.Join(plans, ""), "old_rows")
+			for _, plan := range plans {
+				require.NotRegexp(t, discarded, plan)
+			}
+		}
+	}
 }

@@ -132,7 +132,7 @@ func (s *session) carryOut(ctx context.Context, r *run) error {
 	if err := s.run(ctx, r.install); err != nil {
 		return err
 	}
-	s.hasCommitted = true
+	s.standing = "the run is unfinished, and requests cannot reach the tables that it was filling"
 	if err := s.run(ctx, s.SweepFormerStorage()); err != nil {
 		return err
 	}
@@ -152,7 +152,7 @@ func (s *session) carryOut(ctx context.Context, r *run) error {
 	if err := s.run(ctx, r.open); err != nil {
 		return err
 	}
-	s.hasCommitted = false
+	s.standing = "the tables are protected, and only the report is missing"
 	return nil
 }
 

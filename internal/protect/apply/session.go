@@ -22,9 +22,18 @@ type session struct {
 	compile.Database
 	Options
 	conn *pgx.Conn
-	// hasCommitted is set once a failure no longer means that nothing changed.
-	hasCommitted bool
+	// standing says what a failure would leave. It is empty while that is nothing.
+	standing string
 }
+
+// UnfinishedError is a failure after part of a command was committed.
+type UnfinishedError struct {
+	Standing string
+	cause    error
+}
+
+func (e *UnfinishedError) Error() string { return e.Standing + ": " + e.cause.Error() }
+func (e *UnfinishedError) Unwrap() error { return e.cause }
 
 const (
 	searchPathSQL = `select pg_catalog.concat_ws(', ', 'pg_catalog', (
@@ -57,8 +66,8 @@ func withSession(ctx context.Context, conn *pgx.Conn, options Options, work func
 	if err == nil {
 		err = work(s)
 	}
-	if err != nil && s.hasCommitted {
-		return fmt.Errorf("the run is unfinished, and requests cannot reach the tables that it was filling; run it again to go on: %w", err)
+	if err != nil && s.standing != "" {
+		return &UnfinishedError{s.standing + "; run it again to go on", err}
 	}
 	return operator.Explain(ctx, err)
 }
@@ -143,7 +152,7 @@ func (s *session) busy(name string) error {
 }
 
 func (s *session) outcome() string {
-	if s.hasCommitted {
+	if s.standing != "" {
 		return ""
 	}
 	return "nothing changed, as "

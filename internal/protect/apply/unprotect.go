@@ -19,7 +19,7 @@ type Removal struct {
 	Shares, Links int64
 }
 
-// Remove leaves the named tables as they were before they were protected, in one transaction.
+// Remove leaves the named tables as they were before they were protected.
 // With keepShares their shares stay, and apply again when they are next protected.
 func Remove(ctx context.Context, conn *pgx.Conn, names []string, keepShares bool, options Options) (removals []Removal, err error) {
 	err = withSession(ctx, conn, options, func(s *session) error {
@@ -39,9 +39,13 @@ func Remove(ctx context.Context, conn *pgx.Conn, names []string, keepShares bool
 		if err != nil {
 			return err
 		}
-		steps := append(s.Remove(leaving, staying, keepShares), parents...)
+		steps := append(s.SetAside(leaving, staying), parents...)
 		s.announce(steps)
-		return s.run(ctx, steps)
+		if err := s.run(ctx, steps); err != nil || keepShares {
+			return err
+		}
+		s.standing = "the tables are unprotected, and their shares remain"
+		return s.run(ctx, compile.Forget(leaving))
 	})
 	return removals, err
 }

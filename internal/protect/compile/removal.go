@@ -8,11 +8,17 @@ import (
 	"rowgate/internal/protect/catalog"
 )
 
-// Remove leaves some tables as they were before they were protected. With keepShares, what is stored of their rows stays.
-func (d Database) Remove(leaving, staying []*catalog.Record, keepShares bool) (steps Steps) {
-	var ids terms
+func idsOf(records []*catalog.Record) (ids terms) {
+	for _, stored := range records {
+		ids = append(ids, fmt.Sprint(stored.ID))
+	}
+	return ids
+}
+
+// SetAside leaves some tables as they were before they were protected. What is stored of their rows stays.
+func (d Database) SetAside(leaving, staying []*catalog.Record) (steps Steps) {
 	for _, stored := range leaving {
-		if ids = append(ids, fmt.Sprint(stored.ID)); d.Catalog.ByOID(stored.OID) != nil && !stored.IsSetAside() {
+		if d.Catalog.ByOID(stored.OID) != nil && !stored.IsSetAside() {
 			steps.lock(stored.Name)
 		}
 	}
@@ -22,12 +28,14 @@ func (d Database) Remove(leaving, staying []*catalog.Record, keepShares bool) (s
 		steps.add(nil, fmt.Sprintf("drop table if exists rowgate_rows.t%d_queue;", stored.ID))
 	}
 	steps.add(nil, lentTo(leaving).takeBack(lentTo(staying)))
+	steps.add(nil, fmt.Sprintf(`delete from rowgate.table_rules where table_id in (%s);
+			update rowgate.tables set rules_checksum = '', is_filling = false, secured = '{}', sequences = '{}', schemas = '{}' where id in (%[1]s);`, idsOf(leaving)))
+	return steps
+}
 
-	if keepShares {
-		steps.add(nil, fmt.Sprintf(`delete from rowgate.table_rules where table_id in (%s);
-			update rowgate.tables set rules_checksum = '', is_filling = false, secured = '{}', sequences = '{}', schemas = '{}' where id in (%[1]s);`, ids))
-		return steps
-	}
+// Forget then ends their shares, links and history. It locks none of the application's tables.
+func Forget(leaving []*catalog.Record) (steps Steps) {
+	ids := idsOf(leaving)
 	steps.add(nil, fmt.Sprintf(`delete from rowgate.ancestry where item_id in (select id from rowgate.shared_rows where table_id in (%s));
 		delete from rowgate.shared_rows where table_id in (%[1]s);
 		delete from rowgate.grants where table_id in (%[1]s);

@@ -131,7 +131,7 @@ func (p *Plan) Install(outdated []*Table) (steps Steps) {
 		return nil
 	}
 	for _, t := range outdated {
-		if t.stored != nil {
+		if t.stored != nil && !t.stored.IsSetAside() {
 			steps.lock(t.SQL)
 		}
 	}

@@ -580,7 +580,7 @@ begin
 end
 $rowgate$;
 
--- Postgres keeps a statement's old and new rows in the same order. A full join pairs them in linear time, whatever size its plan was made for.
+-- An edit of columns that no rule reads is only recorded.
 create function rowgate_rows.t1_track_updates() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off as $rowgate$
 declare
@@ -593,9 +593,12 @@ begin
   if current_setting('transaction_isolation') <> 'serializable' then
     with changed as materialized (
       select case when not record_image_ne(row((old_row).c1, (old_row).c2), row((new_row).c1, (new_row).c2)) then (select own.id from rowgate_rows.t1_ids own where own.k1 = (new_row).c1) end as id, place
-      from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
-      full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
-      where record_image_ne(o.whole, n.whole)
+      from (
+        select place, old_row, new_row, record_image_ne(o.whole, n.whole) as is_changed
+        from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
+          full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
+        offset 0) pairs
+      where is_changed
     ), recorded as (
       insert into rowgate.history (item_id, seq, action, actor_id, table_id) select id, seq + place, 'updated', actor, 1 from changed where id is not null
     ), noted as (
@@ -608,18 +611,24 @@ begin
     end if;
   else
     perform rowgate_rows.t1_edited(array_agg(new_row)) from (
-      select distinct on ((new_row).c1) new_row, place from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
-      full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
-      where record_image_ne(o.whole, n.whole) and not record_image_ne(row((old_row).c1, (old_row).c2), row((new_row).c1, (new_row).c2))) edited
+      select distinct on ((new_row).c1) new_row, place from (
+        select place, old_row, new_row, record_image_ne(o.whole, n.whole) as is_changed
+        from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
+          full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
+        offset 0) pairs
+      where is_changed and not record_image_ne(row((old_row).c1, (old_row).c2), row((new_row).c1, (new_row).c2))) edited
     group by place / 10000;
   end if;
   -- Cascades may have written a row several times.
   perform rowgate_rows.t1_updated(array_agg(old_row), array_agg(new_row)) from (
     select (array_agg(old_row order by place))[1] as old_row, (array_agg(new_row order by place desc))[1] as new_row, min(place) as place
-    from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
-      full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
+    from (
+        select place, old_row, new_row, record_image_ne(o.whole, n.whole) as is_changed
+        from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
+          full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
+        offset 0) pairs
     where record_image_ne(row((old_row).c1, (old_row).c2), row((new_row).c1, (new_row).c2)) and not record_image_ne(row((old_row).c1), row((new_row).c1))
-    group by (n.new_row).c1) changed
+    group by (pairs.new_row).c1) changed
   group by place / 10000;
   return null;
 end
@@ -822,8 +831,11 @@ begin
     where exists (select from rowgate_rows.t2 child where (old_row).c1 = child.c2 offset 0);
   end if;
   if tg_op = 'UPDATE' then
-    perform rowgate_private.refuse_leftovers('task_project_id_fkey') from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
-      full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
+    perform rowgate_private.refuse_leftovers('task_project_id_fkey') from (
+        select place, old_row, new_row, record_image_ne(o.whole, n.whole) as is_changed
+        from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
+          full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
+        offset 0) pairs
     where case when record_image_ne(row((old_row).c1), row((new_row).c1))
       then exists (select from rowgate_rows.t2 child where (old_row).c1 = child.c2 offset 0) end;
   end if;
@@ -1168,7 +1180,7 @@ create trigger "!rowgate_deletes" after delete on public.project referencing old
   for each statement execute function rowgate_rows.t1_track_deletes();
 
 drop policy rowgate_closed on public.project;
-update rowgate.tables set rules_checksum = 'd883edf1f3cb1277bdd959926be445217fd4369e1a2f148cc9b7e42dcccfe2bc', is_filling = false where id = 1;
+update rowgate.tables set rules_checksum = '8873fa8fe67b621ac26e975d1243cad74ba4d73efb1311e5b7e9c68c7af4c8c1', is_filling = false where id = 1;
 
 -- public.task
 drop policy rowgate_closed on public.task;

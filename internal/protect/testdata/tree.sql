@@ -630,7 +630,7 @@ begin
 end
 $rowgate$;
 
--- Postgres keeps a statement's old and new rows in the same order. A full join pairs them in linear time, whatever size its plan was made for.
+-- An edit of columns that no rule reads is only recorded.
 create function rowgate_rows.t1_track_updates() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off as $rowgate$
 declare
@@ -643,9 +643,12 @@ begin
   if current_setting('transaction_isolation') <> 'serializable' then
     with changed as materialized (
       select case when not record_image_ne(row((old_row).c1, (old_row).c2, (old_row).c3), row((new_row).c1, (new_row).c2, (new_row).c3)) then (select own.id from rowgate_rows.t1_ids own where own.k1 = (new_row).c1 collate "default") end as id, place
-      from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
-      full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
-      where record_image_ne(o.whole, n.whole)
+      from (
+        select place, old_row, new_row, record_image_ne(o.whole, n.whole) as is_changed
+        from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
+          full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
+        offset 0) pairs
+      where is_changed
     ), recorded as (
       insert into rowgate.history (item_id, seq, action, actor_id, table_id) select id, seq + place, 'updated', actor, 1 from changed where id is not null
     ), noted as (
@@ -658,18 +661,24 @@ begin
     end if;
   else
     perform rowgate_rows.t1_edited(array_agg(new_row)) from (
-      select distinct on ((new_row).c1) new_row, place from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
-      full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
-      where record_image_ne(o.whole, n.whole) and not record_image_ne(row((old_row).c1, (old_row).c2, (old_row).c3), row((new_row).c1, (new_row).c2, (new_row).c3))) edited
+      select distinct on ((new_row).c1) new_row, place from (
+        select place, old_row, new_row, record_image_ne(o.whole, n.whole) as is_changed
+        from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
+          full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
+        offset 0) pairs
+      where is_changed and not record_image_ne(row((old_row).c1, (old_row).c2, (old_row).c3), row((new_row).c1, (new_row).c2, (new_row).c3))) edited
     group by place / 10000;
   end if;
   -- Cascades may have written a row several times.
   perform rowgate_rows.t1_updated(array_agg(old_row), array_agg(new_row)) from (
     select (array_agg(old_row order by place))[1] as old_row, (array_agg(new_row order by place desc))[1] as new_row, min(place) as place
-    from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
-      full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
+    from (
+        select place, old_row, new_row, record_image_ne(o.whole, n.whole) as is_changed
+        from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
+          full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
+        offset 0) pairs
     where record_image_ne(row((old_row).c1, (old_row).c2, (old_row).c3), row((new_row).c1, (new_row).c2, (new_row).c3)) and not record_image_ne(row((old_row).c1), row((new_row).c1))
-    group by (n.new_row).c1) changed
+    group by (pairs.new_row).c1) changed
   group by place / 10000;
   return null;
 end
@@ -866,8 +875,11 @@ create function rowgate_rows.t1_check_leftovers() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off as $rowgate$
 begin
   if tg_op = 'UPDATE' then
-    perform rowgate_private.refuse_leftovers('page_up_fkey') from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
-      full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
+    perform rowgate_private.refuse_leftovers('page_up_fkey') from (
+        select place, old_row, new_row, record_image_ne(o.whole, n.whole) as is_changed
+        from (select row_number() over () as place, row(o.*) as whole, rowgate_rows.t1_of(o.*) as old_row from old_rows o) o
+          full join (select row_number() over () as place, row(n.*) as whole, rowgate_rows.t1_of(n.*) as new_row from new_rows n) n using (place)
+        offset 0) pairs
     where case when record_image_ne(row((old_row).c1), row((new_row).c1))
       then exists (select from rowgate_rows.t1 child where (old_row).c1 = child.c2 collate "default" offset 0) end;
   end if;
@@ -1070,7 +1082,7 @@ create trigger "!rowgate_deletes" after delete on public.page referencing old ta
   for each statement execute function rowgate_rows.t1_track_deletes();
 
 drop policy rowgate_closed on public.page;
-update rowgate.tables set rules_checksum = '8e18580a7a4b066f0719fc6eefafa3d27461420ace6bf05be39af151a7b06060', is_filling = false where id = 1;
+update rowgate.tables set rules_checksum = '7a6ee183df90b9922daa714ba650ab51fea9839e632e12a37843eb02e1a2a490', is_filling = false where id = 1;
 
 do $seal$
 declare

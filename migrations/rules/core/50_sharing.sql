@@ -122,7 +122,8 @@ begin
     -- As in refresh_items, the write fails a transaction that has an older snapshot. A choice about the
     -- share that `owner` gave replaces the one that it covered.
     update rowgate.shared_rows set has_shares = true,
-      former_permission = case when not exists (select from changed where item_id = id and principal_id = named_owner) then former_permission end
+      former_permission = case when former_permission is not null
+        and not exists (select from changed where item_id = id and principal_id = named_owner) then former_permission end
     where id = any (protected_rows);
   end if;
 

@@ -1,7 +1,12 @@
 {{- /* The functions that follow every write to a table, whoever makes it. */}}
 
-{{- define "pairs"}}(select row_number() over () as place, row(o.*) as whole, {{.Prefix}}_of(o.*) as old_row from old_rows o) o
-      full join (select row_number() over () as place, row(n.*) as whole, {{.Prefix}}_of(n.*) as new_row from new_rows n) n using (place)
+{{- /* Postgres keeps a statement's old and new rows in the same order. A full join pairs them in linear time, whatever
+size its plan was made for. The offset keeps a condition from making it an inner one, which could be a nested loop. */}}
+{{- define "pairs"}}(
+        select place, old_row, new_row, record_image_ne(o.whole, n.whole) as is_changed
+        from (select row_number() over () as place, row(o.*) as whole, {{.Prefix}}_of(o.*) as old_row from old_rows o) o
+          full join (select row_number() over () as place, row(n.*) as whole, {{.Prefix}}_of(n.*) as new_row from new_rows n) n using (place)
+        offset 0) pairs
 {{- end}}
 
 {{- define "while_copying"}}  loading text := current_setting('rowgate.loading', true);
@@ -239,7 +244,7 @@ begin
 end
 $rowgate$;
 
--- Postgres keeps a statement's old and new rows in the same order. A full join pairs them in linear time, whatever size its plan was made for.
+-- An edit of columns that no rule reads is only recorded.
 create function {{.Prefix}}_track_updates() returns trigger
 language plpgsql security definer {{pinned}} as $rowgate$
 {{- if not .NoEvents}}
@@ -256,7 +261,7 @@ begin
     with changed as materialized (
       select case when not {{.Tracked.Changed "(old_row)" "(new_row)"}} then {{.IDOf (.Key.InView "(new_row)")}} end as id, place
       from {{template "pairs" .}}
-      where record_image_ne(o.whole, n.whole)
+      where is_changed
     ), recorded as (
       insert into rowgate.history (item_id, seq, action, actor_id, table_id) select id, seq + place, 'updated', actor, {{.ID}} from changed where id is not null
     ), noted as (
@@ -270,7 +275,7 @@ begin
   else
     perform {{.Prefix}}_edited(array_agg(new_row)) from (
       select distinct on ({{.Key.InView "(new_row)"}}) new_row, place from {{template "pairs" .}}
-      where record_image_ne(o.whole, n.whole) and not {{.Tracked.Changed "(old_row)" "(new_row)"}}) edited
+      where is_changed and not {{.Tracked.Changed "(old_row)" "(new_row)"}}) edited
     group by place / {{batch}};
   end if;
 {{- end}}
@@ -279,7 +284,7 @@ begin
     select (array_agg(old_row order by place))[1] as old_row, (array_agg(new_row order by place desc))[1] as new_row, min(place) as place
     from {{template "pairs" .}}
     where {{.Tracked.Changed "(old_row)" "(new_row)"}} and not {{.Identity.Changed "(old_row)" "(new_row)"}}
-    group by {{.Key.InView "(n.new_row)"}}) changed
+    group by {{.Key.InView "(pairs.new_row)"}}) changed
   group by place / {{batch}};
   return null;
 end
