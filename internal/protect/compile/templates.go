@@ -25,6 +25,8 @@ func parseTemplates() *template.Template {
 		"literal": Literal,
 		"pinned":  func() string { return pinned },
 		"batch":   func() int { return Batch },
+		// A trigger's condition is parsed for each statement, and a name takes four times as long as a text.
+		"app": func() string { return "'rowgate_app'::text" },
 		// arms joins what each of a table's arms has for one part of its rules.
 		"arms": func(part, separator string, t *Table) (string, error) {
 			var sql strings.Builder

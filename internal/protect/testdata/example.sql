@@ -816,11 +816,11 @@ $rowgate$;
 
 -- By name these fire after the application's own, and so judge the row as it will be stored.
 create trigger "~rowgate_check" before insert or update or delete on public.project for each row
-  when (current_user = 'rowgate_app') execute function rowgate_rows.t1_check();
+  when (current_user = 'rowgate_app'::text) execute function rowgate_rows.t1_check();
 create trigger "~rowgate_check_references" before insert or update on public.project for each row
-  when (current_user = 'rowgate_app') execute function rowgate_private.check_references('');
+  when (current_user = 'rowgate_app'::text) execute function rowgate_private.check_references('');
 create trigger "~rowgate_end_writing" after insert or update on public.project for each statement
-  when (current_user = 'rowgate_app') execute function rowgate_private.end_writing();
+  when (current_user = 'rowgate_app'::text) execute function rowgate_private.end_writing();
 
 -- Otherwise a caller could put a row of their own in its place, and own what was part of it.
 create function rowgate_rows.t1_check_leftovers() returns trigger
@@ -843,9 +843,9 @@ begin
 end
 $rowgate$;
 create trigger "~rowgate_check_deleted" after delete on public.project referencing old table as old_rows for each statement
-  when ('rowgate_app' in (current_setting('role'), session_user)) execute function rowgate_rows.t1_check_leftovers();
+  when ((current_setting('role') = 'rowgate_app'::text or session_user = 'rowgate_app'::text)) execute function rowgate_rows.t1_check_leftovers();
 create trigger "~rowgate_check_rekeyed" after update on public.project referencing old table as old_rows new table as new_rows for each statement
-  when ('rowgate_app' in (current_setting('role'), session_user)) execute function rowgate_rows.t1_check_leftovers();
+  when ((current_setting('role') = 'rowgate_app'::text or session_user = 'rowgate_app'::text)) execute function rowgate_rows.t1_check_leftovers();
 
 -- A foreign key's action runs as the table's owner. It may do for a request only what the caller could.
 create function rowgate_rows.t1_check_cascade() returns trigger
@@ -876,7 +876,7 @@ end
 $rowgate$;
 
 create trigger "~rowgate_check_cascade" before update or delete on public.project for each row
-  when (current_user <> 'rowgate_app' and 'rowgate_app' in (current_setting('role'), session_user)) execute function rowgate_rows.t1_check_cascade();
+  when (current_user <> 'rowgate_app'::text and (current_setting('role') = 'rowgate_app'::text or session_user = 'rowgate_app'::text)) execute function rowgate_rows.t1_check_cascade();
 
 -- public.task
 -- A policy judges by the snapshot from before any wait. This takes the locks, and asks again.
@@ -938,11 +938,11 @@ $rowgate$;
 
 -- By name these fire after the application's own, and so judge the row as it will be stored.
 create trigger "~rowgate_check" before insert or update or delete on public.task for each row
-  when (current_user = 'rowgate_app') execute function rowgate_rows.t2_check();
+  when (current_user = 'rowgate_app'::text) execute function rowgate_rows.t2_check();
 create trigger "~rowgate_check_references" before insert or update on public.task for each row
-  when (current_user = 'rowgate_app') execute function rowgate_private.check_references('task_project_id_fkey');
+  when (current_user = 'rowgate_app'::text) execute function rowgate_private.check_references('task_project_id_fkey');
 create trigger "~rowgate_end_writing" after insert or update on public.task for each statement
-  when (current_user = 'rowgate_app') execute function rowgate_private.end_writing();
+  when (current_user = 'rowgate_app'::text) execute function rowgate_private.end_writing();
 
 -- A foreign key's action runs as the table's owner. It may do for a request only what the caller could.
 create function rowgate_rows.t2_check_cascade() returns trigger
@@ -971,7 +971,7 @@ end
 $rowgate$;
 
 create trigger "~rowgate_check_cascade" before update or delete on public.task for each row
-  when (current_user <> 'rowgate_app' and 'rowgate_app' in (current_setting('role'), session_user)) execute function rowgate_rows.t2_check_cascade();
+  when (current_user <> 'rowgate_app'::text and (current_setting('role') = 'rowgate_app'::text or session_user = 'rowgate_app'::text)) execute function rowgate_rows.t2_check_cascade();
 
 -- public.project
 alter table public.project enable row level security;
@@ -1011,7 +1011,7 @@ create policy rowgate_delete on public.project as restrictive for delete to rowg
   else (select rowgate_private.has_own_privilege('public.project'::regclass, 'DELETE')) end);
 
 create trigger "~rowgate_check_truncation" before truncate on public.project for each statement
-  when (current_user = 'rowgate_app') execute function rowgate_private.refuse_truncation();
+  when (current_user = 'rowgate_app'::text) execute function rowgate_private.refuse_truncation();
 create trigger "!rowgate_truncations" after truncate on public.project for each statement
   execute function rowgate_rows.t1_track_truncation();
 
@@ -1061,7 +1061,7 @@ create policy rowgate_delete on public.task as restrictive for delete to rowgate
   else (select rowgate_private.has_own_privilege('public.task'::regclass, 'DELETE')) end);
 
 create trigger "~rowgate_check_truncation" before truncate on public.task for each statement
-  when (current_user = 'rowgate_app') execute function rowgate_private.refuse_truncation();
+  when (current_user = 'rowgate_app'::text) execute function rowgate_private.refuse_truncation();
 create trigger "!rowgate_truncations" after truncate on public.task for each statement
   execute function rowgate_private.track_everything();
 
@@ -1144,8 +1144,6 @@ begin;
 set local search_path = pg_catalog, pg_temp;
 
 -- public.project
-create table if not exists rowgate_rows.t1_queue (turn bigint primary key generated always as identity, k1 integer, is_gone boolean not null default false);
-alter table rowgate_rows.t1_queue owner to rowgate_owner, enable row level security;
 insert into rowgate_rows.t1_queue (k1) select stored.c1 from rowgate_rows.t1 stored
 order by 1;
 
@@ -1167,10 +1165,10 @@ do $mend$ begin while (rowgate_rows.t1_mend(0, 10000, false)).taken > 0 loop end
 drop trigger "!rowgate_queue" on public.project;
 drop table rowgate_rows.t1_queue;
 create trigger "!rowgate_inserts_by_application" after insert on public.project referencing new table as new_rows for each row
-  when (current_user <> 'rowgate_app' and rowgate_private.starts_insert('rowgate.inserting_1', new.cmin))
+  when (current_user <> 'rowgate_app'::text and rowgate_private.starts_insert('rowgate.inserting_1', new.cmin))
   execute function rowgate_rows.t1_track_inserts('application');
 create trigger "!rowgate_inserts_by_caller" after insert on public.project referencing new table as new_rows for each row
-  when (current_user = 'rowgate_app' and rowgate_private.starts_insert('rowgate.inserting_1', new.cmin))
+  when (current_user = 'rowgate_app'::text and rowgate_private.starts_insert('rowgate.inserting_1', new.cmin))
   execute function rowgate_rows.t1_track_inserts('caller');
 create trigger "!rowgate_rekeys" after update on public.project for each row
   when (record_image_ne(row(old.id), row(new.id))) execute function rowgate_rows.t1_track_row();
@@ -1180,11 +1178,11 @@ create trigger "!rowgate_deletes" after delete on public.project referencing old
   for each statement execute function rowgate_rows.t1_track_deletes();
 
 drop policy rowgate_closed on public.project;
-update rowgate.tables set rules_checksum = '8873fa8fe67b621ac26e975d1243cad74ba4d73efb1311e5b7e9c68c7af4c8c1', is_filling = false where id = 1;
+update rowgate.tables set rules_checksum = 'b7c7d1e42213fc2524d861172c8dd70e437cb78bd6b04387549a861f31de21c1', is_filling = false where id = 1;
 
 -- public.task
 drop policy rowgate_closed on public.task;
-update rowgate.tables set rules_checksum = '0232b34974fa247ae2ff46ffc33f5ba96289cd56052772e9bd03c61498db3961', is_filling = false where id = 2;
+update rowgate.tables set rules_checksum = 'd09a51d91da193b895584fe24ccc13e8154a105d403565e7d18bd3b1fa0b31ea', is_filling = false where id = 2;
 
 do $seal$
 declare

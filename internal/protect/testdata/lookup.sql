@@ -4,7 +4,7 @@ set local search_path = pg_catalog, pg_temp;
 -- public.label
 insert into rowgate.tables as t (id, relation, name, access, parent_id, entry, search_path, rules_checksum, secured, former_grants,
   is_filling, awaits_shares) overriding system value
-values (1, 'public.label', 'public.label', 'lookup', null, '{"access":"lookup"}', 'pg_catalog, public, pg_temp', '75e4b3e30d88866425b7ec8fde26e7d430b31389546a65668d9fa9d105939e8b', array['public.label']::regclass[], array[]::text[], false, false)
+values (1, 'public.label', 'public.label', 'lookup', null, '{"access":"lookup"}', 'pg_catalog, public, pg_temp', '71f56bd4bb96dc32cd206d8a2ed0956eea4e10683fda533c865715184af2e971', array['public.label']::regclass[], array[]::text[], false, false)
 on conflict (id) do update set name = excluded.name, access = excluded.access, protected_by = excluded.protected_by, search_path = excluded.search_path,
   rules_checksum = excluded.rules_checksum, parent_id = excluded.parent_id, former_grants = excluded.former_grants,
   is_filling = excluded.is_filling, awaits_shares = excluded.awaits_shares,
@@ -29,7 +29,7 @@ end
 $rowgate$;
 
 create trigger "~rowgate_check_cascade" before update or delete on public.label for each row
-  when (current_user <> 'rowgate_app' and 'rowgate_app' in (current_setting('role'), session_user)) execute function rowgate_rows.t1_check_cascade();
+  when (current_user <> 'rowgate_app'::text and (current_setting('role') = 'rowgate_app'::text or session_user = 'rowgate_app'::text)) execute function rowgate_rows.t1_check_cascade();
 
 alter table public.label enable row level security;
 -- Every other role keeps what it had.
@@ -53,7 +53,7 @@ create policy rowgate_delete on public.label as restrictive for delete to rowgat
   else (select rowgate_private.has_own_privilege('public.label'::regclass, 'DELETE')) end);
 
 create trigger "~rowgate_check_truncation" before truncate on public.label for each statement
-  when (current_user = 'rowgate_app') execute function rowgate_private.refuse_truncation();
+  when (current_user = 'rowgate_app'::text) execute function rowgate_private.refuse_truncation();
 
 do $seal$
 declare

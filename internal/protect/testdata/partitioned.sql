@@ -514,11 +514,11 @@ $rowgate$;
 
 -- By name these fire after the application's own, and so judge the row as it will be stored.
 create trigger "~rowgate_check" before insert or update or delete on public.account for each row
-  when (current_user = 'rowgate_app') execute function rowgate_rows.t1_check();
+  when (current_user = 'rowgate_app'::text) execute function rowgate_rows.t1_check();
 create trigger "~rowgate_check_references" before insert or update on public.account for each row
-  when (current_user = 'rowgate_app') execute function rowgate_private.check_references('');
+  when (current_user = 'rowgate_app'::text) execute function rowgate_private.check_references('');
 create trigger "~rowgate_end_writing" after insert or update on public.account for each statement
-  when (current_user = 'rowgate_app') execute function rowgate_private.end_writing();
+  when (current_user = 'rowgate_app'::text) execute function rowgate_private.end_writing();
 
 -- A foreign key's action runs as the table's owner. It may do for a request only what the caller could.
 create function rowgate_rows.t1_check_cascade() returns trigger
@@ -547,7 +547,7 @@ end
 $rowgate$;
 
 create trigger "~rowgate_check_cascade" before update or delete on public.account for each row
-  when (current_user <> 'rowgate_app' and 'rowgate_app' in (current_setting('role'), session_user)) execute function rowgate_rows.t1_check_cascade();
+  when (current_user <> 'rowgate_app'::text and (current_setting('role') = 'rowgate_app'::text or session_user = 'rowgate_app'::text)) execute function rowgate_rows.t1_check_cascade();
 
 alter table public.account enable row level security;
 -- Every other role keeps what it had.
@@ -586,11 +586,11 @@ create policy rowgate_delete on public.account as restrictive for delete to rowg
   else (select rowgate_private.has_own_privilege('public.account'::regclass, 'DELETE')) end);
 
 create trigger "~rowgate_check_truncation" before truncate on public.account for each statement
-  when (current_user = 'rowgate_app') execute function rowgate_private.refuse_truncation();
+  when (current_user = 'rowgate_app'::text) execute function rowgate_private.refuse_truncation();
 create trigger "!rowgate_truncations" after truncate on public.account for each statement
   execute function rowgate_rows.t1_track_truncation();
 create trigger "~rowgate_check_truncation" before truncate on public.account_eu for each statement
-  when (current_user = 'rowgate_app') execute function rowgate_private.refuse_truncation();
+  when (current_user = 'rowgate_app'::text) execute function rowgate_private.refuse_truncation();
 create trigger "!rowgate_truncations" after truncate on public.account_eu for each statement
   execute function rowgate_rows.t1_track_truncation();
 
@@ -655,8 +655,6 @@ begin;
 set local search_path = pg_catalog, pg_temp;
 
 -- public.account
-create table if not exists rowgate_rows.t1_queue (turn bigint primary key generated always as identity, k1 text collate "default", k2 integer, is_gone boolean not null default false);
-alter table rowgate_rows.t1_queue owner to rowgate_owner, enable row level security;
 insert into rowgate_rows.t1_queue (k1, k2) select stored.c1, stored.c2 from rowgate_rows.t1 stored
 order by 1, 2;
 
@@ -676,17 +674,17 @@ do $mend$ begin while (rowgate_rows.t1_mend(0, 10000, false)).taken > 0 loop end
 drop trigger "!rowgate_queue" on public.account;
 drop table rowgate_rows.t1_queue;
 create trigger "!rowgate_inserts_by_application" after insert on public.account for each row
-  when (current_user <> 'rowgate_app')
+  when (current_user <> 'rowgate_app'::text)
   execute function rowgate_rows.t1_track_row('application');
 create trigger "!rowgate_inserts_by_caller" after insert on public.account for each row
-  when (current_user = 'rowgate_app')
+  when (current_user = 'rowgate_app'::text)
   execute function rowgate_rows.t1_track_row('caller');
 create trigger "!rowgate_changes" after update or delete on public.account for each row execute function rowgate_rows.t1_track_row();
 create trigger "~rowgate_note_key" before update on public.account for each row
   when (record_image_ne(row(old.region, old.number), row(new.region, new.number))) execute function rowgate_rows.t1_track_row();
 
 drop policy rowgate_closed on public.account;
-update rowgate.tables set rules_checksum = 'ba77e91e41a1c3f74a903f0953edd8ced086595aed21289d966c777bea91387b', is_filling = false where id = 1;
+update rowgate.tables set rules_checksum = '91089fc87b2a221b1d9dc5b2356cfa3f8312d379b7acbf5979581c278fef0915', is_filling = false where id = 1;
 
 do $seal$
 declare

@@ -864,11 +864,11 @@ $rowgate$;
 
 -- By name these fire after the application's own, and so judge the row as it will be stored.
 create trigger "~rowgate_check" before insert or update or delete on public.page for each row
-  when (current_user = 'rowgate_app') execute function rowgate_rows.t1_check();
+  when (current_user = 'rowgate_app'::text) execute function rowgate_rows.t1_check();
 create trigger "~rowgate_check_references" before insert or update on public.page for each row
-  when (current_user = 'rowgate_app') execute function rowgate_private.check_references('page_up_fkey');
+  when (current_user = 'rowgate_app'::text) execute function rowgate_private.check_references('page_up_fkey');
 create trigger "~rowgate_end_writing" after insert or update on public.page for each statement
-  when (current_user = 'rowgate_app') execute function rowgate_private.end_writing();
+  when (current_user = 'rowgate_app'::text) execute function rowgate_private.end_writing();
 
 -- Otherwise a caller could put a row of their own in its place, and own what was part of it.
 create function rowgate_rows.t1_check_leftovers() returns trigger
@@ -887,7 +887,7 @@ begin
 end
 $rowgate$;
 create trigger "~rowgate_check_rekeyed" after update on public.page referencing old table as old_rows new table as new_rows for each statement
-  when ('rowgate_app' in (current_setting('role'), session_user)) execute function rowgate_rows.t1_check_leftovers();
+  when ((current_setting('role') = 'rowgate_app'::text or session_user = 'rowgate_app'::text)) execute function rowgate_rows.t1_check_leftovers();
 
 -- A foreign key's action runs as the table's owner. It may do for a request only what the caller could.
 create function rowgate_rows.t1_check_cascade() returns trigger
@@ -933,7 +933,7 @@ end
 $rowgate$;
 
 create trigger "~rowgate_check_cascade" before update or delete on public.page for each row
-  when (current_user <> 'rowgate_app' and 'rowgate_app' in (current_setting('role'), session_user)) execute function rowgate_rows.t1_check_cascade();
+  when (current_user <> 'rowgate_app'::text and (current_setting('role') = 'rowgate_app'::text or session_user = 'rowgate_app'::text)) execute function rowgate_rows.t1_check_cascade();
 
 alter table public.page enable row level security;
 -- Every other role keeps what it had.
@@ -983,7 +983,7 @@ create policy rowgate_delete on public.page as restrictive for delete to rowgate
   else (select rowgate_private.has_own_privilege('public.page'::regclass, 'DELETE')) end);
 
 create trigger "~rowgate_check_truncation" before truncate on public.page for each statement
-  when (current_user = 'rowgate_app') execute function rowgate_private.refuse_truncation();
+  when (current_user = 'rowgate_app'::text) execute function rowgate_private.refuse_truncation();
 create trigger "!rowgate_truncations" after truncate on public.page for each statement
   execute function rowgate_rows.t1_track_truncation();
 
@@ -1048,8 +1048,6 @@ begin;
 set local search_path = pg_catalog, pg_temp;
 
 -- public.page
-create table if not exists rowgate_rows.t1_queue (turn bigint primary key generated always as identity, k1 text collate "default", is_gone boolean not null default false);
-alter table rowgate_rows.t1_queue owner to rowgate_owner, enable row level security;
 insert into rowgate_rows.t1_queue (k1) select stored.c1 from rowgate_rows.t1 stored
 order by 1;
 
@@ -1069,10 +1067,10 @@ do $mend$ begin while (rowgate_rows.t1_mend(0, 10000, false)).taken > 0 loop end
 drop trigger "!rowgate_queue" on public.page;
 drop table rowgate_rows.t1_queue;
 create trigger "!rowgate_inserts_by_application" after insert on public.page referencing new table as new_rows for each row
-  when (current_user <> 'rowgate_app' and rowgate_private.starts_insert('rowgate.inserting_1', new.cmin))
+  when (current_user <> 'rowgate_app'::text and rowgate_private.starts_insert('rowgate.inserting_1', new.cmin))
   execute function rowgate_rows.t1_track_inserts('application');
 create trigger "!rowgate_inserts_by_caller" after insert on public.page referencing new table as new_rows for each row
-  when (current_user = 'rowgate_app' and rowgate_private.starts_insert('rowgate.inserting_1', new.cmin))
+  when (current_user = 'rowgate_app'::text and rowgate_private.starts_insert('rowgate.inserting_1', new.cmin))
   execute function rowgate_rows.t1_track_inserts('caller');
 create trigger "!rowgate_rekeys" after update on public.page for each row
   when (record_image_ne(row(old.slug), row(new.slug))) execute function rowgate_rows.t1_track_row();
@@ -1082,7 +1080,7 @@ create trigger "!rowgate_deletes" after delete on public.page referencing old ta
   for each statement execute function rowgate_rows.t1_track_deletes();
 
 drop policy rowgate_closed on public.page;
-update rowgate.tables set rules_checksum = '7a6ee183df90b9922daa714ba650ab51fea9839e632e12a37843eb02e1a2a490', is_filling = false where id = 1;
+update rowgate.tables set rules_checksum = '02dceded025682089ac38fec2a7026ce9c7d9a2d131b7481d4dbf739ba7cc422', is_filling = false where id = 1;
 
 do $seal$
 declare

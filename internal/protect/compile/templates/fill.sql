@@ -13,7 +13,7 @@ create trigger "!rowgate_queue" after insert or update or delete on {{.SQL}} for
 {{- end}}
 {{- end}}
 
-{{- define "find_work"}}{{template "queue" .}}
+{{- define "find_work"}}{{if not .Fills}}{{template "queue" .}}{{end}}
 insert into {{.Prefix}}_queue ({{.Key.Numbered "k"}}) select {{if .IsNew}}{{.Key.InView "stored"}} from {{.Prefix}} stored{{else}}{{.Key.Numbered "k"}} from {{.Prefix}}_faults{{end}}
 order by {{.Key.Each "%d"}};
 {{- end}}

@@ -1,5 +1,7 @@
 {{- /* The triggers that judge a request's write. None runs for the application. */}}
 
+{{- define "in_request"}}(current_setting('role') = {{app}} or session_user = {{app}}){{end}}
+
 {{- define "release_children"}}
 {{- range .SharedChildren}}{{if .MayComeLoose}}
   -- A foreign key is about to move what is inside, here or further down, when nothing shows any more who owned it.
@@ -120,15 +122,15 @@ $rowgate$;
 
 -- By name these fire after the application's own, and so judge the row as it will be stored.
 create trigger "~rowgate_check" before insert or update or delete on {{.SQL}} for each row
-  when (current_user = 'rowgate_app') execute function {{.Prefix}}_check();
+  when (current_user = {{app}}) execute function {{.Prefix}}_check();
 create trigger "~rowgate_check_references" before insert or update on {{.SQL}} for each row
-  when (current_user = 'rowgate_app') execute function rowgate_private.check_references({{literal .ParentKey}});
+  when (current_user = {{app}}) execute function rowgate_private.check_references({{literal .ParentKey}});
 {{- if .HasGeneratedColumn}}
 create trigger "~rowgate_check_generated" after insert or update on {{.SQL}} for each row
-  when (current_user = 'rowgate_app') execute function rowgate_private.check_references({{literal .ParentKey}});
+  when (current_user = {{app}}) execute function rowgate_private.check_references({{literal .ParentKey}});
 {{- end}}
 create trigger "~rowgate_end_writing" after insert or update on {{.SQL}} for each statement
-  when (current_user = 'rowgate_app') execute function rowgate_private.end_writing();
+  when (current_user = {{app}}) execute function rowgate_private.end_writing();
 {{- if or (.Abandoned "DELETE") (.Abandoned "UPDATE")}}
 
 -- Otherwise a caller could put a row of their own in its place, and own what was part of it.
@@ -153,11 +155,11 @@ end
 $rowgate$;
 {{- if .Abandoned "DELETE"}}
 create trigger "~rowgate_check_deleted" after delete on {{.SQL}} referencing old table as old_rows for each statement
-  when ('rowgate_app' in (current_setting('role'), session_user)) execute function {{.Prefix}}_check_leftovers();
+  when ({{template "in_request"}}) execute function {{.Prefix}}_check_leftovers();
 {{- end}}
 {{- if .Abandoned "UPDATE"}}
 create trigger "~rowgate_check_rekeyed" after update on {{.SQL}} referencing old table as old_rows new table as new_rows for each statement
-  when ('rowgate_app' in (current_setting('role'), session_user)) execute function {{.Prefix}}_check_leftovers();
+  when ({{template "in_request"}}) execute function {{.Prefix}}_check_leftovers();
 {{- end}}
 {{- end}}
 {{end}}
@@ -217,4 +219,4 @@ end
 $rowgate$;
 
 create trigger "~rowgate_check_cascade" before update or delete on {{.SQL}} for each row
-  when (current_user <> 'rowgate_app' and 'rowgate_app' in (current_setting('role'), session_user)) execute function {{.Prefix}}_check_cascade();
+  when (current_user <> {{app}} and {{template "in_request"}}) execute function {{.Prefix}}_check_cascade();

@@ -62,7 +62,7 @@ create policy rowgate_delete on {{.SQL}} as restrictive for delete to rowgate_ap
   {{.Otherwise "DELETE"}});
 {{range .Members}}
 create trigger "~rowgate_check_truncation" before truncate on {{.SQL}} for each statement
-  when (current_user = 'rowgate_app') execute function rowgate_private.refuse_truncation();
+  when (current_user = {{app}}) execute function rowgate_private.refuse_truncation();
 {{- if or $.IsShared (and $.IsFollower (not $.NoEvents))}}
 create trigger "!rowgate_truncations" after truncate on {{.SQL}} for each statement
   execute function {{if $.IsShared}}{{$.Prefix}}_track_truncation{{else}}rowgate_private.track_everything{{end}}();

@@ -2,7 +2,7 @@
 {{- if .IsShared}}
 {{- range .Writers}}
 create trigger "!rowgate_inserts_by_{{.Name}}" after insert on {{$.SQL}}{{if not $.IsPartitioned}} referencing new table as new_rows{{end}} for each row
-  when (current_user {{.Operator}} 'rowgate_app'{{if not $.IsPartitioned}} and rowgate_private.starts_insert('rowgate.inserting_{{$.ID}}', new.cmin){{end}})
+  when (current_user {{.Operator}} {{app}}{{if not $.IsPartitioned}} and rowgate_private.starts_insert('rowgate.inserting_{{$.ID}}', new.cmin){{end}})
   execute function {{$.Prefix}}_track_{{if $.IsPartitioned}}row{{else}}inserts{{end}}('{{.Name}}');
 {{- end}}
 {{- if .IsPartitioned}}
