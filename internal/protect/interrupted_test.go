@@ -18,7 +18,7 @@ import (
 )
 
 // A run stops in the first statement of its own that matches the pattern in the table "pause", until it is killed.
-// Triggers on changes of the schema and on history ask.
+// Triggers on changes of the schema, on history and on the first queue ask.
 const (
 	pausingSchema = workspaceSchema + `
 		create table member (project_id integer, sub text);
@@ -32,7 +32,13 @@ const (
 			return true;
 		end $$;
 		create function pause_in_write() returns trigger language plpgsql as $$ begin perform public.pauses(); return null; end $$;
-		create function pause_in_ddl() returns event_trigger language plpgsql as $$ begin perform public.pauses(); end $$;
+		create function pause_in_ddl() returns event_trigger language plpgsql as $$
+		begin
+			if to_regclass('rowgate_rows.t1_queue') is not null and not exists (select from pg_trigger where tgname = 'pause_queue') then
+				create trigger pause_queue after insert on rowgate_rows.t1_queue execute function public.pause_in_write();
+			end if;
+			perform public.pauses();
+		end $$;
 		create trigger pause after insert on rowgate.history execute function pause_in_write();`
 	sharesOfProjects = `project: {shares: "select project_id, sub, 'write' from member", `
 )
