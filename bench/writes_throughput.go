@@ -26,7 +26,7 @@ const (
 	create or replace function rowgate_private.track_arrivals(items uuid[]) returns void language plpgsql as 'begin end'`
 	withoutHistorySQL = `do $$ declare statement text; begin
 		for statement in select regexp_replace(pg_get_functiondef(oid), 'insert into rowgate\.history[^;]*;', 'null;', 'g')
-			from pg_proc where prosrc like '%insert into rowgate.history%'
+			from pg_proc where prosrc like '%insert into rowgate.history%' and ('its_table' = any (proargnames)) is not true
 		loop execute statement; end loop;
 	end $$`
 	recordsSQL = `select (select count(*) from rowgate.history), (select count(*) from rowgate_private.changes where kind <> 'many')`
