@@ -8,8 +8,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
+
+	"rowgate/internal/common/sqlstate"
 )
 
 //go:embed locks.sql
@@ -54,5 +55,5 @@ func withEverythingLocked(ctx context.Context, conn *pgx.Conn, change func(pgx.T
 
 func lostALock(err error) bool {
 	failure, ok := errors.AsType[postgresError](plain(err))
-	return ok && (failure.Code == pgerrcode.DeadlockDetected || failure.Code == pgerrcode.LockNotAvailable)
+	return ok && sqlstate.LostALock(failure.Code)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"rowgate/internal/common/fault"
@@ -45,6 +46,11 @@ func Of(err error) string {
 		return pgErr.Code
 	}
 	return ""
+}
+
+// LostALock reports a failure to get a lock, which another attempt may not meet.
+func LostALock(state string) bool {
+	return state == pgerrcode.DeadlockDetected || state == pgerrcode.LockNotAvailable
 }
 
 // InClass takes each class as its general state, such as pgerrcode.DataException.

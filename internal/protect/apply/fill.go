@@ -77,7 +77,7 @@ func (s *session) drain(ctx context.Context, f *filling, total int64) error {
 		for _, name := range owners {
 			f.newOwners[name]++
 		}
-		if err != nil || taken < int64(size) && done >= total && taken < openBatch {
+		if err != nil || done >= total && taken < openBatch {
 			return err
 		}
 		if after, done = last, done+taken; taken < int64(size) {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/jackc/pgerrcode"
 	"github.com/jackc/pgx/v5"
 
 	"rowgate/internal/admin/migrate"
@@ -106,7 +105,7 @@ func (s *session) transact(ctx context.Context, wait time.Duration, work func(pg
 // read undoes whatever work does. Its locks stop nobody's reads or writes, so it may wait for them at length.
 func (s *session) read(ctx context.Context, work func(pgx.Tx) error) error {
 	err := s.transact(ctx, s.LockTimeout, work)
-	if lostALock(err) {
+	if sqlstate.LostALock(sqlstate.Of(err)) {
 		return s.busy("a table")
 	}
 	return err
@@ -126,7 +125,7 @@ func (s *session) write(ctx context.Context, work func(pgx.Tx) error) error {
 			}
 			return operator.Commit(ctx, tx)
 		})
-		if !lostALock(err) {
+		if !sqlstate.LostALock(sqlstate.Of(err)) {
 			return err
 		} else if time.Now().After(deadline) {
 			if refused, ok := errors.AsType[*stepError](err); ok && refused.Locks != "" {
@@ -140,11 +139,6 @@ func (s *session) write(ctx context.Context, work func(pgx.Tx) error) error {
 			return ctx.Err()
 		}
 	}
-}
-
-func lostALock(err error) bool {
-	state := sqlstate.Of(err)
-	return state == pgerrcode.DeadlockDetected || state == pgerrcode.LockNotAvailable
 }
 
 func (s *session) busy(name string) error {
